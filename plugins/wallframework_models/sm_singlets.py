@@ -1,0 +1,51 @@
+"""The model of Münzenberg and Tamarit, arXiv:2511.22711, section 4."""
+
+from typing import Any
+
+import attrs
+
+from wallframework import Scalar, Species, StandardModelSector, ThermalModel
+
+
+@attrs.frozen(kw_only=True)
+class StandardModelSinglets(ThermalModel):
+    """The Standard Model with N complex singlets: the paper's model. In GeV.
+
+    V = m_H² |H|² + λ |H|⁴/2 + m_S² |S|² + λ_S |S|⁴/2 + λ_HS |S|² |H|².
+
+    The paper does not give λ (``lambda_h``) and m_H² (``m_h_squared``). The defaults are fitted to
+    its three critical temperatures. ``lambda_s`` enters the singlets' Debye mass only.
+    """
+
+    n_singlets: int = attrs.field(default=4, validator=attrs.validators.ge(0))
+    lambda_hs: float = 0.85
+    lambda_s: float = 0.0
+    m_s_squared: float = 0.0625 * 80.379**2
+    lambda_h: float = attrs.field(default=0.27761, validator=attrs.validators.gt(0))
+    m_h_squared: float = attrs.field(default=-8498.1, validator=attrs.validators.lt(0))
+    thermal_functions: str = "high-temperature"
+    daisy: str = "none"
+    renormalisation: str = "msbar"
+    renormalisation_scale: float = 80.379
+
+    field_names = ("h",)
+    light_dof = StandardModelSector.light_dof
+
+    def tree_potential(self, fields: Any) -> Any:
+        (h,) = fields
+        return self.lambda_h / 8 * (h * h + 2 * self.m_h_squared / self.lambda_h) ** 2
+
+    def species(self, fields: Any) -> list[Species]:
+        (h,) = fields
+        sm, n, half = StandardModelSector(), self.n_singlets, h * h / 2
+        debye = sm.higgs_debye + (self.lambda_h / 2 - sm.quartic) / 2 + n * self.lambda_hs / 12
+        singlet_debye = self.lambda_hs / 6 + (n + 1) * self.lambda_s / 12
+        return [
+            Scalar("Higgs", self.m_h_squared + 3 * self.lambda_h * half, 1, debye=debye),
+            Scalar("Goldstones", self.m_h_squared + self.lambda_h * half, 3, debye=debye),
+            Scalar(
+                "singlets", self.m_s_squared + self.lambda_hs * half, 2 * n, debye=singlet_debye
+            ),
+            *sm.gauge_bosons(h),
+            *sm.quarks(h),
+        ]

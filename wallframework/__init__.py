@@ -1,0 +1,39 @@
+"""From a particle-physics model to the velocity of its bubble walls, in local thermal equilibrium."""
+
+from wallframework.errors import (
+    InputError,
+    ModelError,
+    NoWallError,
+    NumericalError,
+    PluginError,
+    PluginWarning,
+    ScanError,
+    WallFrameworkError,
+)
+from wallframework.hydro.matched_wall import MatchedWall, Regime
+from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
+from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
+from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.landscape import effective_potential
+from wallframework.model.species import Fermion, Scalar, Species, TreeScalars, Vector
+from wallframework.model.standard_model import StandardModelSector
+from wallframework.model.thermal_functions import j_boson, j_fermion
+from wallframework.nucleation.criterion import HubbleCriterion, NucleationCriterion
+from wallframework.nucleation.finder import (
+    CosmoTransitionsFinder,
+    FastFinder,
+    Nucleation,
+    NucleationFinder,
+)
+from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.pipeline import WallVelocityPipeline, find_phases
+from wallframework.registry import available_models, available_strategies, hookimpl, load_model
+from wallframework.results import Outcome, WallVelocityResult
+from wallframework.version import __version__
+from wallframework.wall.branch import Branch, Obstacle
+from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
+from wallframework.wall.pseudopotential import (
+    GradientFreePseudopotential,
+    IsentropicPseudopotential,
+    Pseudopotential,
+)

@@ -1,0 +1,40 @@
+"""The strategies that come with wallframework, registered as any plugin's are."""
+
+import attrs
+
+from wallframework.hydro.solver import SelfSimilarHydro
+from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder
+from wallframework.registry import hookimpl
+from wallframework.wall.matcher import ThreeBranchMatcher
+from wallframework.wall.pseudopotential import (
+    GradientFreePseudopotential,
+    IsentropicPseudopotential,
+)
+
+
+@attrs.frozen(kw_only=True)
+class PlanarHydro(SelfSimilarHydro):
+    """Waves in the planar approximation."""
+
+    geometry: str = "planar"
+
+
+@attrs.frozen(kw_only=True)
+class FrozenHydro(SelfSimilarHydro):
+    """Spherical waves, with the sound speed at fixed fields as the bound on the outflow."""
+
+    sound_speed: str = "frozen"
+
+
+@hookimpl
+def wallframework_strategies() -> dict[str, type]:
+    return {
+        "cosmotransitions": CosmoTransitionsFinder,
+        "fast": FastFinder,
+        "spherical": SelfSimilarHydro,
+        "planar": PlanarHydro,
+        "frozen": FrozenHydro,
+        "three-branch": ThreeBranchMatcher,
+        "gradient-free": GradientFreePseudopotential,
+        "isentropic": IsentropicPseudopotential,
+    }

@@ -1,0 +1,64 @@
+"""Everything that can go wrong. A physical outcome is a result, never one of these."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class WallFrameworkError(Exception):
+    """Base of every error that wallframework raises on purpose."""
+
+
+class InputError(WallFrameworkError, ValueError):
+    """An argument, a name or a file cannot be used as given."""
+
+
+class ModelError(WallFrameworkError):
+    """The model is not one that a transition can be computed for."""
+
+
+class PluginError(WallFrameworkError):
+    """Plugins contradict each other, or a model's file cannot be imported."""
+
+
+class NoWallError(WallFrameworkError):
+    """The wall that was asked for does not exist. The message says why."""
+
+
+class ScanError(WallFrameworkError):
+    """A scan cannot start or go on. What its file already holds is intact."""
+
+
+class NumericalError(WallFrameworkError):
+    """A solver failed. ``stage`` names the part of the pipeline."""
+
+    def __init__(self, stage: str, problem: str) -> None:
+        super().__init__(stage, problem)
+        self.stage = stage
+
+    def __str__(self) -> str:
+        return f"{self.stage}: {self.args[1]}"
+
+
+class PluginWarning(UserWarning):
+    """A plugin is broken and was left out."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the known ones, which it lists."""
+    choices = sorted(known)
+    close = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"Unknown {kind} {name!r}.{hint} Known: {', '.join(choices) or 'none'}.")
+
+
+def optional_import(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say which extra brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"This needs {module.partition('.')[0]}, which cannot be imported ({error}). "
+            f'In the wallframework checkout, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,159 @@
+"""T and v inside a wall, from the fluxes that are constant through it.
+
+    c₂ = ω γ² v,        c₁ = c₂ v + ½ φ'² − V(φ, T)        (arXiv:2511.22711, section 2)
+
+Each has a subsonic and a supersonic solution, which merge where the flow chokes. In terms of the
+rapidity m of v, the fluxes below stay finite as v → 1.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wallframework.errors import NumericalError
+from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
+from wallframework.numerics import Array
+from wallframework.phases.transition import Transition
+
+_TOLERANCE = 1e-8  # on a Newton step in ln T, which is then applied
+
+
+class Interior(NamedTuple):
+    """The fluid at points inside walls, each array (walls, points).
+
+    Where the flow is ``choked`` there is no solution, and the arrays hold a near-sonic state.
+    """
+
+    temperature: Array
+    velocity: Array
+    enthalpy: Array
+    value: Array  # V(φ, T)
+    boost: Array  # ln(γT / γ₊T₊)
+    choked: Array
+
+
+class _Ahead(NamedTuple):
+    """What fixes the fluxes, repeated for every point."""
+
+    temperature: Array
+    rapidity: Array
+    enthalpy: Array
+    value: Array
+
+
+# From the state ahead and T, V, ω and 1/c_s²: a residual, its derivative in ln T, and m.
+Equation = Callable[[_Ahead, Array, Array, Array, Array], tuple[Array, Array, Array]]
+
+
+def with_gradient(
+    transition: Transition, walls: Sequence[MatchedWall], fields: Array, gradient_energy: Any
+) -> Interior:
+    """Solve both flux equations at fields (n, walls, points), given ½ φ'² there."""
+    kinetic = np.broadcast_to(gradient_energy, fields.shape[1:]).ravel()
+
+    def momentum(
+        ahead: _Ahead, _: Array, value: Array, enthalpy: Array, softness: Array
+    ) -> tuple[Array, Array, Array]:
+        m = np.arcsinh(np.sinh(2 * ahead.rapidity) * ahead.enthalpy / enthalpy) / 2
+        inertia = (
+            ahead.enthalpy * np.sinh(ahead.rapidity) * np.sinh(m - ahead.rapidity) / np.cosh(m)
+        )
+        v2 = np.tanh(m) ** 2
+        residual = inertia + kinetic - (value - ahead.value)
+        return residual / enthalpy, (1 - v2 * softness) / (1 + v2), m
+
+    return _solve(transition, walls, fields, momentum)
+
+
+def isentropic(transition: Transition, walls: Sequence[MatchedWall], fields: Array) -> Interior:
+    """Solve the energy flux together with γT = γ₊T₊, which conserves entropy."""
+
+    def entropy(
+        ahead: _Ahead, temperature: Array, _: Array, enthalpy: Array, softness: Array
+    ) -> tuple[Array, Array, Array]:
+        m = np.arcsinh(np.sinh(2 * ahead.rapidity) * ahead.enthalpy / enthalpy) / 2
+        v2 = np.tanh(m) ** 2
+        return _boost(ahead, temperature, m), (1 - v2 * softness) / (1 + v2), m
+
+    return _solve(transition, walls, fields, entropy)
+
+
+def _boost(ahead: _Ahead, temperature: Array, m: Array) -> Array:
+    return np.log(temperature / ahead.temperature * np.cosh(m) / np.cosh(ahead.rapidity))
+
+
+def _solve(
+    transition: Transition, walls: Sequence[MatchedWall], fields: Array, equation: Equation
+) -> Interior:
+    """Newton's method in ln T, kept on the side of the sonic point where each wall's flow is."""
+    potential, shape = transition.potential, fields.shape[1:]
+    rows = [
+        (
+            w.t_plus,
+            rapidity(w.v_plus),
+            w.enthalpy_plus,
+            -transition.false.state(w.t_plus)[0],
+            w.t_minus,
+            -1 if w.regime is Regime.DETONATION else 1,
+        )
+        for w in walls
+    ]
+    *front, t_minus, side = np.repeat(np.array(rows).T, shape[1], axis=1)
+    ahead = _Ahead(*front)
+    first, last = transition.end_points(ahead.temperature[:: shape[1]], t_minus[:: shape[1]])
+    depth = ((fields - first[..., None]) ** 2).sum(axis=0) / ((last - first) ** 2).sum(axis=0)[
+        :, None
+    ]
+    temperature = (
+        ahead.temperature + (t_minus - ahead.temperature) * np.minimum(depth.ravel(), 1) * 0.9
+    )
+    points = fields.reshape(len(fields), -1)
+    tolerance = (
+        _TOLERANCE
+        + 1e4 * potential.scales.noise(potential.scales.field, temperature) / ahead.enthalpy
+    )
+    good = np.full(temperature.shape, np.nan)  # the last T on the right side of the sonic point
+    bad, hopeless = good.copy(), np.zeros(temperature.shape, dtype=bool)
+    for _ in range(120):
+        value, entropy, capacity = potential.thermal(points, temperature)
+        positive = entropy > 0
+        entropy = np.where(positive, entropy, ahead.enthalpy / temperature)
+        enthalpy, softness = temperature * entropy, temperature * capacity / entropy
+        residual, slope, m = equation(ahead, temperature, value, enthalpy, softness)
+        right = (slope * side > 0) & positive
+        step = np.clip(-residual / np.where(right, slope, np.inf), -0.3, 0.3)
+        solved = right & (np.abs(step) <= tolerance)
+        choked = np.zeros_like(solved)
+        target = temperature * (1 + step)
+        if not solved.all():
+            good, bad = np.where(right, temperature, good), np.where(right, bad, temperature)
+            hopeless = np.where(right, hopeless, (residual > 0) | ~positive)
+            crosses = right & ((target - bad) * (temperature - bad) <= 0)
+            # Near its minimum the residual is convex, so a tangent that overshoots proves no root.
+            choked = ~solved & (
+                (crosses & hopeless & (np.abs(slope) < 0.2))
+                | (np.abs(good - bad) < tolerance * good)
+            )
+            retreat = np.where(np.isnan(good), temperature * (1 + 0.1 * side), (good + bad) / 2)
+            target = np.where(right & ~crosses, target, retreat)
+        if (solved | choked).all():
+            step *= solved
+            value = value - enthalpy * step
+            temperature, enthalpy = temperature * (1 + step), enthalpy * (1 + (1 + softness) * step)
+            m = equation(ahead, temperature, value, enthalpy, softness)[2]
+            columns = (
+                temperature,
+                np.tanh(m),
+                enthalpy,
+                value,
+                _boost(ahead, temperature, m),
+                choked,
+            )
+            return Interior(*(column.reshape(shape) for column in columns))
+        temperature = np.where(choked, temperature, target)
+    index = int((solved | choked).argmin())
+    where = potential.describe(points[:, index], temperature[index])
+    raise NumericalError(
+        "hydrodynamics", f"the temperature inside the wall does not converge at {where}."
+    )

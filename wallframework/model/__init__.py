@@ -1,0 +1,1 @@
+"""Models, their particle species, and the effective potential with its derivatives."""

@@ -1,0 +1,68 @@
+"""The classes that users subclass."""
+
+import abc
+from collections.abc import Sequence
+from typing import Any
+
+from wallframework.model.species import Species
+from wallframework.numerics import Array
+
+
+class ThermalModel(abc.ABC):
+    """A model, given by its tree potential and its particles. Any one unit of energy will do.
+
+    Its effective potential is, in Landau gauge and taking the real part,
+
+        V = V_tree + V_ct + Σ ± n m⁴ (ln(m²/μ²) − c) / 64π² + Σ ± n T⁴ J(m²/T²) / 2π²
+            − light_dof π² T⁴ / 90
+
+    (arXiv:2511.22711, section 4), with the lower sign for fermions. Methods get ``fields`` of
+    shape (n_fields, ...): unpack the first axis and let the rest broadcast.
+
+    Each setting below may be a class attribute, a property or a parameter of the model.
+    """
+
+    #: One name for each real, canonically normalised background field.
+    field_names: Sequence[str]
+    #: Effective massless states that `species` does not list (bosons + 7/8 fermions).
+    light_dof: float = 0.0
+    #: "full", or "high-temperature" for the expansion cut after the term linear in T.
+    thermal_functions: str = "full"
+    #: "none", "parwani" or "arnold-espinosa".
+    daisy: str = "none"
+    #: "msbar", or "on-shell" to keep the tree-level vacuum and its masses.
+    renormalisation: str = "msbar"
+    #: μ. By default, the field value of the tree-level vacuum.
+    renormalisation_scale: float | None = None
+    #: Optional hint: the rough distance in field space between phases.
+    field_scale: float | None = None
+    #: Optional hint: the lowest and highest temperature at which to look at the model.
+    temperature_range: tuple[float, float] | None = None
+    #: Optional hint: points in field space from which to look for more phases.
+    phase_guesses: Sequence[Sequence[float]] = ()
+
+    @abc.abstractmethod
+    def tree_potential(self, fields: Array) -> Any:
+        """V_tree(φ), in energy⁴."""
+
+    def species(self, fields: Array) -> Sequence[Species]:
+        """The particles whose masses depend on the fields."""
+        return ()
+
+    def counterterms(self, fields: Array) -> Any:
+        """Finite counterterms V_ct(φ), in energy⁴, added to the MS-bar potential."""
+        return 0.0
+
+
+class PotentialModel(ThermalModel):
+    """A model given by its whole effective potential V(φ, T)."""
+
+    @abc.abstractmethod
+    def potential(self, fields: Array, temperature: Array) -> Any:
+        """V(φ, T) in energy⁴, with the radiation term −g π² T⁴ / 90, since p = −V.
+
+        A ``light_dof`` set on the model adds that many massless states on top.
+        """
+
+    def tree_potential(self, fields: Array) -> Any:
+        return self.potential(fields, 0.0 * fields[0])

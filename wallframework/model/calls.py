@@ -1,0 +1,121 @@
+"""Calls into a user's model, with errors that say what went wrong and where."""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError, ModelError, WallFrameworkError
+from wallframework.model.base import ThermalModel
+from wallframework.numerics import Array
+
+CHOICES = {
+    "thermal_functions": ("full", "high-temperature"),
+    "daisy": ("none", "parwani", "arnold-espinosa"),
+    "renormalisation": ("msbar", "on-shell"),
+}
+
+
+def is_positive(value: object) -> bool:
+    return isinstance(value, numbers.Real) and 0 < float(value) < math.inf
+
+
+def require_positive(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not is_positive(value):
+        raise InputError(f"{name} must be a positive, finite number, not {value!r}.")
+    return float(value)
+
+
+def validate_settings(model: ThermalModel) -> None:
+    """Refuse a model whose declarations make no sense, before anything is computed."""
+    if not isinstance(model, ThermalModel):
+        advice = {type: " Call the class to make one.", str: " Use load_model for a name."}
+        hint = next((text for kind, text in advice.items() if isinstance(model, kind)), "")
+        raise InputError(f"Expected an instance of ThermalModel, not {model!r}.{hint}")
+    name = type(model).__name__
+    names = getattr(model, "field_names", None)
+    if not names or isinstance(names, str) or not all(isinstance(n, str) for n in names):
+        raise ModelError(f'{name}.field_names must be a tuple such as ("phi",), not {names!r}.')
+    for setting, choices in CHOICES.items():
+        if (value := getattr(model, setting)) not in choices:
+            raise ModelError(f"{name}.{setting} is {value!r}. Known: {', '.join(choices)}.")
+    for setting in ("renormalisation_scale", "field_scale"):
+        if (value := getattr(model, setting)) is not None and not is_positive(value):
+            raise ModelError(f"{name}.{setting} must be positive or None, not {value!r}.")
+    if not (isinstance(model.light_dof, numbers.Real) and math.isfinite(model.light_dof)):
+        raise ModelError(f"{name}.light_dof must be a finite number, not {model.light_dof!r}.")
+    span = model.temperature_range
+    if span is not None and not (
+        np.shape(span) == (2,) and all(map(is_positive, span)) and span[0] < span[1]
+    ):
+        raise ModelError(f"{name}.temperature_range must be (low, high) above 0, not {span!r}.")
+    if any(np.shape(guess) != (len(names),) for guess in model.phase_guesses):
+        raise ModelError(f"Each of {name}.phase_guesses needs one value for each of {names}.")
+
+
+def parameters_of(value: object) -> dict[str, Any]:
+    """The parameters of a model or strategy, whichever way its class was written."""
+    if attrs.has(type(value)):
+        return {f.alias: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
+    if dataclasses.is_dataclass(value):
+        return {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init}
+    return {k: v for k, v in getattr(value, "__dict__", {}).items() if not k.startswith("_")}
+
+
+def describe_point(names: Sequence[str], fields: Array, temperature: Any = None) -> str:
+    parts = [f"{name} = {value:.6g}" for name, value in zip(names, fields, strict=True)]
+    if temperature is not None:
+        parts.append(f"T = {temperature:.6g}")
+    return ", ".join(parts)
+
+
+def call(method: Callable[..., Any], *arguments: Array) -> Any:
+    """Call a model's method. Its NaNs are reported by the caller, with more to say than NumPy."""
+    try:
+        with np.errstate(all="ignore"):
+            return method(*arguments)
+    except WallFrameworkError:
+        raise
+    except Exception as error:
+        raise ModelError(
+            f"{getattr(method, '__qualname__', method)} raised {type(error).__name__}: {error}. "
+            f"It was given fields of shape {arguments[0].shape}, one row for each field name, and "
+            "must work on whole arrays (numpy functions, not math or if)."
+        ) from error
+
+
+def as_values(
+    value: Any, what: str, names: Sequence[str], fields: Array, temperature: Array
+) -> Array:
+    """One real number for each of the points (n, N), or one for all of them."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        array = np.array(None)
+    if array.shape in ((), fields.shape[1:]) and array.dtype.kind == "f":
+        return array
+    if array.dtype.kind not in "fiuc":
+        problem = f"is {value!r}, not a number,"
+    elif array.shape not in ((), fields.shape[1:], (1, *fields.shape[1:])):
+        problem = f"has shape {array.shape}, not {fields.shape[1:]} (that of one field),"
+    else:
+        return array.real.astype(float).reshape(array.shape[-1:])
+    where = describe_point(names, fields[:, 0], temperature[0])
+    raise ModelError(f"{what} {problem} for the points that start at {where}.")
+
+
+def require_finite(
+    values: Array, what: str, names: Sequence[str], fields: Array, temperature: Array
+) -> None:
+    if not np.isfinite(values).all():
+        values = np.broadcast_to(values, fields.shape[1:])
+        index = np.flatnonzero(~np.isfinite(values))[0]
+        where = describe_point(names, fields[:, index], temperature[index % len(temperature)])
+        raise ModelError(
+            f"{what} is {'NaN' if np.isnan(values[index]) else 'infinite'} at {where}. Look for a "
+            "parameter that is not finite, or a root or logarithm of a negative number."
+        )

@@ -1,0 +1,218 @@
+"""From a model to its potential, its vacua and its scales, with no guess from the user."""
+
+import attrs
+import numpy as np
+
+from wallframework.errors import ModelError
+from wallframework.model import calls
+from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.minima import Minima, descend, distinct, require_isolated
+from wallframework.model.on_shell import on_shell
+from wallframework.model.one_loop import OneLoopPotential
+from wallframework.model.potential import EffectivePotential, SampledPotential, Scales
+from wallframework.model.rays import COLD, Rays, cast_rays, directions
+from wallframework.numerics import EPSILON, Array, length
+
+_HOT = 8.0  # field scales; symmetries are restored at about one
+_COLDEST = 1e-4  # of depth^(1/4); below it T⁴ is lost in the rounding of the vacuum energy
+_SAME = 1e-3  # field scales between two minima that count as one
+_LARGE_LOGARITHM = 30.0  # field scales beyond which one loop says nothing about stability
+_NEAR_CLIFF = 4.0  # field scales within which a bottomless direction is an error
+
+
+@attrs.frozen(eq=False)
+class Landscape:
+    """A potential with what the search for its phases starts from."""
+
+    potential: EffectivePotential
+    vacua: Minima  # deepest first
+    hottest: Minima  # the one point at which the cooling history starts
+    coldest: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def vacuum_energy(self) -> float:
+        return float(self.vacua.value[0])
+
+
+def effective_potential(model: ThermalModel) -> EffectivePotential:
+    """The model's V(φ, T) in energy⁴, as a function ``V(fields, temperature)``."""
+    return survey_landscape(model).potential
+
+
+def survey_landscape(model: ThermalModel) -> Landscape:
+    calls.validate_settings(model)
+    origin = np.zeros(len(model.field_names))
+    potential: EffectivePotential = SampledPotential(model, Scales(origin, 1.0, 1.0))
+    if not isinstance(model, PotentialModel):
+        potential = _one_loop(potential)
+    about = model.field_scale
+    for _ in range(4):
+        found = _find_vacua(potential, potential.scales.centre, about)
+        if found is None:
+            raise ModelError(
+                "The potential has no scale that could be found: it has no minimum away from the "
+                "origin and no mass term. If it does have one, set field_scale on the model."
+            )
+        potential, vacua, warnings = found
+        hottest = _find_hottest(potential, vacua)
+        tried = potential.scales.field
+        potential = _rescaled(potential, hottest.fields[:, 0], vacua)
+        about = potential.scales.field
+        if 0.1 < about / tried < 10:  # otherwise the steps did not suit the potential
+            break
+    _require_pointwise(potential)
+    if len(origin) > 1 and length(vacua.fields[:, 0] - potential.scales.centre) > _SAME * about:
+        require_isolated(potential, vacua)
+    span = model.temperature_range
+    coldest = span[0] if span else _COLDEST * min(potential.scales.depth**0.25, about)
+    return Landscape(potential, vacua, hottest, coldest, warnings)
+
+
+def _one_loop(tree: EffectivePotential) -> OneLoopPotential:
+    model = tree.model
+    scale = model.renormalisation_scale
+    found = _find_vacua(tree, tree.scales.centre, model.field_scale)
+    if found is None:
+        if scale is None or model.renormalisation == "on-shell":
+            raise ModelError(
+                "The tree potential has no scale of its own. Set renormalisation_scale on the "
+                'model, with renormalisation = "msbar".'
+            )
+        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale)
+    tree, vacua, warnings = found
+    if warnings:
+        raise ModelError(warnings[0])
+    if scale is None:
+        scale = float(length(vacua.fields[:, 0]))
+        if scale < 1e-6 * tree.scales.field:  # a vacuum at the origin: take its mass
+            scale = float(np.sqrt(vacua.curvatures[0, 0]))
+    potential = OneLoopPotential.of(model, tree.scales, scale)
+    return on_shell(potential, tree, vacua) if model.renormalisation == "on-shell" else potential
+
+
+def _find_vacua(
+    potential: EffectivePotential, centre: Array, about: float | None
+) -> tuple[EffectivePotential, Minima, tuple[str, ...]] | None:
+    """The potential with scales that suit it and its cold minima; None if it has no scale."""
+    # A high-temperature fit may have no vacuum, so look again where it is warmer.
+    warm = (0.1, 0.5) if isinstance(potential.model, PotentialModel) else ()
+    for warmth in (COLD, *warm):
+        rays = cast_rays(potential, centre, about, warmth)
+        ray, index = rays.dips()
+        if ray.size or rays.cliff(0.0) is None:
+            break
+    if ray.size:
+        outermost = index.max()
+        seeds = rays.points(ray, index)
+        depth = np.abs(rays.rise[ray, index]).max()
+    else:
+        if (cliff := rays.cliff(0.0)) is not None:
+            raise ModelError(_unbounded(potential, cliff))
+        outermost = rays.steepening() if about is None else len(rays.radii) // 2
+        if outermost is None:
+            return None
+        seeds = centre[:, None] + 0.1 * rays.radii[outermost] * directions(len(centre))
+        depth = np.nanmin(np.abs(rays.rise[:, outermost]))
+    radius = float(rays.radii[outermost])
+    if not depth > 0:
+        raise ModelError("The potential does not depend on every one of its fields.")
+    span = potential.model.temperature_range
+    cold = span[0] if span else warmth * min(radius, depth**0.25 / warmth**0.5)
+    offset = abs(float(potential.values(centre[:, None], np.array([cold]))[0]))
+    potential = attrs.evolve(potential, scales=Scales(centre, radius, float(depth), offset))
+    seeds = np.column_stack([seeds, *potential.model.phase_guesses]).astype(float)
+    minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], cold))
+    if not bounded.any() or (not bounded.all() and _is_tree(potential)):
+        raise ModelError(_unbounded(potential, minima.fields[:, np.argmin(bounded)]))
+    vacua = distinct(minima.take(bounded), _SAME * radius)
+    return potential, vacua, _far_cliff(potential, rays, vacua)
+
+
+def _is_tree(potential: EffectivePotential) -> bool:
+    return isinstance(potential, SampledPotential) and not isinstance(
+        potential.model, PotentialModel
+    )
+
+
+def _far_cliff(potential: EffectivePotential, rays: Rays, vacua: Minima) -> tuple[str, ...]:
+    """Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless."""
+    cliff = rays.cliff(-2 * potential.scales.depth)
+    if cliff is None:
+        return ()
+    message = _unbounded(potential, cliff)
+    distance = length(cliff - rays.centre) / potential.scales.field
+    if distance <= _NEAR_CLIFF:
+        raise ModelError(message)
+    return (
+        ()
+        if distance > _LARGE_LOGARITHM and isinstance(potential, OneLoopPotential)
+        else (message,)
+    )
+
+
+def _unbounded(potential: EffectivePotential, point: Array) -> str:
+    kind = "tree potential" if _is_tree(potential) else "potential"
+    where = calls.describe_point(potential.model.field_names, point)
+    return (
+        f"The {kind} is unbounded below: it falls without end in the direction of {where}. "
+        "Check the signs and sizes of the highest couplings."
+    )
+
+
+def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
+    """The deepest minimum at a temperature so high that it is the only one, if there is such."""
+    scales, span = potential.scales, potential.model.temperature_range
+    seeds = np.column_stack([vacua.fields, scales.centre])
+    start = _HOT * max(scales.field, scales.depth**0.25)
+    first = None
+    for temperature in [span[1]] if span else start * 10.0 ** np.arange(3):
+        minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)
+        if not bounded.any():
+            break
+        minima = distinct(minima.take(bounded), 10 * _SAME * scales.field)
+        first = first or minima.take([0])
+        if len(minima.value) == 1:
+            return minima
+    if first is None:
+        raise ModelError(
+            f"The potential is unbounded below at T = {temperature:.6g}. If the model is not "
+            "meant for such temperatures, set temperature_range on it."
+        )
+    return first
+
+
+def _rescaled(potential: EffectivePotential, centre: Array, vacua: Minima) -> EffectivePotential:
+    """The potential with scales measured from its hot minimum, which no shift of fields moves."""
+    old = potential.scales
+    distances = length(vacua.fields - centre[:, None])
+    field = float(distances.max()) if distances.max() > 1e-6 * old.field else old.field
+    # Over so short a line a smooth V has no sixth difference, so what remains is its noise.
+    line = vacua.fields[:, :1] + 1e-5 * field * (10 + np.arange(16.0))
+    warm = min(field, old.depth**0.25)
+    values = potential.values(
+        np.column_stack([centre, line]), np.array([vacua.temperature[0], *[warm] * 16])
+    )
+    depth = float(np.abs(vacua.value - values[0]).max()) if field != old.field else old.depth
+    scales = Scales(
+        centre, field, max(depth, 1e-3 * old.depth * (field / old.field) ** 4), abs(values[0])
+    )
+    jitter = np.median(np.abs(np.diff(values[1:], 6))) / 20
+    precision = EPSILON * max(1.0, jitter / scales.noise(field, warm))
+    return attrs.evolve(potential, scales=attrs.evolve(scales, precision=precision))
+
+
+def _require_pointwise(potential: EffectivePotential) -> None:
+    """Catch a sum or norm over the wrong axis, which gives right shapes and wrong numbers."""
+    scales = potential.scales
+    fields = scales.centre[:, None] + scales.field * np.array([0.3, 0.5, 0.9])
+    temperature = scales.field * np.array([0.5, 0.6, 0.7])
+    if span := potential.model.temperature_range:
+        temperature = np.clip(temperature, *span)
+    together = potential.values(fields, temperature)[0]
+    alone = potential.values(fields[:, :1], temperature[:1])[0]
+    if abs(together - alone) > 1e-6 * (abs(alone) + scales.depth):
+        raise ModelError(
+            f"The potential at {potential.describe(fields[:, 0], temperature[0])} depends on the "
+            "other points in the same call. Sums and norms over fields need axis=0."
+        )

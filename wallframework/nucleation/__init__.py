@@ -1,0 +1,1 @@
+"""Bubble nucleation: the bounce action, T_n and β/H."""

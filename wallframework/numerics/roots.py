@@ -1,0 +1,63 @@
+"""A root finder for functions that are costly, and defined on only part of their range."""
+
+import math
+from collections.abc import Callable
+
+from wallframework.errors import NumericalError
+
+
+class Blocked(Exception):
+    """There is no value here. ``side`` is +1 if the argument was too high and -1 if too low."""
+
+    def __init__(self, side: int, cause: object = None) -> None:
+        super().__init__(side, cause)
+        self.side, self.cause = side, cause
+
+
+def rising_root(
+    function: Callable[[float], float],
+    guess: float,
+    slope: float,
+    limits: tuple[float, float],
+    tolerance: float,
+    stage: str,
+) -> float:
+    """The root of a rising function, by secant steps from a guess, kept inside a bracket.
+
+    SciPy's bracketing solvers need both ends first, which would double the number of calls.
+    ``function`` may raise `Blocked`. If the root lies in a blocked region, that exception is
+    raised again; if it lies beyond ``limits``, a `Blocked` on that side, with no cause, is.
+    """
+    low, high = limits
+    walls: dict[int, Blocked | None] = {}  # the sides of the bracket that have been evaluated
+    largest_residual = 1e3 * slope * tolerance
+    x, previous = min(max(guess, low), high), None
+    for count in range(200):
+        try:
+            value = function(x)
+        except Blocked as blocked:
+            side, target = blocked.side, math.nan
+            walls[side] = blocked
+        else:
+            if math.isnan(value):
+                break
+            if previous is not None and x != previous[0]:
+                secant = (value - previous[1]) / (x - previous[0])
+                slope = secant if secant > 0 else slope / 4
+            side, target = (1 if value > 0 else -1), x - value / slope
+            # The first slope is only an estimate, so its step must be far smaller to count.
+            small = abs(target - x) <= (tolerance if previous else 1e-3 * tolerance)
+            if small and abs(value) <= largest_residual:
+                return min(max(target, limits[0]), limits[1])
+            walls[side], previous = None, (x, value)
+        if x == limits[side < 0]:
+            raise walls[side] or Blocked(-side)
+        low, high = (low, x) if side > 0 else (x, high)
+        if len(walls) == 2 and high - low <= max(1e-3 * tolerance, 4 * math.ulp(x)):
+            if blocking := walls[1] or walls[-1]:
+                raise blocking
+            break
+        if not low < target < high or (count > 12 and count % 2):
+            target = (low + high) / 2 if -side in walls else limits[side < 0]
+        x = target
+    raise NumericalError(stage, f"no root was reached between {low:.12g} and {high:.12g}.")

@@ -1,0 +1,1 @@
+"""Phases: minima followed in temperature, critical temperatures, equations of state."""

@@ -1,0 +1,144 @@
+"""The thermodynamics of one phase: p(T) and its first two derivatives."""
+
+import abc
+import bisect
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError, ModelError, WallFrameworkError
+from wallframework.numerics import EPSILON
+
+_SPAN = (0.05, 1e3)  # of T_n: the range in which a fluid with no limits of its own is used
+
+
+@attrs.frozen
+class Limit:
+    """An end of a fluid's range. It is ``physical`` if the phase itself ends there."""
+
+    temperature: float
+    reason: str
+    physical: bool
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Fluid(abc.ABC):
+    """One phase as a perfect fluid. Scalar arithmetic, because the fluid solvers call it most."""
+
+    low: Limit = Limit(0.0, "the temperature reaches zero", physical=True)
+    high: Limit = Limit(math.inf, "the temperature has no bound", physical=False)
+
+    @abc.abstractmethod
+    def state(self, temperature: float) -> tuple[float, float, float]:
+        """Pressure p (energy⁴), entropy density s = dp/dT, and ds/dT."""
+
+    def sound_speed(self, temperature: float) -> float:
+        """c_s = √(s / (T ds/dT)), with the fields following their minimum."""
+        _, entropy, capacity = self.state(temperature)
+        return math.sqrt(entropy / (temperature * capacity))
+
+    def frozen_sound_speed(self, temperature: float) -> float:
+        """The same with the fields held fixed."""
+        raise InputError("The frozen sound speed needs a potential: p(T) alone does not give it.")
+
+    def is_sound(self, temperature: float) -> bool:
+        _, entropy, capacity = self.state(temperature)
+        return 0 < entropy < temperature * capacity
+
+    def around(self, temperature: float, name: str) -> "Fluid":
+        """This fluid, limited to the range about T_n in which 0 < c_s < 1."""
+        if not self.low.temperature <= temperature <= self.high.temperature:
+            raise InputError(
+                f"T_n = {temperature:.9g} is outside the range of the {name} phase, "
+                f"{self.low.temperature:.9g} to {self.high.temperature:.9g}."
+            )
+        if not self.is_sound(temperature):
+            _, entropy, capacity = self.state(temperature)
+            raise ModelError(
+                f"The {name} phase has dp/dT = {entropy:.6g} and d²p/dT² = {capacity:.6g} at "
+                f"T = {temperature:.6g}, so it has no sound speed between 0 and 1. The pressure "
+                "must be finite and include the radiation term."
+            )
+        low, high = (
+            self._limit(temperature, own, factor * temperature, name)
+            for own, factor in zip((self.low, self.high), _SPAN, strict=True)
+        )
+        return attrs.evolve(self, low=low, high=high)
+
+    def _limit(self, start: float, own: Limit, furthest: float, name: str) -> Limit:
+        if not min(start, furthest) <= own.temperature <= max(start, furthest):
+            own = Limit(
+                furthest, f"the {name} phase is not followed past T = {furthest:.6g}", False
+            )
+        good = start
+        for bad in np.geomspace(start, own.temperature, 60).tolist():
+            if not self.is_sound(bad):
+                for _ in range(30):
+                    middle = (good + bad) / 2
+                    good, bad = (middle, bad) if self.is_sound(middle) else (good, middle)
+                reason = f"the {name} phase has no sound speed between 0 and 1 past T = {good:.6g}"
+                return Limit(good, reason, physical=False)
+            good = bad
+        return own
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PowerLawFluid(Fluid):
+    """p = ω₀ (T/T₀)^μ / μ − ε, whose sound speed is constant: c_s² = 1/(μ − 1)."""
+
+    enthalpy: float
+    reference: float
+    power: float
+    vacuum_energy: float
+
+    def state(self, temperature: float) -> tuple[float, float, float]:
+        enthalpy = self.enthalpy * (temperature / self.reference) ** self.power
+        entropy = enthalpy / temperature
+        return (
+            enthalpy / self.power - self.vacuum_energy,
+            entropy,
+            (self.power - 1) * entropy / temperature,
+        )
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class FunctionFluid(Fluid):
+    """A user's p(T), with five-point differences."""
+
+    pressure: Callable[[float], float]
+
+    def state(self, temperature: float) -> tuple[float, float, float]:
+        step = 2 * EPSILON**0.2 * temperature
+        try:
+            with np.errstate(all="ignore"):
+                a, b, middle, c, d = (
+                    float(self.pressure(temperature + k * step)) for k in range(-2, 3)
+                )
+        except WallFrameworkError:
+            raise
+        except (ValueError, ArithmeticError):  # how math.sqrt and interpolators say "out of range"
+            return math.nan, math.nan, math.nan
+        except Exception as error:
+            raise ModelError(f"p(T) raised {error!r} at T = {temperature:.6g}.") from error
+        bend = (16 * (b + c - 2 * middle) - (a + d - 2 * middle)) / (12 * step * step)
+        return middle, (8 * (c - b) - (d - a)) / (12 * step), bend
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PiecewiseFluid(Fluid):
+    """A quintic in T − T_i on each interval, which represents T⁴ exactly."""
+
+    starts: list[float]
+    coefficients: list[list[float]]  # ascending powers
+
+    def state(self, temperature: float) -> tuple[float, float, float]:
+        index = bisect.bisect_right(self.starts, temperature, 1) - 1
+        t = temperature - self.starts[index]
+        c0, c1, c2, c3, c4, c5 = self.coefficients[index]
+        return (
+            c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5)))),
+            c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + 5 * t * c5))),
+            2 * c2 + t * (6 * c3 + t * (12 * c4 + 20 * t * c5)),
+        )

@@ -1,0 +1,140 @@
+"""A transition at its nucleation temperature: all that the wall and the fluid need."""
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework.errors import InputError
+from wallframework.model.potential import EffectivePotential
+from wallframework.numerics import Array
+from wallframework.phases.atlas import Atlas
+from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.fluid import Fluid
+from wallframework.phases.phase import Phase
+from wallframework.phases.traced_fluid import TracedFluid, traced_fluid
+
+COLDEST_FLUID = 0.25  # of T_n: how far down the true phase is needed
+
+
+@attrs.frozen(eq=False)
+class Transition:
+    """The two phases as fluids, and the temperature T_n far ahead of the wall."""
+
+    nucleation_temperature: float
+    false: Fluid
+    true: Fluid
+    vacuum_energy: float = 0.0
+
+    @classmethod
+    def of_fluids(cls, given: EquationOfState, temperature: float) -> "Transition":
+        false, true = (
+            given.false.around(temperature, "false"),
+            given.true.around(temperature, "true"),
+        )
+        return cls(temperature, false, true)
+
+    @classmethod
+    def of_phases(cls, atlas: Atlas, false: Phase, true: Phase, temperature: float) -> "Transition":
+        floor = COLDEST_FLUID * temperature
+        ahead = [false, *_continuation(atlas, false, +1, temperature, [true])]
+        behind = [*_continuation(atlas, true, -1, floor, ahead)[::-1], true]
+        behind += _continuation(atlas, true, +1, floor, ahead)
+        return cls(
+            temperature,
+            traced_fluid(ahead, temperature, "false", temperature),
+            traced_fluid(behind, temperature, "true", floor),
+            atlas.landscape.vacuum_energy,
+        )
+
+    @property
+    def potential(self) -> EffectivePotential:
+        """V(φ, T), which a bare equation of state does not have."""
+        return _traced(self.false).phase.potential
+
+    @property
+    def has_potential(self) -> bool:
+        return isinstance(self.false, TracedFluid)
+
+    def end_points(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
+        """The fields ahead of and behind walls with these temperatures, each (n_fields, ...)."""
+        return _traced(self.false).phase.interpolate(t_plus), _traced(self.true).phase.interpolate(
+            t_minus
+        )
+
+    @property
+    def driving_pressure(self) -> float:
+        """p₋ − p₊ at T_n, in energy⁴."""
+        return self.true.state(self.reference)[0] - self.false.state(self.reference)[0]
+
+    @property
+    def reference(self) -> float:
+        """T_n, or the nearest temperature at which the true phase exists."""
+        return min(
+            max(self.nucleation_temperature, self.true.low.temperature), self.true.high.temperature
+        )
+
+    @property
+    def enthalpy(self) -> float:
+        """ω₊ at T_n, in energy⁴."""
+        return self.nucleation_temperature * self.false.state(self.nucleation_temperature)[1]
+
+    @property
+    def energy_density(self) -> float:
+        """e₊ at T_n, counted from the true vacuum, in energy⁴."""
+        return self.enthalpy - self.false.state(self.nucleation_temperature)[0] - self.vacuum_energy
+
+    @property
+    def alpha(self) -> float:
+        """α = Δ(e − 3p) / 3ω₊ at T_n (arXiv:2511.22711, section 5)."""
+        return self._strength(3.0)
+
+    @property
+    def pseudotrace_alpha(self) -> float:
+        """α = Δ(e − p/c_s₋²) / 3ω₊ at T_n (arXiv:2010.09744)."""
+        return self._strength(self.true.sound_speed(self.reference) ** -2)
+
+    def _strength(self, weight: float) -> float:
+        latent = self.reference * (
+            self.false.state(self.reference)[1] - self.true.state(self.reference)[1]
+        )
+        return (latent + (1 + weight) * self.driving_pressure) / (3 * self.enthalpy)
+
+    def critical_temperature(self) -> float | None:
+        """The nearest T at which the pressures are equal, on the side of T_n where it should be."""
+        side = max if self.driving_pressure < 0 else min
+        ends = (f.low if side is max else f.high for f in (self.false, self.true))
+        grid = np.geomspace(self.reference, side(end.temperature for end in ends), 200).tolist()
+
+        def gain(temperature: float) -> float:
+            return self.true.state(temperature)[0] - self.false.state(temperature)[0]
+
+        for near, far in zip(grid, grid[1:], strict=False):
+            if gain(far) * self.driving_pressure <= 0:
+                return scipy.optimize.brentq(gain, near, far, xtol=1e-14 * near)
+        return None
+
+
+def _traced(fluid: Fluid) -> TracedFluid:
+    if not isinstance(fluid, TracedFluid):
+        raise InputError("This needs a model's potential, and only an equation of state was given.")
+    return fluid
+
+
+def _continuation(
+    atlas: Atlas, phase: Phase, side: int, floor: float, other: list[Phase]
+) -> list[Phase]:
+    """The phases that this one turns into without a jump, until it turns into the other side."""
+    pieces: list[Phase] = []
+    for _ in range(20):
+        ends = phase.ends_above if side > 0 else phase.ends_below and phase.t_min > floor
+        if not ends or atlas.falls_far(phase, side):
+            break
+        following, continuous = atlas.successor(phase, side, floor)
+        if (
+            not continuous
+            or following is phase
+            or any(atlas.belongs_to(p, following.nodes).any() for p in other)
+        ):
+            break
+        pieces.append(phase := following)
+    return pieces

@@ -1,0 +1,204 @@
+"""Plugins: models and strategies by name, through pluggy and the entry points ``wallframework``."""
+
+import importlib.metadata
+import inspect
+import sys
+import types
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pluggy
+
+from wallframework.errors import (
+    InputError,
+    PluginError,
+    PluginWarning,
+    WallFrameworkError,
+    unknown_name,
+)
+from wallframework.hydro.solver import HydroSolver
+from wallframework.model.base import ThermalModel
+from wallframework.nucleation.finder import NucleationFinder
+from wallframework.wall.matcher import ProfileMatcher
+from wallframework.wall.pseudopotential import Pseudopotential
+
+GROUP = "wallframework"
+hookimpl = pluggy.HookimplMarker(GROUP)
+_hookspec = pluggy.HookspecMarker(GROUP)
+_BASES = {
+    "models": (ThermalModel,),
+    "strategies": (NucleationFinder, HydroSolver, ProfileMatcher, Pseudopotential),
+}
+Strategy = TypeVar("Strategy")
+
+
+class _Hooks:
+    @_hookspec
+    def wallframework_models(self) -> Any:
+        """A dict of name to `ThermalModel` subclass."""
+
+    @_hookspec
+    def wallframework_strategies(self) -> Any:
+        """A dict of name to strategy class."""
+
+
+def available_models() -> dict[str, type[ThermalModel]]:
+    """The installed models by name. Entry points are read afresh each time."""
+    return _discover("models")
+
+
+def available_strategies() -> dict[str, type]:
+    """The installed strategies by name."""
+    return _discover("strategies")
+
+
+def load_model(name: str, /, **parameters: Any) -> ThermalModel:
+    """Make a model from a registered name, or from ``"path/to/file.py:ClassName"``."""
+    return build_model(find_model(name), parameters)
+
+
+def find_model(name: str) -> type[ThermalModel]:
+    if not isinstance(name, str):
+        raise InputError(f"A model's name is text, not {name!r}.")
+    path, _, class_name = name.rpartition(":")
+    if path.endswith(".py") or name.endswith(".py"):
+        return _from_file(*((path, class_name) if path.endswith(".py") else (name, "")))
+    models = available_models()
+    if name not in models:
+        raise unknown_name("model", name, models)
+    return models[name]
+
+
+def model_parameters(model: Any) -> dict[str, Any]:
+    """The parameters that a model's class takes, with their defaults."""
+    accepted = inspect.signature(model).parameters.values()
+    return {p.name: p.default for p in accepted if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
+
+
+def require_parameters(model: Any, names: Any) -> None:
+    """Refuse a name that the model does not take, and the lack of one that it needs."""
+    known = model_parameters(model)
+    open_ended = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(model).parameters.values())
+    for name in names:
+        if name not in known and not open_ended:
+            raise unknown_name(f"{model.__name__} parameter", name, known)
+    if missing := [
+        name
+        for name, default in known.items()
+        if default is inspect.Parameter.empty and name not in names
+    ]:
+        raise InputError(f"{model.__name__} needs a value for {', '.join(missing)}.")
+
+
+def build_model(model: Any, parameters: Mapping[str, Any]) -> ThermalModel:
+    require_parameters(model, parameters)
+    defaults = model_parameters(model)
+    for name, value in parameters.items():
+        if isinstance(value, str) and isinstance(defaults.get(name), int | float):
+            raise InputError(
+                f"The parameter {name} of {model.__name__} takes a number, not {value!r}."
+            )
+    try:
+        return model(**parameters)
+    except WallFrameworkError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{model.__name__} cannot be made: {error.args[0] if error.args else error!r}"
+        ) from error
+
+
+def resolve_strategy(choice: Any, base: type[Strategy]) -> Strategy:
+    """An instance of ``base``, from one or from a registered name."""
+    if isinstance(choice, base):
+        return choice
+    if not isinstance(choice, str):
+        raise InputError(
+            f"Expected an instance of {base.__name__} or a registered name, not {choice!r}."
+        )
+    known = {name: cls for name, cls in available_strategies().items() if issubclass(cls, base)}
+    if choice not in known:
+        raise unknown_name(base.__name__, choice, known)
+    require_parameters(known[choice], ())
+    return known[choice]()
+
+
+def _discover(kind: str) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    owners: dict[str, str] = {}
+    for entry in importlib.metadata.entry_points(group=GROUP):
+        owner = f"{entry.name!r} ({entry.value})"
+        try:
+            offered = _offered(entry.load(), kind)
+        except (Exception, SystemExit) as error:
+            message = (
+                f"The plugin {owner} is broken and was left out: {type(error).__name__}: {error}"
+            )
+            warnings.warn(message, PluginWarning, stacklevel=3)
+            continue
+        for name, cls in offered.items():
+            if found.setdefault(name, cls) is not cls:
+                raise PluginError(
+                    f"The name {name!r} is given by both plugins {owners[name]} and {owner}. Uninstall or rename one."
+                )
+            owners[name] = owner
+    return dict(sorted(found.items()))
+
+
+def _offered(plugin: object, kind: str) -> dict[str, type]:
+    """What one plugin registers. Each has a manager of its own, so that it fails alone."""
+    manager = pluggy.PluginManager(GROUP)
+    manager.add_hookspecs(_Hooks)
+    manager.register(plugin)
+    manager.check_pending()
+    if not manager.get_hookcallers(plugin):
+        raise PluginError("it has no function marked with @wallframework.hookimpl")
+    offered: dict[str, type] = {}
+    for answer in getattr(manager.hook, f"wallframework_{kind}")():
+        if not isinstance(answer, Mapping):
+            raise PluginError(f"wallframework_{kind}() must return a dict of name to class")
+        for name, cls in answer.items():
+            if not (
+                isinstance(name, str) and isinstance(cls, type) and issubclass(cls, _BASES[kind])
+            ):
+                raise PluginError(
+                    f"{name!r} is no subclass of {' or '.join(base.__name__ for base in _BASES[kind])}"
+                )
+            if inspect.isabstract(cls):
+                raise PluginError(f"{name!r} lacks {', '.join(sorted(cls.__abstractmethods__))}")
+        offered |= answer
+    return offered
+
+
+def _from_file(path: str, class_name: str) -> type[ThermalModel]:
+    file = Path(path)
+    if not file.is_file():
+        raise InputError(f"There is no file {path}.")
+    module = types.ModuleType(f"wallframework_file_{file.stem}")
+    module.__file__ = str(file.resolve())
+    # As for a script: its neighbours can be imported, and dataclasses can find its module.
+    if (folder := str(file.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(file.read_bytes(), module.__file__, "exec"), module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise PluginError(
+            f"{path} was found, but importing it failed: {type(error).__name__}: {error}"
+        ) from error
+    finally:
+        del sys.modules[module.__name__]  # so that its classes travel to workers by value
+    models = {
+        name: value
+        for name, value in vars(module).items()
+        if isinstance(value, type)
+        and issubclass(value, ThermalModel)
+        and (value.__module__ == module.__name__ or name == class_name)
+    }
+    if not class_name and len(models) == 1:
+        return next(iter(models.values()))
+    if class_name not in models:
+        raise unknown_name(f"model class in {path}", class_name, models)
+    return models[class_name]

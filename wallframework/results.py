@@ -1,0 +1,324 @@
+"""What a run returns."""
+
+import enum
+import functools
+import html
+import math
+import numbers
+import pickle
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError, NoWallError
+from wallframework.history import Step
+from wallframework.hydro.fluid_profile import FluidProfile
+from wallframework.hydro.matched_wall import MatchedWall, Regime
+from wallframework.model.base import ThermalModel
+from wallframework.model.calls import parameters_of
+from wallframework.model.landscape import survey_landscape
+from wallframework.nucleation.finder import NucleationFinder
+from wallframework.numerics import Array
+from wallframework.phases.atlas import Atlas
+from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.pair import favoured_ranges
+from wallframework.phases.phase import Phase
+from wallframework.version import __version__
+from wallframework.wall.exact import ExactWall, solve_exact_wall
+from wallframework.wall.pressure_curve import PressureCurve, pressure_curve
+from wallframework.wall.pseudopotential import PseudopotentialProfile
+from wallframework.wall.solver import Walls
+from wallframework.wall.stationary import Solution
+from wallframework.wall.validity import Validity, measure_validity
+
+#: The scalar results, with the symbols under which they are printed.
+SCALARS = {
+    "wall_velocity": "v_w",
+    "exact_wall_velocity": "v_w (exact)",
+    "critical_temperature": "T_c",
+    "nucleation_temperature": "T_n",
+    "alpha": "α",
+    "beta_over_h": "β/H",
+    "pseudotrace_alpha": "α (pseudotrace)",
+    "sound_speed_false": "c_s (false)",
+    "sound_speed_true": "c_s (true)",
+    "jouguet_velocity": "v_J",
+    "kappa": "κ",
+    "kinetic_energy_fraction": "K",
+}
+
+
+class Outcome(enum.StrEnum):
+    STATIONARY = "stationary"
+    RUNAWAY = "runaway"
+    NO_EXPANSION = "no_expansion"
+    NO_NUCLEATION = "no_nucleation"
+    NO_FIRST_ORDER_TRANSITION = "no_first_order_transition"
+
+
+@attrs.frozen(kw_only=True, eq=False, repr=False, getstate_setstate=False)
+class WallVelocityResult:
+    """One transition and its walls. A quantity that is not defined or not computed is None.
+
+    Temperatures are in the model's unit of energy, and velocities in units of c. Sound speeds
+    and both α are at T_n. The methods reuse the matched branches, and recompute no transition.
+    """
+
+    outcome: Outcome
+    reason: str
+    model: ThermalModel | EquationOfState
+    method: Mapping[str, Any]
+    critical_temperature: float | None = None
+    nucleation_temperature: float | None = None
+    alpha: float | None = None
+    pseudotrace_alpha: float | None = None
+    beta_over_h: float | None = None
+    sound_speed_false: float | None = None
+    sound_speed_true: float | None = None
+    warnings: tuple[str, ...] = ()
+    history: tuple[Step, ...] = ()
+    _walls: Walls | None = None
+    _finder: NucleationFinder | None = None
+
+    @property
+    def solutions(self) -> tuple[Solution, ...]:
+        """Every stationary wall by the chosen method, slowest first."""
+        return self._walls.chosen.solutions if self._walls else ()
+
+    @property
+    def exact_solutions(self) -> tuple[Solution, ...]:
+        """The same by the entropy condition."""
+        return self._walls.exact.solutions if self._walls else ()
+
+    @property
+    def wall_velocity(self) -> float | None:
+        """v_w of the slowest stable solution by the chosen method."""
+        return self._settled.velocity if self._settled else None
+
+    @property
+    def regime(self) -> Regime | None:
+        return self._settled.regime if self._settled else None
+
+    @property
+    def exact_wall_velocity(self) -> float | None:
+        """v_w of the slowest stable solution of γ₊T₊ = γ₋T₋."""
+        return next(
+            (solution.velocity for solution in self.exact_solutions if solution.stable), None
+        )
+
+    @property
+    def jouguet_velocity(self) -> float | None:
+        """The speed of the detonation with a sonic outflow. None if the true phase ends first."""
+        return self._walls.jouguet_velocity if self._walls else None
+
+    @property
+    def kappa(self) -> float | None:
+        """The efficiency κ at `wall_velocity`; see `FluidProfile`."""
+        return self._own_fluid.kappa if self._own_fluid else None
+
+    @property
+    def kinetic_energy_fraction(self) -> float | None:
+        """K = ρ_kinetic / e_n at `wall_velocity`; see `FluidProfile`."""
+        return self._own_fluid.kinetic_energy_fraction if self._own_fluid else None
+
+    @property
+    def false_phase(self) -> Phase | None:
+        return self._step.false if self._step else None
+
+    @property
+    def true_phase(self) -> Phase | None:
+        return self._step.true if self._step else None
+
+    def wall_at(self, velocity: float | None = None) -> MatchedWall:
+        """The matched wall at any v_w, by default at `wall_velocity`."""
+        walls = self._require_walls()
+        if velocity is not None:
+            return walls.at_velocity(_as_velocities([velocity])[0])
+        if self._settled is None:
+            raise NoWallError(f"There is no stationary wall, so give a velocity. {self.reason}")
+        return self._settled
+
+    def pressure_curve(self, velocities: int | Iterable[float] = 200) -> PressureCurve:
+        """The net pressure at the given v_w, or at this many between 0 and 1."""
+        if isinstance(velocities, numbers.Integral):
+            velocities = (np.arange(int(velocities)) + 0.5) / max(int(velocities), 1)
+        return pressure_curve(self._require_walls(), _as_velocities(velocities))
+
+    def pseudopotential(
+        self, velocity: float | None = None, points: int = 129
+    ) -> PseudopotentialProfile:
+        """V̂(φ), T(φ) and v(φ) at any v_w, by default at `wall_velocity`."""
+        if not (isinstance(points, numbers.Integral) and 3 <= points <= 2049):
+            raise InputError(f"points must be a whole number from 3 to 2049, not {points!r}.")
+        walls = self._require_walls()
+        return walls.method.profiles(
+            walls.transition, walls.hydro, [self.wall_at(velocity)], points
+        )[0]
+
+    def fluid_profile(self, velocity: float | None = None) -> FluidProfile:
+        """v(ξ), T(ξ), ω(ξ), κ and K at any v_w, by default at `wall_velocity`."""
+        walls = self._require_walls()
+        return walls.hydro.profile(walls.transition, self.wall_at(velocity))
+
+    def exact_wall(self, solution: Solution | None = None) -> ExactWall:
+        """The field equation's wall near one of the `solutions`, by default the stable one."""
+        walls = self._require_walls()
+        return solve_exact_wall(
+            walls, solution or self._settled or walls.exact.settled or self.wall_at()
+        )
+
+    def validity(self, solution: Solution | None = None) -> Validity:
+        """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
+        wall = solution or self.wall_at()
+        return measure_validity(self._require_walls(), self.exact_wall(solution), wall.velocity)
+
+    def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
+        """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
+        if self._step is None or self._finder is None or not isinstance(self.model, ThermalModel):
+            raise InputError("This result has no pair of phases, so it has no bounce.")
+        atlas = Atlas(survey_landscape(self.model))  # a given T_n traces no further than it must
+        false, true = (
+            atlas.phase_through(p.middle, atlas.landscape.coldest)
+            for p in (self._step.false, self._step.true)
+        )
+        pairs = favoured_ranges(false, true, atlas.landscape.vacuum_energy)
+        finder = self._finder
+        return np.array(
+            [
+                next((finder.action(p, t) / t for p in pairs if p.t_min < t < p.t_max), math.nan)
+                for t in temperatures
+            ]
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain JSON data, with the model, its parameters, the method and version."""
+        model = self.model
+        bare = isinstance(model, EquationOfState)
+        return plain(
+            {
+                "outcome": self.outcome,
+                "reason": self.reason,
+                "regime": self.regime,
+                **{name: getattr(self, name) for name in SCALARS},
+                "solutions": [attrs.asdict(solution) for solution in self.solutions],
+                "exact_solutions": [attrs.asdict(solution) for solution in self.exact_solutions],
+                "warnings": self.warnings,
+                "model": self._model_name,
+                "parameters": model.parameters if bare else parameters_of(model),  # type: ignore[union-attr]
+                "method": self.method,
+                "version": __version__,
+            }
+        )
+
+    def __repr__(self) -> str:
+        lines = [f"{self._model_name}: {self.outcome}", f"  {self.reason}", ""]
+        lines += [f"  {label:<16} {value}" for label, value in self._rows()]
+        if self.solutions:
+            lines += ["", "  " + "".join(f"{cell:<14}" for cell in _SOLUTION_HEADER).rstrip()]
+            lines += [
+                "  " + "".join(f"{cell:<14}" for cell in _cells(s)).rstrip() for s in self.solutions
+            ]
+        for warning in self.warnings:
+            lines += [
+                "",
+                textwrap.fill(
+                    f"Warning: {warning}", 98, initial_indent="  ", subsequent_indent="    "
+                ),
+            ]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        def table(rows: Iterable[Iterable[str]]) -> str:
+            cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
+            return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+
+        title = f"<p><b>{html.escape(self._model_name)}: {self.outcome}</b>. {html.escape(self.reason)}</p>"
+        solutions = (
+            table([_SOLUTION_HEADER, *map(_cells, self.solutions)]) if self.solutions else ""
+        )
+        warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
+        return title + table(self._rows()) + solutions + warnings
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Models are often written in a notebook or a function, where pickle cannot find them.
+        import cloudpickle
+
+        return _restore, (cloudpickle.dumps(parameters_of(self)),)
+
+    @property
+    def _settled(self) -> Solution | None:
+        return self._walls.chosen.settled if self._walls else None
+
+    @property
+    def _step(self) -> Step | None:
+        return self.history[-1] if self.history and self.history[-1].is_first_order else None
+
+    @property
+    def _model_name(self) -> str:
+        return (
+            self.model.name
+            if isinstance(self.model, EquationOfState)
+            else type(self.model).__name__
+        )
+
+    @functools.cached_property
+    def _own_fluid(self) -> FluidProfile | None:
+        try:
+            return self.fluid_profile()
+        except NoWallError:
+            return None
+
+    def _require_walls(self) -> Walls:
+        if self._walls is None:
+            raise NoWallError(f"No wall expands at this point. {self.reason}")
+        return self._walls
+
+    def _rows(self) -> list[tuple[str, str]]:
+        shown = ((label, getattr(self, name)) for name, label in list(SCALARS.items())[:6])
+        return [(label, f"{value:.6g}") for label, value in shown if value is not None]
+
+
+_SOLUTION_HEADER = ("solution", "stability", "v_w", "v+", "v-", "T+", "T-")
+
+
+def _cells(s: Solution) -> tuple[str, ...]:
+    values = (s.velocity, s.v_plus, s.v_minus, s.t_plus, s.t_minus)
+    return (
+        str(s.regime),
+        "stable" if s.stable else "unstable",
+        *(f"{value:.6g}" for value in values),
+    )
+
+
+def _restore(state: bytes) -> WallVelocityResult:
+    return WallVelocityResult(**pickle.loads(state))
+
+
+def _as_velocities(velocities: Any) -> list[float]:
+    try:
+        return [float(velocity) for velocity in velocities]
+    except (TypeError, ValueError):
+        raise InputError(f"Expected wall velocities between 0 and 1, not {velocities!r}.") from None
+
+
+def plain(value: Any) -> Any:
+    """A value as JSON data. Objects become their class's name and parameters."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str):
+        return str(value)
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, complex):
+        return str(value)
+    name = getattr(value, "__qualname__", type(value).__name__)
+    return {"name": name, **plain(parameters_of(value))} if attrs.has(type(value)) else name

@@ -1,0 +1,1 @@
+"""Matched walls, the net pressure on them, and the exact profile."""

@@ -1,0 +1,212 @@
+"""The strategy that joins a wall to its waves, so that T = T_n far ahead."""
+
+import abc
+import math
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework.errors import ModelError
+from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
+from wallframework.hydro.solver import HydroSolver
+from wallframework.hydro.waves import Shock
+from wallframework.numerics.roots import Blocked, rising_root
+from wallframework.phases.transition import Transition
+from wallframework.wall.branch import Branch, Obstacle
+from wallframework.wall.junction import detonation, luminal_mismatch, obstacle_at, subsonic_inflow
+
+_TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
+_ROUNDING = 1e-14  # in ln T
+_JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
+
+
+class ProfileMatcher(abc.ABC):
+    """Joins wall and waves so that T = T_n far ahead."""
+
+    @abc.abstractmethod
+    def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
+        """The families of matched walls, in the order in which an accelerating wall meets them."""
+
+
+@attrs.frozen
+class ThreeBranchMatcher(ProfileMatcher):
+    """Deflagrations (v₋ = v_w), hybrids (v₋ = c_s) and detonations (v₊ = v_w, T₊ = T_n).
+
+    Deflagrations are followed in v_w², and the other two in T₋: for a hybrid that fixes the wall
+    itself, and for a detonation everything.
+    """
+
+    def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
+        matching = _Matching(transition, hydro)
+        fast = matching.detonations()
+        reaches_jouguet = fast is not None and fast.before is _JOUGUET
+        hottest = (
+            -fast.positions[0] if fast and reaches_jouguet else transition.true.high.temperature
+        )
+        end = None if reaches_jouguet else obstacle_at(transition.true.high)
+        slow, sonic = matching.deflagrations()
+        found = [slow] if slow else []
+        if sonic is not None and sonic < hottest:
+            positions = (sonic + (hottest - sonic) * np.array([0, 0.1, 0.35, 0.7])).tolist()
+            found.append(Branch(Regime.HYBRID, [*positions, hottest], matching.hybrid, after=end))
+        return found + ([fast] if fast else [])
+
+
+@attrs.frozen(eq=False)
+class _Matching:
+    transition: Transition
+    hydro: HydroSolver
+
+    def deflagrations(self) -> tuple[Branch | None, float | None]:
+        """The branch, and the T₋ from which hybrids go on, each if there is one."""
+        true, after = self.transition.true, None
+        sonic: float | None
+        try:
+            sonic = self._t_minus(self._sonic_speed, self.transition.reference, 0.5)
+            fastest = self._sonic_speed(sonic)
+        except Blocked as blocked:
+            if blocked.side < 0 and blocked.cause is None:  # even the coldest outflow is too hot
+                return None, true.low.temperature
+            # The branch stops short of the speed of sound. Sampling finds where.
+            sonic, fastest = None, self._sonic_speed(self.transition.reference)
+            after = self._explain(blocked)
+        positions = [fastest**2 * share for share in (0.0, 0.4, 0.7, 0.9, 1.0)]
+        return Branch(Regime.DEFLAGRATION, positions, self.deflagration, after=after), sonic
+
+    def deflagration(
+        self, speed_squared: float, guess: MatchedWall | None
+    ) -> MatchedWall | Obstacle:
+        speed = math.sqrt(speed_squared)
+        try:
+            start = guess.t_minus if guess else self.transition.reference
+            t_minus = self._t_minus(lambda _: speed, start, speed)
+            if speed > self._sonic_speed(t_minus) * (1 + 1e-4):
+                return Obstacle("the fluid would leave the wall faster than sound")
+            inflow = subsonic_inflow(self.transition, speed, t_minus)
+        except Blocked as blocked:
+            return self._explain(blocked)
+        return self._wall(speed, Regime.DEFLAGRATION, *inflow, speed, t_minus)
+
+    def hybrid(self, t_minus: float, guess: MatchedWall | None) -> MatchedWall | Obstacle:
+        v_minus = self._sonic_speed(t_minus)
+        try:
+            v_plus, t_plus = subsonic_inflow(self.transition, v_minus, t_minus)
+        except Blocked as blocked:
+            return self._explain(blocked)
+        heating = math.log(t_plus / self.transition.nucleation_temperature)
+        slowest = rapidity(v_plus)
+
+        def chill(speed: float) -> float:
+            return -self.hydro.overheating(self.transition, math.tanh(speed), v_plus, t_plus)
+
+        try:
+            start = rapidity(guess.velocity if guess else v_minus)
+            if not 0.5 * heating < start - slowest < 3 * heating:
+                start = slowest + 1.5 * heating
+            tolerance = _TOLERANCE * min(abs(heating), 1.0) + 10 * _ROUNDING
+            speed = math.tanh(
+                rising_root(chill, start, 0.6, (slowest, 18.0), tolerance, "matching")
+            )
+        except Blocked as blocked:
+            return Obstacle("no shock ahead of the wall leaves the plasma at T_n", blocked.side < 0)
+        if speed < v_minus * (1 - 1e-4):
+            return Obstacle("the fluid behind the wall would have to flow inwards")
+        return self._wall(speed, Regime.HYBRID, v_plus, t_plus, v_minus, t_minus)
+
+    def detonations(self) -> Branch | None:
+        transition, true = self.transition, self.transition.true
+        t_n, hottest = transition.nucleation_temperature, true.high.temperature
+        luminal = transition.reference
+        if luminal_mismatch(transition, luminal) >= 0 and luminal <= t_n:
+            raise ModelError(
+                f"At T_n = {t_n:.6g} the true phase holds more energy than the false one, so the "
+                "fluid is sucked into the bubble. Such inverse transitions are not supported."
+            )
+        if luminal_mismatch(transition, luminal) < 0:
+            found = _first_zero(
+                lambda t: luminal_mismatch(transition, t), luminal, 1e-7 * t_n, hottest, 8.0
+            )
+            if found is None:
+                return None
+            luminal = found
+
+        def subsonic(t_minus: float) -> float:
+            return self._sonic_speed(t_minus) - detonation(transition, t_minus).v_minus
+
+        if subsonic(luminal) >= 0:
+            return None
+        jouguet = _first_zero(subsonic, luminal, 0.1 * (luminal - t_n), hottest, 1.5)
+        slowest = jouguet or hottest
+        inner = t_n + np.geomspace(slowest - t_n, luminal - t_n, 7)[1:-1]
+        return Branch(
+            Regime.DETONATION,
+            [-t for t in (slowest, *inner.tolist(), luminal)],  # T₋ falls as v_w grows
+            self.detonation,
+            before=_JOUGUET if jouguet else obstacle_at(true.high),
+            after=obstacle_at(true.low) if luminal == true.low.temperature else None,
+        )
+
+    def detonation(self, position: float, _: MatchedWall | None) -> MatchedWall:
+        return detonation(self.transition, -position)
+
+    def _sonic_speed(self, t_minus: float) -> float:
+        return self.hydro.sonic_speed(self.transition.true, t_minus)
+
+    def _t_minus(self, speed_at: Callable[[float], float], guess: float, about: float) -> float:
+        """The T₋ at which a deflagration with v_w = ``speed_at(T₋)`` leaves T_n far ahead."""
+        transition, true = self.transition, self.transition.true
+
+        def overheating(t_minus: float) -> float:
+            speed = speed_at(t_minus)
+            return self.hydro.overheating(
+                transition, speed, *subsonic_inflow(transition, speed, t_minus)
+            )
+
+        heating = min(abs(transition.alpha), 0.1) * max(about * about, 1e-2)
+        tolerance = (_TOLERANCE * heating + _ROUNDING) * guess
+        limits = true.low.temperature, true.high.temperature
+        return rising_root(overheating, guess, 1 / guess, limits, tolerance, "matching")
+
+    def _explain(self, blocked: Blocked) -> Obstacle:
+        if isinstance(blocked.cause, Obstacle):
+            return blocked.cause
+        true = self.transition.true
+        return obstacle_at(true.high if blocked.side > 0 else true.low)
+
+    def _wall(
+        self,
+        speed: float,
+        regime: Regime,
+        v_plus: float,
+        t_plus: float,
+        v_minus: float,
+        t_minus: float,
+    ) -> MatchedWall | Obstacle:
+        false, true = self.transition.false, self.transition.true
+        # Past the Jouguet velocity the equations still solve, with the shock behind the wall.
+        shock, m = Shock(false, self.transition.nucleation_temperature), rapidity(v_plus)
+        if shock.lead(rapidity(speed) - m, m, t_plus) > 1e-5:
+            return Obstacle("the shock would lie behind the wall")
+        if v_plus > speed:
+            return Obstacle(
+                "the fluid ahead of the wall would have to flow inwards", physical=False
+            )
+        enthalpies = t_plus * false.state(t_plus)[1], t_minus * true.state(t_minus)[1]
+        return MatchedWall(speed, regime, v_plus, v_minus, t_plus, t_minus, *enthalpies)
+
+
+def _first_zero(
+    function: Callable[[float], float], start: float, step: float, end: float, growth: float
+) -> float | None:
+    """The first T above ``start`` at which a negative function reaches zero, if before ``end``."""
+    for _ in range(400):
+        # Shorter steps near the end, where the sound speed of an ending phase changes fast.
+        far = end if end - start < 1e-6 * end else start + min(step, 0.3 * (end - start))
+        if function(far) >= 0:
+            return scipy.optimize.brentq(function, start, far, xtol=1e-16 * far)
+        if far == end:
+            break
+        start, step = far, step * growth
+    return None

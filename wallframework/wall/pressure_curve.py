@@ -1,0 +1,78 @@
+"""The net pressure against the wall's velocity."""
+
+import itertools
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from wallframework.hydro.matched_wall import MatchedWall, Regime
+from wallframework.numerics import Array
+from wallframework.wall.branch import Obstacle
+from wallframework.wall.solver import Walls
+from wallframework.wall.stationary import CHOKED
+
+
+@attrs.frozen
+class Gap:
+    """A range of v_w, as wide as the curve's points can tell, in which it has no value."""
+
+    start: float
+    stop: float
+    reason: str
+
+
+@attrs.frozen(eq=False)
+class PressureCurve:
+    """The net outward pressure (energy⁴) at each ``velocity``; NaN in the ``gaps``.
+
+    ``regime`` is None where no wall can be matched. ``has_barrier`` says whether V̂ has a maximum
+    between the phases; it is None in gaps and for a bare equation of state.
+    """
+
+    velocity: Array
+    pressure: Array
+    regime: tuple[Regime | None, ...]
+    has_barrier: tuple[bool | None, ...]
+    gaps: tuple[Gap, ...]
+
+
+def pressure_curve(walls: Walls, velocities: Sequence[float]) -> PressureCurve:
+    transition, hydro = walls.transition, walls.hydro
+    found = walls.at_velocities(list(velocities))
+    indices = [i for i, entry in enumerate(found) if isinstance(entry, MatchedWall)]
+    matched = [entry for entry in found if isinstance(entry, MatchedWall)]
+    pressure = np.full(len(found), np.nan)
+    barriers: dict[int, bool] = {}
+    if matched:
+        pressure[indices] = walls.method.net_pressure(transition, hydro, matched)
+        if transition.has_potential:
+            profiles = walls.method.profiles(transition, hydro, matched, 25)
+            barriers = {
+                i: p.has_barrier
+                for i, p in zip(indices, profiles, strict=True)
+                if np.isfinite(pressure[i])
+            }
+
+    def reason(index: int) -> str | None:
+        entry = found[index]
+        return (
+            entry.reason
+            if isinstance(entry, Obstacle)
+            else CHOKED.reason
+            if np.isnan(pressure[index])
+            else None
+        )
+
+    gaps = []
+    for text, run in itertools.groupby(np.argsort(velocities).tolist(), reason):
+        if text:
+            members = list(run)
+            gaps.append(Gap(velocities[members[0]], velocities[members[-1]], text))
+    return PressureCurve(
+        np.array(velocities),
+        pressure,
+        tuple(entry.regime if isinstance(entry, MatchedWall) else None for entry in found),
+        tuple(barriers.get(index) for index in range(len(found))),
+        tuple(gaps),
+    )

@@ -1,0 +1,179 @@
+"""The strategies that turn a matched wall into V̂(φ) and a net pressure."""
+
+import abc
+import functools
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from wallframework.errors import InputError
+from wallframework.hydro import interior
+from wallframework.hydro.interior import Interior
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.hydro.solver import HydroSolver
+from wallframework.numerics import Array
+from wallframework.phases.transition import Transition
+
+_ORDERS = (32, 128, 512)
+_TOLERANCE = 2e-5  # of the driving pressure, on the error of the quadrature of half the order
+
+
+@attrs.frozen(eq=False)
+class PseudopotentialProfile:
+    """V̂ (energy⁴, zero at φ₊), T and v along the straight line from φ₊ to φ₋.
+
+    ``fields`` has shape (n_fields, points). The others are NaN where the flow chokes.
+    """
+
+    wall: MatchedWall
+    fields: Array
+    value: Array
+    temperature: Array
+    velocity: Array
+
+    @property
+    def has_barrier(self) -> bool:
+        """Whether V̂ has a maximum between its ends that is higher than both."""
+        return bool(self.value[1:-1].max() > max(self.value[0], self.value[-1]))
+
+
+class Pseudopotential(abc.ABC):
+    """V̂(φ) and the net outward pressure on a matched wall."""
+
+    @abc.abstractmethod
+    def net_pressure(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
+    ) -> Array:
+        """The pressure on each wall in energy⁴, positive outwards, or NaN if its flow chokes."""
+
+    @abc.abstractmethod
+    def profiles(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], points: int
+    ) -> list[PseudopotentialProfile]:
+        """V̂, T and v at this many points between the phases, for each wall."""
+
+
+@attrs.frozen
+class GradientFreePseudopotential(Pseudopotential):
+    """V̂(φ) = ∫ ∂V/∂φ(φ, T(φ)) dφ, with T(φ) from the fluxes at φ' = 0. For one field.
+
+    The net pressure is V̂(φ₊) − V̂(φ₋) (arXiv:2511.22711, section 3). Along T(φ) the integrand is
+    ω d ln(γT), so by parts V̂ = ω ln(γT/γ₊T₊) − ∫ ln(γT/γ₊T₊) dω. That form needs no derivative
+    in φ, and only a small correction is left to the quadrature.
+    """
+
+    def net_pressure(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
+    ) -> Array:
+        pressure, pending = np.empty(len(walls)), np.arange(len(walls))
+        for order in _ORDERS:
+            inside = self._interior(transition, hydro, [walls[i] for i in pending], order)[1]
+            fine = -_integrate(inside.boost, inside.enthalpy)[:, -1]
+            coarse = -_integrate(inside.boost[:, ::2], inside.enthalpy[:, ::2])[:, -1]
+            pressure[pending] = fine
+            pending = pending[
+                np.abs(fine - coarse) > _TOLERANCE * (transition.driving_pressure + np.abs(fine))
+            ]
+            if not pending.size:
+                break
+        return pressure
+
+    def profiles(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], points: int
+    ) -> list[PseudopotentialProfile]:
+        fields, inside = self._interior(transition, hydro, walls, points - 1)
+        return _profiles(walls, fields, _integrate(inside.boost, inside.enthalpy), inside)
+
+    def _interior(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], order: int
+    ) -> tuple[Array, Interior]:
+        fields = _lines(transition, walls, order)
+        if len(fields) > 1:
+            raise InputError(
+                f"The gradient-free pseudopotential is defined for one field, not {len(fields)}. "
+                'Use pseudopotential="isentropic".'
+            )
+        inner = hydro.interior(transition, walls, fields[..., 1:-1])
+        # The ends are known, and behind a hybrid the equations for T(φ) are singular.
+        first = np.array([(w.t_plus, w.v_plus, w.enthalpy_plus, 0.0, 0.0, 0.0) for w in walls]).T
+        last = np.array(
+            [(w.t_minus, w.v_minus, w.enthalpy_minus, 0.0, -w.entropy_gain, 0.0) for w in walls]
+        ).T
+        whole = Interior(*np.concatenate([first[..., None], inner, last[..., None]], axis=2))
+        choked = whole.choked > 0
+        return fields, whole._replace(boost=np.where(choked, np.nan, whole.boost), choked=choked)
+
+
+@attrs.frozen
+class IsentropicPseudopotential(Pseudopotential):
+    """V̂(φ) = V(φ, T) − c₂ v + c₁, with T(φ) and v(φ) from c₂ and γT = γ₊T₊. For any fields.
+
+    The net pressure is defined as ½(ω₊ + ω₋) ln(γ₊T₊/γ₋T₋). It equals V̂(φ₊) − V̂(φ₋) to first
+    order, needs no potential, and is zero exactly where entropy is conserved, which is the exact
+    condition for a stationary wall in local thermal equilibrium.
+    """
+
+    def net_pressure(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
+    ) -> Array:
+        return np.array([(w.enthalpy_plus + w.enthalpy_minus) / 2 * w.entropy_gain for w in walls])
+
+    def profiles(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], points: int
+    ) -> list[PseudopotentialProfile]:
+        fields = _lines(transition, walls, points - 1)
+        inside = interior.isentropic(transition, walls, fields)
+        return _profiles(walls, fields, isentropic_value(transition, walls, inside), inside)
+
+
+def isentropic_value(
+    transition: Transition, walls: Sequence[MatchedWall], inside: Interior
+) -> Array:
+    """V − c₂ v + c₁. As γT is constant, c₂ (v − v₊) = ω₊ v₊ (1 − T²/T₊²) / (v + v₊)."""
+    rows = [
+        (w.t_plus, w.v_plus, w.enthalpy_plus, transition.false.state(w.t_plus)[0]) for w in walls
+    ]
+    t_plus, v_plus, enthalpy, pressure = np.array(rows).T[..., None]
+    share = v_plus / np.where(v_plus > 0, inside.velocity + v_plus, 1.0)
+    return inside.value + pressure - enthalpy * share * (1 - (inside.temperature / t_plus) ** 2)
+
+
+def _lines(transition: Transition, walls: Sequence[MatchedWall], order: int) -> Array:
+    """Chebyshev points (n_fields, walls, order + 1) from φ₊ to φ₋ of each wall."""
+    first, last = transition.end_points(*np.array([(w.t_plus, w.t_minus) for w in walls]).T)
+    return first[..., None] + (last - first)[..., None] * (_calculus(order)[0] + 1) / 2
+
+
+def _integrate(boost: Array, enthalpy: Array) -> Array:
+    """The running integral of ω d(boost). NaN from the first point at which ``boost`` is."""
+    _, derivative, antiderivative = _calculus(boost.shape[1] - 1)
+    known = np.cumprod(np.isfinite(boost), axis=1).astype(bool)
+    slope = (enthalpy - enthalpy[:, :1]) @ derivative.T
+    correction = np.where(known, boost * slope, 0.0) @ antiderivative.T
+    if not known.all():  # a spectral rule cannot stop half-way; the trapezoid rule can
+        steps = np.diff(enthalpy) * (boost[:, 1:] + boost[:, :-1]) / 2
+        partial = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
+        correction = np.where(known[:, -1:], correction, partial)
+    return enthalpy * boost - correction
+
+
+@functools.cache
+def _calculus(order: int) -> tuple[Array, Array, Array]:
+    """Chebyshev points, and the matrices that differentiate and integrate values at them."""
+    nodes = chebyshev.chebpts2(order + 1)
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, order))
+    derivative = chebyshev.chebvander(nodes, order - 1) @ chebyshev.chebder(to_series)
+    return (
+        nodes,
+        derivative,
+        chebyshev.chebvander(nodes, order + 1) @ chebyshev.chebint(to_series, lbnd=-1),
+    )
+
+
+def _profiles(
+    walls: Sequence[MatchedWall], fields: Array, value: Array, inside: Interior
+) -> list[PseudopotentialProfile]:
+    rows = np.where(inside.choked, np.nan, [value, inside.temperature, inside.velocity])
+    return [PseudopotentialProfile(wall, fields[:, i], *rows[:, i]) for i, wall in enumerate(walls)]

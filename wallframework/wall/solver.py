@@ -1,0 +1,130 @@
+"""From a transition to its stationary walls, and to what they mean."""
+
+import attrs
+
+from wallframework.errors import InputError, NoWallError, NumericalError
+from wallframework.hydro.matched_wall import MatchedWall, Regime
+from wallframework.hydro.solver import HydroSolver
+from wallframework.phases.transition import Transition
+from wallframework.wall.branch import Obstacle, SampledBranch
+from wallframework.wall.matcher import ProfileMatcher
+from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
+from wallframework.wall.stationary import Balance, Gauge, find_balance
+
+
+@attrs.frozen(eq=False)
+class Walls:
+    """The matched branches of a transition, and their balance by two methods."""
+
+    transition: Transition
+    hydro: HydroSolver
+    method: Pseudopotential
+    branches: tuple[SampledBranch, ...]
+    chosen: Balance
+    exact: Balance
+
+    @classmethod
+    def solve(
+        cls,
+        transition: Transition,
+        hydro: HydroSolver,
+        matcher: ProfileMatcher,
+        method: Pseudopotential,
+    ) -> "Walls":
+        branches = tuple(SampledBranch(branch) for branch in matcher.branches(transition, hydro))
+        # The exact roots cost nothing but the matching, and bracket the other method's tightly.
+        exact = find_balance(branches, Gauge(transition, hydro, IsentropicPseudopotential()))
+        same = type(method) is IsentropicPseudopotential
+        chosen = exact if same else find_balance(branches, Gauge(transition, hydro, method))
+        return cls(transition, hydro, method, branches, chosen, exact)
+
+    @property
+    def jouguet_velocity(self) -> float | None:
+        """The speed of the detonation whose outflow is sonic, if the true phase reaches it."""
+        for branch in self.branches:
+            first = branch.samples[0]
+            if isinstance(first, MatchedWall) and first.regime is Regime.DETONATION:
+                sonic = self.hydro.sonic_speed(self.transition.true, first.t_minus)
+                return first.velocity if abs(first.v_minus / sonic - 1) < 1e-4 else None
+        return None
+
+    def at_velocities(self, velocities: list[float]) -> list[MatchedWall | Obstacle]:
+        """The wall at each v_w on the first branch that reaches it, or why there is none."""
+        branches = [branch.copy() for branch in self.branches]
+        spans = [(branch, *span) for branch in branches for span in branch.spans()]
+        found: list[MatchedWall | Obstacle] = []
+        for velocity in velocities:
+            if not 0 <= velocity <= 1:
+                raise InputError(f"A wall velocity lies between 0 and 1, and {velocity} does not.")
+            for branch, left, right, first, second in spans:
+                if (
+                    min(first.velocity, second.velocity) - 1e-12
+                    <= velocity
+                    <= max(first.velocity, second.velocity) + 1e-12
+                ):
+                    found.append(branch.at_velocity(velocity, left, right))
+                    break
+            else:
+                found.append(self._gap_at(velocity))
+        return found
+
+    def at_velocity(self, velocity: float) -> MatchedWall:
+        (found,) = self.at_velocities([velocity])
+        if isinstance(found, Obstacle):
+            raise NoWallError(f"There is no wall at v_w = {velocity:.6g}: {found.reason}.")
+        return found
+
+    def _gap_at(self, velocity: float) -> Obstacle:
+        """The reasons why the nearest slower wall has no successor and the next no predecessor."""
+        reasons: list[Obstacle] = []
+        slower = faster = None
+        for sampled in self.branches:
+            branch = sampled.branch
+            entries = [branch.before, *sampled.samples, branch.after]
+            for before, entry, after in zip(entries, entries[1:], entries[2:], strict=False):
+                if isinstance(entry, MatchedWall):
+                    if entry.velocity < velocity and (
+                        slower is None or entry.velocity > slower[0] - 1e-6
+                    ):
+                        slower = (
+                            entry.velocity,
+                            _TURNS_BACK if isinstance(after, MatchedWall) else after,
+                        )
+                    if entry.velocity > velocity and (faster is None or entry.velocity < faster[0]):
+                        faster = entry.velocity, before
+        reasons = [side[1] for side in (slower, faster) if side and isinstance(side[1], Obstacle)]
+        text = "; ".join(dict.fromkeys(obstacle.reason for obstacle in reasons))
+        return Obstacle(text or "the fluxes and the condition far ahead cannot all be met")
+
+
+_TURNS_BACK = Obstacle(
+    "the hybrid branch turns back, because the true phase's sound speed falls as it heats"
+)
+
+
+def runs_away(balance: Balance) -> bool:
+    """Whether it is established that nothing stops the wall."""
+    return (
+        not balance.pushed_back
+        and not balance.solutions
+        and all(o.physical for o in balance.obstacles)
+    )
+
+
+def undecided(walls: Walls, balance: Balance) -> NumericalError:
+    """The error for a wall that neither settles nor provably runs away."""
+    reasons = (
+        "; ".join(obstacle.reason for obstacle in balance.obstacles)
+        or "no slow wall can be matched"
+    )
+    exact = walls.exact.settled
+    advice = (
+        f' The entropy condition gives v_w = {exact.velocity:.6g}: use pseudopotential="isentropic".'
+        if exact
+        else ""
+    )
+    return NumericalError(
+        "wall velocity",
+        f"at T_n = {walls.transition.nucleation_temperature:.6g} the net pressure has no stable root, and a "
+        f"runaway is not established either, because {reasons}.{advice}",
+    )

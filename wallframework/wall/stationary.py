@@ -1,0 +1,143 @@
+"""Stationary walls: the roots of the net pressure along the matched branches."""
+
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework.errors import NumericalError
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.hydro.solver import HydroSolver
+from wallframework.phases.transition import Transition
+from wallframework.wall.branch import Interrupted, Obstacle, SampledBranch
+from wallframework.wall.pseudopotential import Pseudopotential
+
+CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution", physical=False)
+_RESIDUAL = 1e-4  # of the driving pressure
+
+
+@attrs.frozen
+class Solution(MatchedWall):
+    """A stationary wall. It is ``stable`` if the net pressure falls as the wall speeds up.
+
+    ``residual`` is the net pressure that is left, as a fraction of p₋ − p₊ at T_n.
+    """
+
+    stable: bool
+    residual: float
+
+
+@attrs.frozen(eq=False)
+class Balance:
+    """What the net pressure does along all branches, by one method."""
+
+    solutions: tuple[Solution, ...]  # slowest first
+    pushed_back: bool  # whether it is negative anywhere
+    obstacles: tuple[Obstacle, ...]  # met after the first wall, in order
+
+    @property
+    def settled(self) -> Solution | None:
+        return next((solution for solution in self.solutions if solution.stable), None)
+
+
+@attrs.frozen(eq=False)
+class Gauge:
+    """One method's net pressure on walls, each computed once."""
+
+    transition: Transition
+    hydro: HydroSolver
+    method: Pseudopotential
+    _known: dict[MatchedWall, float] = attrs.field(factory=dict, init=False)
+
+    def measure(self, samples: Sequence[MatchedWall | Obstacle]) -> None:
+        walls = [s for s in samples if isinstance(s, MatchedWall) and s not in self._known]
+        if walls:
+            pressures = np.asarray(
+                self.method.net_pressure(self.transition, self.hydro, walls), dtype=float
+            )
+            if pressures.shape != (len(walls),):
+                name = type(self.method).__name__
+                raise NumericalError("pressure", f"{name} must return one pressure for each wall.")
+            self._known.update(zip(walls, pressures.tolist(), strict=True))
+
+    def __call__(self, sample: MatchedWall | Obstacle) -> float:
+        if isinstance(sample, Obstacle):
+            return math.nan
+        if sample not in self._known:
+            self.measure([sample])
+        return self._known[sample]
+
+    def defined(self, wall: MatchedWall) -> float:
+        if math.isnan(pressure := self(wall)):
+            raise Interrupted(CHOKED)
+        return pressure
+
+
+def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
+    gauge.measure([sample for branch in branches for sample in branch.samples])
+    solutions: list[Solution] = []
+    course: list[float | Obstacle | None] = []
+    for branch in branches:
+        _look_near_choking(branch, gauge)
+        _look_into_dips(branch, gauge)
+        for left, right, first, second in branch.spans():
+            if (gauge(first) > 0) != (gauge(second) > 0) and not math.isnan(
+                gauge(first) + gauge(second)
+            ):
+                root = branch.root(gauge.defined, left, right)
+                if not isinstance(root, Obstacle):
+                    solutions.append(_checked(branch.at(root), gauge, stable=gauge(first) > 0))
+        course.append(branch.branch.before if course else None)
+        for sample in branch.samples:
+            course.append(
+                sample
+                if isinstance(sample, Obstacle)
+                else CHOKED
+                if math.isnan(gauge(sample))
+                else gauge(sample)
+            )
+        course.append(branch.branch.after)
+    pressures = [entry for entry in course if isinstance(entry, float)]
+    start = course.index(pressures[0]) if pressures else 0
+    return Balance(
+        tuple(sorted(solutions, key=lambda solution: solution.velocity)),
+        not pressures or min(pressures) <= 0,
+        tuple(dict.fromkeys(entry for entry in course[start:] if isinstance(entry, Obstacle))),
+    )
+
+
+def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
+    """A root may hide between the last wall that the method can treat and the first it cannot."""
+    if any(math.isnan(gauge(a)) != math.isnan(gauge(b)) for *_, a, b in branch.spans()):
+        branch.resolve_edges(lambda sample: not math.isnan(gauge(sample)))
+
+
+def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:
+    """Two roots may hide where the pressure turns back just short of zero."""
+    positions, values = branch.positions[:], [gauge(sample) for sample in branch.samples]
+    for i in range(1, len(values) - 1):
+        sign = math.copysign(1.0, values[i])
+        left, middle, right = (sign * value for value in values[i - 1 : i + 2])
+        if middle < left and middle < right and middle < max(left, right) - middle:
+            scipy.optimize.minimize_scalar(
+                lambda x, sign=sign, worst=left: np.nan_to_num(
+                    sign * gauge(branch.at(x)), nan=worst
+                ),
+                bounds=(positions[i - 1], positions[i + 1]),
+                options={"xatol": 1e-3 * (positions[i + 1] - positions[i - 1])},
+            )
+
+
+def _checked(wall: MatchedWall | Obstacle, gauge: Gauge, stable: bool) -> Solution:
+    """A change of sign can be a jump, so a root counts only if its pressure is really small."""
+    assert isinstance(wall, MatchedWall)
+    residual = gauge(wall) / gauge.transition.driving_pressure
+    if abs(residual) > _RESIDUAL + 1e-13 * wall.enthalpy_plus / gauge.transition.driving_pressure:
+        raise NumericalError(
+            "pressure",
+            f"the net pressure jumps through zero at v_w = {wall.velocity:.6g}, T₋ = {wall.t_minus:.6g} "
+            f"(residual {residual:.1e} of the driving pressure). Is the potential smooth there?",
+        )
+    return Solution(*attrs.astuple(wall, recurse=False), stable=stable, residual=residual)  # type: ignore[misc]
