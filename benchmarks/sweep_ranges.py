@@ -14,7 +14,7 @@ RANGES: dict[str, dict[str, tuple[float, float]]] = {
     "quartic": {"d": (0.1, 0.4), "e": (0.005, 0.07), "lam": (0.04, 0.15), "light_dof": (40, 110)},
     "sm-h6": {"cutoff": (570, 900)},
     "sm-singlets": {"n_singlets": (4, 10), "lambda_hs": (0.70, 0.95)},
-    "yukawa": {"g": (-0.9, -0.7), "lam": (0.09, 0.14), "y": (0.5, 0.7), "m": (0.2, 0.4)},
+    "yukawa": {"g": (-2.3, -1.8), "lam": (0.45, 0.7), "y": (0.35, 0.5), "m": (0.1, 0.3)},
     "z2-singlet": {"m_s": (80, 140), "lambda_hs": (0.6, 1.1), "lambda_s": (0.8, 1.5)},
     "z2-singlet-high-t": {"m_s": (80, 140), "lambda_hs": (0.6, 1.1), "lambda_s": (0.8, 1.5)},
 }

@@ -29,6 +29,7 @@ from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.pipeline import WallVelocityPipeline, find_phases
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
 from wallframework.results import Outcome, WallVelocityResult
+from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
@@ -37,3 +38,60 @@ from wallframework.wall.pseudopotential import (
     IsentropicPseudopotential,
     Pseudopotential,
 )
+
+__all__ = [
+    "Axis",
+    "Branch",
+    "CosmoTransitionsFinder",
+    "CosmoTransitionsModel",
+    "EquationOfState",
+    "FastFinder",
+    "Fermion",
+    "GradientFreePseudopotential",
+    "Grid",
+    "HubbleCriterion",
+    "HydroSolver",
+    "InputError",
+    "IsentropicPseudopotential",
+    "MatchedWall",
+    "ModelError",
+    "NoWallError",
+    "Nucleation",
+    "NucleationCriterion",
+    "NucleationFinder",
+    "NumericalError",
+    "Obstacle",
+    "Outcome",
+    "PluginError",
+    "PluginWarning",
+    "PotentialModel",
+    "ProfileMatcher",
+    "Pseudopotential",
+    "Regime",
+    "Sample",
+    "Scalar",
+    "ScanError",
+    "ScanResults",
+    "SelfSimilarHydro",
+    "Species",
+    "StandardModelSector",
+    "ThermalModel",
+    "ThreeBranchMatcher",
+    "TreeScalars",
+    "Vector",
+    "WallFrameworkError",
+    "WallGoModel",
+    "WallVelocityPipeline",
+    "WallVelocityResult",
+    "__version__",
+    "available_models",
+    "available_strategies",
+    "effective_potential",
+    "find_phases",
+    "hookimpl",
+    "j_boson",
+    "j_fermion",
+    "load_model",
+    "load_scan",
+    "scan",
+]

@@ -6,74 +6,55 @@ from collections.abc import Sequence
 import numpy as np
 
 from wallframework.history import Step
-from wallframework.model.species import Scalar
-from wallframework.numerics import Array
+from wallframework.model.species import Scalar, Species
+from wallframework.phases.phase import Phase
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls, runs_away
 from wallframework.wall.stationary import Balance
 
-_HEAVY = 2.0  # m/T; the cut expansion of J_B has lost half of its value there
+_HEAVY = 1.5  # m/T, by which the cut J_B has lost nine tenths of its rise from m = 0
 _IMAGINARY = 0.01  # of the latent heat
 _DIFFERENT = 0.01
 
 
-def _spectra(transition: Transition) -> list[tuple[str, list]]:
-    potential, t_n = transition.potential, transition.nucleation_temperature
-    points: tuple[Array, Array] = transition.end_points(np.array(t_n), np.array(t_n))
+def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Species, float]]:
+    """Every eigenvalue of m² in the two phases, with its phase's name and its species."""
     return [
-        (name, potential.spectrum(point, t_n))
-        for name, point in zip(("false", "true"), points, strict=True)
+        (name, species, mass_squared)
+        for name, phase in (("false", false), ("true", true))
+        for species, eigenvalues in phase.potential.spectrum(
+            phase.interpolate(np.array(temperature)), temperature
+        )
+        for mass_squared in eigenvalues.tolist()
     ]
 
 
-def mass_warnings(transition: Transition) -> list[str]:
-    spectra = _spectra(transition)
-    return [*_negative_masses(transition, spectra), *_heavy_species(transition, spectra)]
-
-
-def expansion_warnings(transition: Transition) -> list[str]:
-    return _heavy_species(transition, _spectra(transition))
-
-
-def _negative_masses(transition: Transition, spectra: list[tuple[str, list]]) -> list[str]:
-    t_n = transition.nucleation_temperature
+def negative_mass_warnings(step: Step, transition: Transition) -> list[str]:
     latent = 3 * abs(transition.alpha) * transition.enthalpy
-    shares, names = {}, {}
-    for phase, spectrum in spectra:
-        for species, eigenvalues in spectrum:
-            for mass in (
-                math.sqrt(-x) for x in eigenvalues.tolist() if x < 0 and isinstance(species, Scalar)
-            ):
-                imaginary = species.dof * (
-                    mass**4 / (64 * math.pi) + t_n * mass**3 / (12 * math.pi)
-                )
-                shares[phase] = shares.get(phase, 0.0) + imaginary / latent
-                names[species.name] = None
-    if max(shares.values(), default=0.0) < _IMAGINARY:
+    shares: dict[str, float] = {}
+    names = {}
+    for phase, species, mass_squared in _masses(step.false, step.true, step.temperature):
+        if mass_squared < 0 and isinstance(species, Scalar):
+            mass = math.sqrt(-mass_squared)
+            imaginary = species.dof * mass**3 * (mass / 64 + step.temperature / 12) / math.pi
+            shares[phase] = shares.get(phase, 0.0) + imaginary / latent
+            names[species.name] = None
+    if not (phases := [phase for phase, share in shares.items() if share >= _IMAGINARY]):
         return []
-    phases = " and ".join(phase for phase, share in shares.items() if share >= _IMAGINARY)
     return [
-        f"m² is negative for {', '.join(names)} in the {phases} phase at T_n. The real part of V is used; "
+        f"m² is negative for {', '.join(names)} in the {' and '.join(phases)} phase at T_n. The real part of V is used; "
         f"the imaginary part is about {max(shares.values()):.0%} of the latent heat."
     ]
 
 
-def _heavy_species(transition: Transition, spectra: list[tuple[str, list]]) -> list[str]:
-    if transition.potential.model.thermal_functions != "high-temperature":
+def expansion_warnings(false: Phase, true: Phase, temperature: float) -> list[str]:
+    if false.potential.model.thermal_functions != "high-temperature":
         return []
-    ratio, name, phase = max(
-        (
-            (
-                math.sqrt(np.abs(eigenvalues).max()) / transition.nucleation_temperature,
-                species.name,
-                phase,
-            )
-            for phase, spectrum in spectra
-            for species, eigenvalues in spectrum
-        ),
-        default=(0.0, "", ""),
+    masses = _masses(false, true, temperature)
+    heaviest, name, phase = max(
+        ((abs(m2), species.name, phase) for phase, species, m2 in masses), default=(0.0, "", "")
     )
-    if ratio < _HEAVY:
+    if (ratio := math.sqrt(heaviest) / temperature) < _HEAVY:
         return []
     return [
         f"The high-temperature expansion is used, but {name} has m/T = {ratio:.2f} in the {phase} phase. "
@@ -115,10 +96,10 @@ def wall_warnings(walls: Walls) -> list[str]:
                 f"wall_velocity differs by {difference:+.1%} from the entropy condition's "
                 f"{exact.velocity:.6g}, which is exact in local thermal equilibrium."
             )
-    elif _verdict(walls.chosen) != _verdict(walls.exact):
+    elif _verdict(walls, walls.chosen) != _verdict(walls, walls.exact):
         notes.append(
-            f"The outcomes differ: the chosen pseudopotential gives {_verdict(walls.chosen)}, and the entropy "
-            f"condition, which is exact in local thermal equilibrium, {_verdict(walls.exact)}."
+            f"The outcomes differ: the chosen pseudopotential gives {_verdict(walls, walls.chosen)}, and the entropy "
+            f"condition, which is exact in local thermal equilibrium, {_verdict(walls, walls.exact)}."
         )
     if not chosen and not exact:
         reasons = [
@@ -133,7 +114,7 @@ def wall_warnings(walls: Walls) -> list[str]:
     return notes
 
 
-def _verdict(balance: Balance) -> str:
+def _verdict(walls: Walls, balance: Balance) -> str:
     if settled := balance.settled:
         return f"a stationary wall at v_w = {settled.velocity:.6g}"
-    return "a runaway" if runs_away(balance) else "no answer"
+    return "a runaway" if runs_away(walls, balance) else "no answer"

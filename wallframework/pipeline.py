@@ -12,7 +12,7 @@ from wallframework.errors import InputError
 from wallframework.history import Step
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
-from wallframework.model.calls import parameters_of, require_positive
+from wallframework.model.calls import require_positive
 from wallframework.model.landscape import survey_landscape
 from wallframework.nucleation.criterion import ActionCriterion
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder, NucleationFinder
@@ -22,7 +22,7 @@ from wallframework.phases.phase import Phase
 from wallframework.phases.traced_fluid import require_radiation
 from wallframework.phases.transition import Transition
 from wallframework.registry import resolve_strategy
-from wallframework.results import Outcome, WallVelocityResult, plain
+from wallframework.results import Outcome, WallVelocityResult, described
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
@@ -139,7 +139,7 @@ class WallVelocityPipeline:
             history=tuple(steps),
             finder=self.nucleation_finder,
         )
-        choices = potential.choices() | {"nucleation_finder": _described(self.nucleation_finder)}
+        choices = potential.choices() | {"nucleation_finder": described(self.nucleation_finder)}
         warnings = [*atlas.landscape.warnings, *diagnostics.history_warnings(steps)]
         if not steps or steps[-1].kind != "nucleation":
             outcome, reason = _without_bubbles(atlas, steps)
@@ -154,7 +154,8 @@ class WallVelocityPipeline:
             )
         step = steps[-1]
         transition = Transition.of_phases(atlas, step.false, step.true, step.temperature)
-        warnings += diagnostics.mass_warnings(transition)
+        warnings += diagnostics.negative_mass_warnings(step, transition)
+        warnings += diagnostics.expansion_warnings(step.false, step.true, step.temperature)
         if step.nucleation:
             warnings += step.nucleation.warnings
             if isinstance(getattr(self.nucleation_finder, "criterion", None), ActionCriterion):
@@ -200,7 +201,7 @@ class WallVelocityPipeline:
                     Outcome.STATIONARY,
                     f"The stationary LTE solution is a {settled.regime} with v_w = {settled.velocity:.6g}.",
                 )
-            elif runs_away(walls.chosen):
+            elif runs_away(walls, walls.chosen):
                 outcome, reason = (
                     Outcome.RUNAWAY,
                     "The net pressure is outward at every velocity, so nothing stops the wall in LTE.",
@@ -215,7 +216,7 @@ class WallVelocityPipeline:
         return record(
             outcome=outcome,
             reason=reason,
-            method=choices | {role: _described(strategy) for role, strategy in strategies.items()},
+            method=choices | {role: described(strategy) for role, strategy in strategies.items()},
             nucleation_temperature=t_n,
             alpha=transition.alpha,
             pseudotrace_alpha=transition.pseudotrace_alpha,
@@ -247,11 +248,11 @@ class WallVelocityPipeline:
                     )
                     break
         choked = not walls.chosen.settled and CHOKED in walls.chosen.obstacles
-        if choked and self.pseudopotential is None:
-            if walls.exact.settled:
-                warnings.append(
-                    "The gradient-free flow chokes before its pressure has a root, so the isentropic pseudopotential is used."
-                )
+        if choked and walls.exact.settled and self.pseudopotential is None:
+            warnings.append(
+                "The gradient-free flow chokes before its pressure has a root, so the isentropic "
+                "pseudopotential is used."
+            )
             return attrs.evolve(walls, method=IsentropicPseudopotential(), chosen=walls.exact)
         return walls
 
@@ -266,10 +267,6 @@ def _plasma(model: ThermalModel) -> Atlas:
     landscape = survey_landscape(model)
     require_radiation(landscape.hottest, "high-temperature")
     return Atlas(landscape)
-
-
-def _described(strategy: object) -> dict[str, Any]:
-    return {"name": type(strategy).__name__, **plain(parameters_of(strategy))}
 
 
 def _without_bubbles(atlas: Atlas, steps: Sequence[Step]) -> tuple[Outcome, str]:

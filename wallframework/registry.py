@@ -2,6 +2,8 @@
 
 import importlib.metadata
 import inspect
+import math
+import numbers
 import sys
 import types
 import warnings
@@ -20,6 +22,7 @@ from wallframework.errors import (
 )
 from wallframework.hydro.solver import HydroSolver
 from wallframework.model.base import ThermalModel
+from wallframework.model.calls import CHOICES
 from wallframework.nucleation.finder import NucleationFinder
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import Pseudopotential
@@ -92,19 +95,33 @@ def require_parameters(model: Any, names: Any) -> None:
         raise InputError(f"{model.__name__} needs a value for {', '.join(missing)}.")
 
 
+def as_parameter(name: str, value: Any, defaults: Mapping[str, Any]) -> Any:
+    """A typed or tabulated value, as the kind of thing that the parameter's default is."""
+    default = defaults.get(name)
+    if isinstance(value, str):
+        if isinstance(default, bool) and value.lower() in ("true", "false"):
+            return value.lower() == "true"
+        if isinstance(default, numbers.Number):
+            raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")
+        return value.lower() if name in CHOICES else value
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        if not math.isfinite(value):
+            raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")
+        if type(default) is float or (type(default) is int and float(value).is_integer()):
+            return type(default)(value)
+    return value
+
+
 def build_model(model: Any, parameters: Mapping[str, Any]) -> ThermalModel:
     require_parameters(model, parameters)
     defaults = model_parameters(model)
-    for name, value in parameters.items():
-        if isinstance(value, str) and isinstance(defaults.get(name), int | float):
-            raise InputError(
-                f"The parameter {name} of {model.__name__} takes a number, not {value!r}."
-            )
     try:
-        return model(**parameters)
+        return model(
+            **{name: as_parameter(name, value, defaults) for name, value in parameters.items()}
+        )
     except WallFrameworkError:
         raise
-    except (TypeError, ValueError) as error:
+    except Exception as error:
         raise InputError(
             f"{model.__name__} cannot be made: {error.args[0] if error.args else error!r}"
         ) from error

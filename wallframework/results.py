@@ -166,9 +166,10 @@ class WallVelocityResult:
     def exact_wall(self, solution: Solution | None = None) -> ExactWall:
         """The field equation's wall near one of the `solutions`, by default the stable one."""
         walls = self._require_walls()
-        return solve_exact_wall(
-            walls, solution or self._settled or walls.exact.settled or self.wall_at()
-        )
+        start = solution or self._settled or walls.exact.settled
+        if start is None:
+            raise NoWallError(f"There is no stable wall, smooth or not. {self.reason}")
+        return solve_exact_wall(walls, start)
 
     def validity(self, solution: Solution | None = None) -> Validity:
         """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
@@ -206,7 +207,7 @@ class WallVelocityResult:
                 "solutions": [attrs.asdict(solution) for solution in self.solutions],
                 "exact_solutions": [attrs.asdict(solution) for solution in self.exact_solutions],
                 "warnings": self.warnings,
-                "model": self._model_name,
+                "model": self.model_name,
                 "parameters": model.parameters if bare else parameters_of(model),  # type: ignore[union-attr]
                 "method": self.method,
                 "version": __version__,
@@ -214,8 +215,8 @@ class WallVelocityResult:
         )
 
     def __repr__(self) -> str:
-        lines = [f"{self._model_name}: {self.outcome}", f"  {self.reason}", ""]
-        lines += [f"  {label:<16} {value}" for label, value in self._rows()]
+        lines = [f"{self.model_name}: {self.outcome}", f"  {self.reason}", ""]
+        lines += [f"  {label:<16} {value}" for label, value in self.headline()]
         if self.solutions:
             lines += ["", "  " + "".join(f"{cell:<14}" for cell in _SOLUTION_HEADER).rstrip()]
             lines += [
@@ -235,12 +236,12 @@ class WallVelocityResult:
             cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
             return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
 
-        title = f"<p><b>{html.escape(self._model_name)}: {self.outcome}</b>. {html.escape(self.reason)}</p>"
+        title = f"<p><b>{html.escape(self.model_name)}: {self.outcome}</b>. {html.escape(self.reason)}</p>"
         solutions = (
             table([_SOLUTION_HEADER, *map(_cells, self.solutions)]) if self.solutions else ""
         )
         warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
-        return title + table(self._rows()) + solutions + warnings
+        return title + table(self.headline()) + solutions + warnings
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Models are often written in a notebook or a function, where pickle cannot find them.
@@ -257,7 +258,7 @@ class WallVelocityResult:
         return self.history[-1] if self.history and self.history[-1].is_first_order else None
 
     @property
-    def _model_name(self) -> str:
+    def model_name(self) -> str:
         return (
             self.model.name
             if isinstance(self.model, EquationOfState)
@@ -276,7 +277,8 @@ class WallVelocityResult:
             raise NoWallError(f"No wall expands at this point. {self.reason}")
         return self._walls
 
-    def _rows(self) -> list[tuple[str, str]]:
+    def headline(self) -> list[tuple[str, str]]:
+        """The symbols and values that a printed result shows."""
         shown = ((label, getattr(self, name)) for name, label in list(SCALARS.items())[:6])
         return [(label, f"{value:.6g}") for label, value in shown if value is not None]
 
@@ -304,6 +306,10 @@ def _as_velocities(velocities: Any) -> list[float]:
         raise InputError(f"Expected wall velocities between 0 and 1, not {velocities!r}.") from None
 
 
+def described(strategy: object) -> dict[str, Any]:
+    return {"name": type(strategy).__name__, **plain(parameters_of(strategy))}
+
+
 def plain(value: Any) -> Any:
     """A value as JSON data. Objects become their class's name and parameters."""
     if isinstance(value, np.ndarray | np.generic):
@@ -320,5 +326,8 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, complex):
         return str(value)
-    name = getattr(value, "__qualname__", type(value).__name__)
-    return {"name": name, **plain(parameters_of(value))} if attrs.has(type(value)) else name
+    return (
+        described(value)
+        if attrs.has(type(value))
+        else getattr(value, "__qualname__", type(value).__name__)
+    )

@@ -15,9 +15,9 @@ class Yukawa(PotentialModel):
     where m is the fermion's mass.
     """
 
-    g: float = -1.2
-    lam: float = 0.1
-    y: float = 0.55
+    g: float = -2.0
+    lam: float = 0.5
+    y: float = 0.5
     m: float = 0.3
     m_phi: float = 1.0
 

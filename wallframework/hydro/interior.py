@@ -79,6 +79,13 @@ def isentropic(transition: Transition, walls: Sequence[MatchedWall], fields: Arr
     return _solve(transition, walls, fields, entropy)
 
 
+def _turns_subsonic(transition: Transition, wall: MatchedWall) -> bool:
+    """Whether a detonation ends below the frozen sound speed, which no smooth flow can cross."""
+    if wall.regime is not Regime.DETONATION:
+        return False
+    return wall.v_minus < transition.true.frozen_sound_speed(wall.t_minus) * (1 - 1e-6)
+
+
 def _boost(ahead: _Ahead, temperature: Array, m: Array) -> Array:
     return np.log(temperature / ahead.temperature * np.cosh(m) / np.cosh(ahead.rapidity))
 
@@ -139,6 +146,9 @@ def _solve(
             target = np.where(right & ~crosses, target, retreat)
         if (solved | choked).all():
             step *= solved
+            choked |= np.repeat([_turns_subsonic(transition, w) for w in walls], shape[1]) & (
+                depth.ravel() > 0.9
+            )
             value = value - enthalpy * step
             temperature, enthalpy = temperature * (1 + step), enthalpy * (1 + (1 + softness) * step)
             m = equation(ahead, temperature, value, enthalpy, softness)[2]

@@ -96,8 +96,31 @@ class Atlas:
             rivals.append(self.phase_through(seed, self.landscape.coldest))
             left = ~self.belongs_to(rivals[-1], found)
             left[best] = False
+            for other in self._heirs(rivals[-1], phase, top):
+                if other not in rivals:
+                    rivals.append(other)
+                    left &= ~self.belongs_to(other, found)
             found, owner = found.take(left), owner[left]
         return rivals
+
+    def _heirs(self, rival: Phase, occupied: Phase, top: float) -> list[Phase]:
+        """The phases that follow a rival which ends while it is the deeper one.
+
+        They are deeper still, and may be too short-lived for the survey to have met them.
+        """
+        heirs = []
+        for side in (+1, -1):
+            phase = rival
+            for _ in range(5):
+                end = phase.nodes.take([-1 if side > 0 else 0])
+                matters = occupied.t_min < end.temperature[0] < min(top, occupied.t_max)
+                if not (matters and (phase.ends_above if side > 0 else phase.ends_below)):
+                    break
+                own = occupied.minima(end.temperature)
+                if end.value[0] >= own.value[0] or same_state(self.potential, own, end)[0]:
+                    break
+                heirs.append(phase := self.successor(phase, side, self.landscape.coldest)[0])
+        return [heir for heir in heirs if heir is not occupied]
 
     def belongs_to(self, phase: Phase, minima: Minima) -> Array:
         """Which of the minima lie on the phase, or on a copy of it under a symmetry."""

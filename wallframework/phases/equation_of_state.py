@@ -105,7 +105,7 @@ class EquationOfState:
 
 def _tabulated(table: Any, name: str) -> PiecewiseFluid:
     if isinstance(table, str | os.PathLike):
-        read = read_table(table, _COLUMNS, numeric=set(_COLUMNS.values()))
+        read = read_table(table, _COLUMNS)
         if missing := set(_COLUMNS.values()) - set(read):
             raise InputError(f"{table} has no column {missing.pop()!r}.")
         table = read["temperature"], read["pressure"]

@@ -29,6 +29,8 @@ class Fluid(abc.ABC):
 
     low: Limit = Limit(0.0, "the temperature reaches zero", physical=True)
     high: Limit = Limit(math.inf, "the temperature has no bound", physical=False)
+    #: Temperatures at which the sound speed jumps up on heating.
+    kinks: tuple[float, ...] = ()
 
     @abc.abstractmethod
     def state(self, temperature: float) -> tuple[float, float, float]:
@@ -42,6 +44,15 @@ class Fluid(abc.ABC):
     def frozen_sound_speed(self, temperature: float) -> float:
         """The same with the fields held fixed."""
         raise InputError("The frozen sound speed needs a potential: p(T) alone does not give it.")
+
+    def smooth_parts(self) -> list["Fluid"]:
+        """This fluid cut at its kinks, coldest first."""
+        cuts = [
+            Limit(t, f"the sound speed jumps at T = {t:.6g}", physical=True) for t in self.kinks
+        ]
+        tops = [attrs.evolve(cut, temperature=math.nextafter(cut.temperature, 0)) for cut in cuts]
+        ranges = zip([self.low, *cuts], [*tops, self.high], strict=True)
+        return [attrs.evolve(self, low=low, high=high, kinks=()) for low, high in ranges]
 
     def is_sound(self, temperature: float) -> bool:
         _, entropy, capacity = self.state(temperature)

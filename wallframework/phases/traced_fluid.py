@@ -62,8 +62,9 @@ def traced_fluid(pieces: list[Phase], temperature: float, name: str, floor: floa
         raise ModelError(f"At T = {temperature:.6g}, {high.reason} and {low.reason}.")
     phase = _refined(attrs.evolve(phase, nodes=nodes.take(slice(first, after))))
     starts = phase.nodes.temperature[:-1].tolist()
+    coefficients, kinks = _quintics(phase)
     return TracedFluid(
-        low=low, high=high, starts=starts, coefficients=_quintics(phase), phase=phase
+        low=low, high=high, kinks=kinks, starts=starts, coefficients=coefficients, phase=phase
     )
 
 
@@ -112,7 +113,8 @@ def _refined(phase: Phase) -> Phase:
     return phase
 
 
-def _quintics(phase: Phase) -> list[list[float]]:
+def _quintics(phase: Phase) -> tuple[list[list[float]], tuple[float, ...]]:
+    """The coefficients on each interval, and the temperatures at which ds/dT jumps down."""
     nodes = phase.nodes
     defect, allowed = _defects(phase)
     width = np.diff(nodes.temperature)
@@ -121,6 +123,9 @@ def _quintics(phase: Phase) -> list[list[float]]:
     kinked = (np.abs(defect) > 1e3 * allowed) | (
         np.abs(2 * secant - left - right) > 0.5 * np.minimum(left, right)
     )
+    falls = kinked & (right < 0.95 * left)
+    falls[:-1] &= ~falls[1:]
+    kinks = tuple(nodes.temperature[1:-1][falls[:-1]].tolist())
     straight = np.maximum(secant, np.minimum(left, right) / 2)
     secant, left, right = (np.where(kinked, straight, slope) for slope in (secant, left, right))
     bump = np.where(kinked, 0.0, defect) / width**2
@@ -132,4 +137,4 @@ def _quintics(phase: Phase) -> list[list[float]]:
         ((left + right - 2 * secant) / 4 - 15 * bump) / width**2,
         6 * bump / width**3,
     ]
-    return np.array(columns).T.tolist()
+    return np.array(columns).T.tolist(), kinks

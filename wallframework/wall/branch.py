@@ -80,15 +80,16 @@ class SampledBranch:
         ]
 
     def root(
-        self, function: Callable[[MatchedWall], float], left: float, right: float
+        self, function: Callable[[MatchedWall], float], left: float, right: float, small: float
     ) -> float | Obstacle:
-        """The position between two walls at which the function changes sign."""
+        """The position between two walls at which the function changes sign, or is ``small``."""
 
         def value(position: float) -> float:
             sample = self.at(position)
             if isinstance(sample, Obstacle):
                 raise Interrupted(sample)
-            return function(sample)
+            found = function(sample)
+            return found if abs(found) > small else 0.0
 
         try:
             return scipy.optimize.brentq(value, left, right, xtol=self._precision(left, right))
@@ -107,7 +108,7 @@ class SampledBranch:
             return trial
         passed = (trial.velocity > velocity) != (first.velocity > velocity)
         bracket = (left, position) if passed else (position, right)
-        root = self.root(lambda wall: wall.velocity - velocity, *bracket)
+        root = self.root(lambda wall: wall.velocity - velocity, *bracket, 1e-10)
         return root if isinstance(root, Obstacle) else self.at(root)
 
     def _precision(self, left: float, right: float) -> float:

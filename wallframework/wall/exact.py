@@ -1,30 +1,29 @@
-"""The field equation as a boundary-value problem, with the full T(φ, φ').
+"""The exact wall: the matched wall whose field equation needs no friction.
 
-    φ'' = ∂V/∂φ(φ, T(φ, φ')),        φ → φ± as z → ±∞
-
-The wall's position along its matched branch is the eigenvalue. No ansatz is made and the entropy
-condition is not used, so agreement with the isentropic velocity tests both.
+No ansatz is made and the entropy condition does not enter the solution, so agreement with the
+isentropic velocity tests both.
 """
 
+import contextlib
 import math
-from typing import Any
 
 import attrs
 import numpy as np
-import scipy
 
-from wallframework.errors import NoWallError, NumericalError
-from wallframework.hydro.interior import Interior
+from wallframework.errors import InputError, NoWallError, NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.model.minima import polish
 from wallframework.numerics import Array, length
-from wallframework.wall.branch import Obstacle
+from wallframework.numerics.roots import Blocked, rising_root
+from wallframework.wall.branch import Obstacle, SampledBranch
+from wallframework.wall.field_equation import FieldProfile, relax
+from wallframework.wall.pseudopotential import IsentropicPseudopotential
 from wallframework.wall.solver import Walls
+from wallframework.wall.stationary import Solution
 from wallframework.wall.wall_guess import guess_wall
 
-_TOLERANCE = 1e-6  # on the collocation residual
-_DECAY_LENGTHS = 14.0
-_SONIC_TAIL = 400.0  # widths: behind a hybrid the fields arrive only as 1/z²
+_TOLERANCE = 1e-6  # between successive extrapolations of v_w to a fine mesh
+_HALVINGS = 6
+_CHOKES = "the flow reaches the speed of sound inside it, and chokes"
 
 
 @attrs.frozen(eq=False)
@@ -54,202 +53,129 @@ class ExactWall:
         return float(length(np.diff(self.fields)).sum())
 
 
-def solve_exact_wall(walls: Walls, near: MatchedWall) -> ExactWall:
+def solve_exact_wall(walls: Walls, near: Solution) -> ExactWall:
     """The smooth wall on the same branch as ``near``, which serves as the first guess only."""
-    failure = None
-    for bend in (0.8, 0.0) if len(walls.transition.potential.model.field_names) > 1 else (0.0,):
+    twins = [
+        s
+        for s in walls.exact.solutions
+        if s.stable == near.stable
+        and (s.regime is Regime.DETONATION) == (near.regime is Regime.DETONATION)
+    ]
+    twin = min(twins, key=lambda twin: abs(twin.velocity - near.velocity), default=None)
+    obstruction = (
+        _obstruction(walls, twin)
+        if twin
+        else "this root is an artefact of the chosen method, as no wall there conserves entropy"
+    )
+    if obstruction or not twin:
+        raise NoWallError(f"There is no smooth wall near v_w = {near.velocity:.6g}: {obstruction}.")
+    if near.regime is twin.regime and near is not twin:  # the search stays on one branch
+        # Close to a sonic point, only walls next to the true one have a profile at all.
+        with contextlib.suppress(NumericalError):
+            return _solve_from(walls, near)
+    return _solve_from(walls, twin)
+
+
+def _solve_from(walls: Walls, start: Solution) -> ExactWall:
+    profile = relax(walls, start, guess_wall(walls, start), damping=1.0)
+    return _extrapolate(walls, *_locate(walls, start), profile)
+
+
+def _locate(walls: Walls, near: Solution) -> tuple[SampledBranch, float]:
+    for branch in walls.branches:
+        for position, sample in zip(branch.positions, branch.samples, strict=True):
+            if isinstance(sample, MatchedWall) and (sample.velocity, sample.t_minus) == (
+                near.velocity,
+                near.t_minus,
+            ):
+                return branch.copy(), position
+    raise InputError("That solution is not one of this result's.")
+
+
+def _obstruction(walls: Walls, wall: Solution) -> str | None:
+    """Why no smooth wall exists, where that can be proved: on one, ½φ'² is the isentropic V̂."""
+    transition = walls.transition
+    if wall.regime is not Regime.DETONATION and wall.v_minus > transition.true.sound_speed(
+        wall.t_minus
+    ) * (1 + 1e-4):
+        return "the outflow is faster than the equilibrium sound speed, so φ₋ is a maximum of V̂"
+    if len(transition.potential.model.field_names) == 1:
+        value = (
+            IsentropicPseudopotential().profiles(transition, walls.hydro, [wall], 65)[0].value[1:-1]
+        )
+        if np.isnan(value).any():
+            return _CHOKES
+        if value.min() < -1e-3 * value.max():
+            return "V̂ dips below its ends on the way, so the wall splits in two"
+    return None
+
+
+def _extrapolate(
+    walls: Walls, branch: SampledBranch, position: float, profile: FieldProfile
+) -> ExactWall:
+    """Find the frictionless wall on ever finer meshes, and remove their error, which goes as h²."""
+    unit = min(branch.positions[-1] - branch.positions[0], abs(position))
+    limits = branch.positions[0], branch.positions[-1]
+
+    def wall_at(position: float) -> MatchedWall:
+        if isinstance(wall := branch.at(position), Obstacle):
+            raise NumericalError(
+                "exact wall", f"the search left the matched branch: {wall.reason}."
+            )
+        return wall
+
+    def friction(position: float) -> float:
+        nonlocal profile
+        profile = relax(walls, wall_at(position), profile)
+        return profile.friction
+
+    step = math.copysign(1e-3 * unit, sum(limits) / 2 - position)
+    slope = (friction(position + step) - friction(position)) / step
+    sign, previous, changes = math.copysign(1.0, slope), None, [math.inf]
+    for level in range(_HALVINGS + 1):
+        coarse, profile = position, profile.halved() if level else profile
         try:
-            return _Problem(walls, near, bend).solve()
-        except NumericalError as error:
-            failure = error
-    assert failure
-    raise failure
-
-
-class _Problem:
-    """Unknowns: u = (φ − φ₊)/Δφ, du/dx with x = z/width, and a weighted ∫(u − guess) that pins x = 0."""
-
-    def __init__(self, walls: Walls, near: MatchedWall, bend: float) -> None:
-        self.walls, self.near, self.potential = walls, near, walls.transition.potential
-        self.branch = next(b for b in walls.branches if b.branch.regime is near.regime).copy()
-        solved = [
-            (x, s)
-            for x, s in zip(self.branch.positions, self.branch.samples, strict=True)
-            if isinstance(s, MatchedWall)
-        ]
-        self.start = min(
-            solved,
-            key=lambda item: (
-                abs(item[1].velocity - near.velocity) + abs(item[1].t_minus / near.t_minus - 1)
-            ),
-        )[0]
-        self.limits = solved[0][0], solved[-1][0]
-        self.unit = min(self.limits[1] - self.limits[0], abs(self.start))
-        self._ends: dict[MatchedWall, Array] = {}
-        ends = self.ends(near)
-        self.origin, self.amplitude = ends[:, :1], float(length(ends[:, 1] - ends[:, 0]))
-        self.size = len(ends)
-        z, fields, self.width = guess_wall(walls, near, ends, bend)
-        self.guess = scipy.interpolate.PchipInterpolator(
-            z / self.width, (fields - self.origin) / self.amplitude, axis=1
-        )
-        self.span = z[0] / self.width, z[-1] / self.width
-
-    def wall(self, parameter: Array) -> MatchedWall:
-        position = min(
-            max(self.start + self.unit * float(parameter[0]), self.limits[0]), self.limits[1]
-        )
-        found = self.branch.at(position)
-        if isinstance(found, Obstacle):
-            raise NumericalError(
-                "exact wall", f"the search left the matched branch: {found.reason}."
-            )
-        return found
-
-    def ends(self, wall: MatchedWall) -> Array:
-        """φ₊ and φ₋ as columns, solved for and not interpolated."""
-        if wall not in self._ends:
-            rough = np.column_stack(
-                self.walls.transition.end_points(np.array(wall.t_plus), np.array(wall.t_minus))
-            )
-            self._ends[wall] = polish(self.potential, rough, np.array([wall.t_plus, wall.t_minus]))[
-                0
-            ].fields
-        return self._ends[wall]
-
-    def fluid(self, y: Array, wall: MatchedWall) -> tuple[Array, Interior]:
-        fields = self.origin + self.amplitude * y[: self.size]
-        energy = (self.amplitude / self.width) ** 2 * (y[self.size : -1] ** 2).sum(axis=0) / 2
-        inside = self.walls.hydro.interior(self.walls.transition, [wall], fields[:, None], energy)
-        return fields, Interior(*(part[0] for part in inside))
-
-    def template(self, x: Array) -> tuple[Array, Array]:
-        inside = np.clip(x, *self.span)
-        return self.guess(inside), self.guess(inside, 1) * (inside == x)
-
-    def slopes(self, x: Array, y: Array, parameter: Array) -> Array:
-        fields, inside = self.fluid(y, self.wall(parameter))
-        force = self.potential.derivatives(fields, inside.temperature).gradient[:-1]
-        shift = ((y[: self.size] - self.template(x)[0]) * self._direction).sum(axis=0) * _window(x)
-        return np.vstack([y[self.size : -1], force * self.width**2 / self.amplitude, shift])
-
-    def jacobian(self, x: Array, y: Array, parameter: Array) -> tuple[Array, Array]:
-        size = self.size
-        fields, inside = self.fluid(y, self.wall(parameter))
-        local = self.potential.derivatives(fields, inside.temperature)
-        entropy, capacity, v2 = -local.gradient[-1], -local.hessian[-1, -1], inside.velocity**2
-        coupling = local.hessian[:-1, -1]
-        # Derivatives of the momentum flux in T, φ and φ' give those of T(φ, φ').
-        by_temperature = (entropy - v2 * inside.temperature * capacity) / (1 + v2)
-        by_field = inside.temperature * coupling * v2 / (1 + v2) - local.gradient[:-1]
-        by_gradient = (self.amplitude / self.width) ** 2 * y[size:-1]
-        response = np.where(inside.choked, 0.0, -coupling / by_temperature) * self.width**2
-        matrix = np.zeros((len(y), len(y), len(x)))
-        matrix[np.arange(size), size + np.arange(size)] = 1.0
-        matrix[size:-1, :size] = (
-            local.hessian[:-1, :-1] * self.width**2 + response[:, None] * by_field
-        )
-        matrix[size:-1, size:-1] = response[:, None] * by_gradient / self.amplitude
-        matrix[-1, :size] = self._direction * _window(x)
-        step = self._step(parameter)
-        change = self.slopes(x, y, parameter + step) - self.slopes(x, y, parameter)
-        return matrix, change[:, None] / step
-
-    def boundary(self, behind: Array, ahead: Array, parameter: Array) -> Array:
-        ends = (self.ends(self.wall(parameter)) - self.origin) / self.amplitude
-        size = self.size
-        return np.concatenate(
-            [behind[:size] - ends[:, 1], ahead[:size] - ends[:, 0], behind[-1:], ahead[-1:]]
-        )
-
-    def boundary_jacobian(
-        self, behind: Array, ahead: Array, parameter: Array
-    ) -> tuple[Array, Array, Array]:
-        size, step = self.size, self._step(parameter)
-        by_behind, by_ahead = np.zeros((2, 2 * size + 2, 2 * size + 1))
-        by_behind[:size, :size] = by_ahead[size : 2 * size, :size] = np.eye(size)
-        by_behind[-2, -1] = by_ahead[-1, -1] = 1.0
-        change = self.boundary(behind, ahead, parameter + step) - self.boundary(
-            behind, ahead, parameter
-        )
-        return by_behind, by_ahead, change[:, None] / step
-
-    def solve(self) -> ExactWall:
-        x = self._mesh()
-        y = np.vstack([*self.template(x), np.zeros(len(x))])
-        solution: Any = None
-        parameter = np.zeros(1)
-        # A fixed mesh first: refining one around a profile that is still wrong wastes its nodes.
-        for tolerance, nodes, tries in ((1e-2, len(x), 8), (_TOLERANCE, 6000, 1)):
-            for _ in range(tries):
-                with np.errstate(all="ignore"):
-                    solution = scipy.integrate.solve_bvp(
-                        self.slopes,
-                        self.boundary,
-                        x,
-                        y,
-                        parameter,
-                        fun_jac=self.jacobian,
-                        bc_jac=self.boundary_jacobian,
-                        tol=tolerance,
-                        max_nodes=nodes,
-                    )
-                x, y, parameter = solution.x, solution.y, solution.p
-                if solution.status != 1:
-                    break
-        wall = self.wall(parameter)
-        fields, inside = self.fluid(y, wall)
-        self._verify(solution, inside)
-        gradient = y[self.size : -1] * self.amplitude / self.width
-        peak = x[length(gradient).argmax()] + np.linspace(-0.2, 0.2, 401)
-        steepest = length(solution.sol(peak)[self.size : -1]).max() * self.amplitude / self.width
-        width = float(length(np.diff(fields)).sum() / (2 * steepest))
-        return ExactWall(
-            wall, x * self.width, fields, gradient, inside.temperature, inside.velocity, width
-        )
-
-    def _verify(self, solution: Any, inside: Interior) -> None:
-        # At a kink of V the residual never falls, but the interval that holds it shrinks.
-        error = float(solution.rms_residuals @ np.minimum(np.diff(solution.x), 1.0))
-        position = self.start + self.unit * solution.p[0]
-        escaping = np.abs(solution.y[self.size : -1, [0, -1]]).max()
-        if inside.choked.any() and error < 1e-2:
-            raise NoWallError(
-                f"There is no smooth wall near v_w = {self.near.velocity:.6g}: the flow chokes inside it."
-            )
-        if not (
-            error < 30 * _TOLERANCE
-            and escaping < 1e-3
-            and self.limits[0] <= position <= self.limits[1]
-        ):
-            raise NumericalError(
+            position = rising_root(
+                lambda x: sign * friction(x),
+                position,
+                abs(slope),
+                limits,
+                1e-4 * unit,
                 "exact wall",
-                f"the field equation does not converge near v_w = {self.near.velocity:.6g} (residual {error:.1e}). "
-                "exact_wall_velocity, from the entropy condition, does not depend on it.",
             )
+        except Blocked:
+            raise NumericalError(
+                "exact wall", f"the search ran off the end of the {branch.branch.regime} branch."
+            ) from None
+        if level:
+            wall = wall_at(min(max(position + (position - coarse) / 3, limits[0]), limits[1]))
+            changes.append(abs(wall.velocity / previous.velocity - 1) if previous else math.inf)
+            # At a kink of V the error is erratic, so one agreement may be chance.
+            if max(changes[-2:]) < _TOLERANCE * (1 if level < _HALVINGS else 10):
+                return _finish(walls, wall, relax(walls, wall, profile))
+            previous = wall
+    raise NumericalError(
+        "exact wall",
+        f"v_w = {wall.velocity:.7g} still changes by {changes[-1]:.1e} on the finest mesh.",
+    )
 
-    def _mesh(self) -> Array:
-        temperatures = np.array([self.near.t_plus, self.near.t_minus])
-        masses = np.sqrt(
-            np.abs(polish(self.potential, self.ends(self.near), temperatures)[0].curvatures[0])
+
+def _finish(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> ExactWall:
+    inside, gradient = profile.fluid(walls, wall), profile.gradient
+    if inside.choked.any():
+        raise NoWallError(f"There is no smooth wall near v_w = {wall.velocity:.6g}: {_CHOKES}.")
+    speed = length(gradient)
+    if speed[[0, -1]].max() > 1e-3 * speed.max():
+        raise NumericalError(
+            "exact wall", f"near v_w = {wall.velocity:.6g} the fields do not come to rest."
         )
-        ahead, behind = np.maximum(_DECAY_LENGTHS / (masses * self.width), _DECAY_LENGTHS)
-        if self.near.regime is not Regime.DETONATION:  # the outflow softens the fields' return
-            sonic = self.walls.transition.true.sound_speed(self.near.t_minus)
-            behind = min(
-                behind / math.sqrt(max(1 - (self.near.v_minus / sonic) ** 2, 1e-9)),
-                max(behind, _SONIC_TAIL),
-            )
-        return np.sinh(np.linspace(-math.asinh(behind), math.asinh(ahead), 300))
-
-    def _step(self, parameter: Array) -> float:
-        return 1e-5 if self.start + self.unit * (parameter[0] + 1e-5) < self.limits[1] else -1e-5
-
-    @property
-    def _direction(self) -> Array:
-        ends = self.ends(self.near)
-        return (ends[:, 1:] - ends[:, :1]) / self.amplitude
-
-
-def _window(x: Array) -> Array:
-    return np.exp(-x * x)
+    width = float(length(np.diff(profile.fields)).sum() / (2 * speed.max()))
+    return ExactWall(
+        wall,
+        profile.x * profile.width,
+        profile.fields,
+        gradient,
+        inside.temperature,
+        inside.velocity,
+        width,
+    )

@@ -20,6 +20,9 @@ from wallframework.wall.junction import detonation, luminal_mismatch, obstacle_a
 _TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
 _ROUNDING = 1e-14  # in ln T
 _JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
+_NO_RAREFACTION = Obstacle(
+    "the true phase's sound speed falls so fast on heating that no rarefaction wave can follow a hybrid"
+)
 
 
 class ProfileMatcher(abc.ABC):
@@ -39,18 +42,13 @@ class ThreeBranchMatcher(ProfileMatcher):
     """
 
     def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
-        matching = _Matching(transition, hydro)
-        fast = matching.detonations()
-        reaches_jouguet = fast is not None and fast.before is _JOUGUET
-        hottest = (
-            -fast.positions[0] if fast and reaches_jouguet else transition.true.high.temperature
-        )
-        end = None if reaches_jouguet else obstacle_at(transition.true.high)
-        slow, sonic = matching.deflagrations()
-        found = [slow] if slow else []
-        if sonic is not None and sonic < hottest:
-            positions = (sonic + (hottest - sonic) * np.array([0, 0.1, 0.35, 0.7])).tolist()
-            found.append(Branch(Regime.HYBRID, [*positions, hottest], matching.hybrid, after=end))
+        fast = _Matching(transition, hydro).detonations()
+        jouguet = -fast.positions[0] if fast and fast.before is _JOUGUET else math.inf
+        found = []
+        # Each smooth part of the true phase has a sonic point of its own.
+        for part in transition.true.smooth_parts():
+            if part.low.temperature < jouguet:
+                found += _Matching(attrs.evolve(transition, true=part), hydro).subsonic(jouguet)
         return found + ([fast] if fast else [])
 
 
@@ -58,6 +56,38 @@ class ThreeBranchMatcher(ProfileMatcher):
 class _Matching:
     transition: Transition
     hydro: HydroSolver
+
+    def subsonic(self, jouguet: float) -> list[Branch]:
+        """Deflagrations, then hybrids up to the Jouguet detonation's T₋ if the phase gets there."""
+        slow, sonic = self.deflagrations()
+        found, top = [slow] if slow else [], self.transition.true.high
+        hottest, after = (
+            (jouguet, None) if jouguet <= top.temperature else (top.temperature, obstacle_at(top))
+        )
+        if sonic is None or sonic >= hottest:
+            return found
+        if self._concavity(sonic) < 0 and (
+            edge := _first_zero(self._concavity, sonic, 0.1 * (hottest - sonic), hottest, 1.5)
+        ):
+            hottest, after = edge - 1e-3 * (edge - sonic), self._no_rarefaction
+        positions = [sonic + (hottest - sonic) * share for share in (0.0, 0.15, 0.5)]
+        return [*found, Branch(Regime.HYBRID, [*positions, hottest], self.hybrid, after=after)]
+
+    def _concavity(self, t_minus: float) -> float:
+        """Negative where a rarefaction wave can spread behind a sonic outflow: −d(η + m_s)/dη."""
+        step = (
+            min(1e-5 * t_minus, 0.1 * (self.transition.true.high.temperature - t_minus))
+            or 1e-8 * t_minus
+        )
+        colder, speed = self._sonic_speed(t_minus - step), self._sonic_speed(t_minus)
+        if t_minus - step < self.transition.true.low.temperature:
+            colder, speed = speed, self._sonic_speed(t_minus + step)
+        return speed * t_minus * (colder - speed) / (step * (1 - speed * speed)) - 1
+
+    @property
+    def _no_rarefaction(self) -> Obstacle:
+        # In a table, the cause may be noise.
+        return attrs.evolve(_NO_RAREFACTION, physical=self.transition.has_potential)
 
     def deflagrations(self) -> tuple[Branch | None, float | None]:
         """The branch, and the T₋ from which hybrids go on, each if there is one."""
@@ -90,6 +120,8 @@ class _Matching:
         return self._wall(speed, Regime.DEFLAGRATION, *inflow, speed, t_minus)
 
     def hybrid(self, t_minus: float, guess: MatchedWall | None) -> MatchedWall | Obstacle:
+        if self._concavity(t_minus) >= 0:
+            return self._no_rarefaction
         v_minus = self._sonic_speed(t_minus)
         try:
             v_plus, t_plus = subsonic_inflow(self.transition, v_minus, t_minus)

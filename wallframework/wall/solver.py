@@ -9,7 +9,7 @@ from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
-from wallframework.wall.stationary import Balance, Gauge, find_balance
+from wallframework.wall.stationary import CHOKED, Balance, Gauge, find_balance
 
 
 @attrs.frozen(eq=False)
@@ -75,40 +75,27 @@ class Walls:
         return found
 
     def _gap_at(self, velocity: float) -> Obstacle:
-        """The reasons why the nearest slower wall has no successor and the next no predecessor."""
-        reasons: list[Obstacle] = []
-        slower = faster = None
-        for sampled in self.branches:
-            branch = sampled.branch
-            entries = [branch.before, *sampled.samples, branch.after]
-            for before, entry, after in zip(entries, entries[1:], entries[2:], strict=False):
-                if isinstance(entry, MatchedWall):
-                    if entry.velocity < velocity and (
-                        slower is None or entry.velocity > slower[0] - 1e-6
-                    ):
-                        slower = (
-                            entry.velocity,
-                            _TURNS_BACK if isinstance(after, MatchedWall) else after,
-                        )
-                    if entry.velocity > velocity and (faster is None or entry.velocity < faster[0]):
-                        faster = entry.velocity, before
-        reasons = [side[1] for side in (slower, faster) if side and isinstance(side[1], Obstacle)]
-        text = "; ".join(dict.fromkeys(obstacle.reason for obstacle in reasons))
-        return Obstacle(text or "the fluxes and the condition far ahead cannot all be met")
+        """What stops the nearest slower wall from speeding up, and the next from slowing down."""
+        entries = [
+            entry
+            for sampled in self.branches
+            for entry in (sampled.branch.before, *sampled.samples, sampled.branch.after)
+            if entry is not None
+        ]
+        speeds = [(e.velocity, i) for i, e in enumerate(entries) if isinstance(e, MatchedWall)]
+        reasons = []
+        if slower := [(round(v, 6), i) for v, i in speeds if v < velocity]:
+            reasons += [e.reason for e in entries[max(slower)[1] :] if isinstance(e, Obstacle)][:1]
+        if faster := [(v, i) for v, i in speeds if v > velocity]:
+            reasons += [e.reason for e in entries[: min(faster)[1]] if isinstance(e, Obstacle)][-1:]
+        return Obstacle("; ".join(dict.fromkeys(reasons)) or "the fluxes cannot be matched")
 
 
-_TURNS_BACK = Obstacle(
-    "the hybrid branch turns back, because the true phase's sound speed falls as it heats"
-)
-
-
-def runs_away(balance: Balance) -> bool:
+def runs_away(walls: Walls, balance: Balance) -> bool:
     """Whether it is established that nothing stops the wall."""
-    return (
-        not balance.pushed_back
-        and not balance.solutions
-        and all(o.physical for o in balance.obstacles)
-    )
+    if CHOKED in balance.obstacles and not runs_away(walls, walls.exact):
+        return False  # the root may be where this method cannot look
+    return not balance.pushed_back and all(obstacle.physical for obstacle in balance.obstacles)
 
 
 def undecided(walls: Walls, balance: Balance) -> NumericalError:

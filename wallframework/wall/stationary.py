@@ -12,10 +12,11 @@ from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Interrupted, Obstacle, SampledBranch
-from wallframework.wall.pseudopotential import Pseudopotential
+from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 
-CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution", physical=False)
-_RESIDUAL = 1e-4  # of the driving pressure
+CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution")
+_PRECISION = 1e-7  # of the driving pressure, which makes it about that of v_w too
+_RESIDUAL = 1e-4  # the most that a root may keep
 
 
 @attrs.frozen
@@ -86,7 +87,9 @@ def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
             if (gauge(first) > 0) != (gauge(second) > 0) and not math.isnan(
                 gauge(first) + gauge(second)
             ):
-                root = branch.root(gauge.defined, left, right)
+                root = branch.root(
+                    gauge.defined, left, right, _PRECISION * gauge.transition.driving_pressure
+                )
                 if not isinstance(root, Obstacle):
                     solutions.append(_checked(branch.at(root), gauge, stable=gauge(first) > 0))
         course.append(branch.branch.before if course else None)
@@ -110,8 +113,16 @@ def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
 
 def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
     """A root may hide between the last wall that the method can treat and the first it cannot."""
-    if any(math.isnan(gauge(a)) != math.isnan(gauge(b)) for *_, a, b in branch.spans()):
-        branch.resolve_edges(lambda sample: not math.isnan(gauge(sample)))
+    for *_, first, second in branch.spans():
+        if math.isnan(gauge(first)) != math.isnan(gauge(second)):
+            choked, free = (first, second) if math.isnan(gauge(first)) else (second, first)
+            there, here = IsentropicPseudopotential().net_pressure(
+                gauge.transition, gauge.hydro, [choked, free]
+            )
+            # The exact pressure, which never chokes, tells whether this one could change sign.
+            if there * gauge(free) <= 0 or abs(there) < 3 * abs(gauge(free) - here):
+                branch.resolve_edges(lambda sample: not math.isnan(gauge(sample)))
+                return
 
 
 def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:

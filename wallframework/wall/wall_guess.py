@@ -1,50 +1,70 @@
-"""A starting profile for the field equation, and the cases in which it has no solution."""
+"""A starting profile for the field equation."""
+
+import math
 
 import numpy as np
 import scipy
 
-from wallframework.errors import NoWallError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.potential import EffectivePotential
 from wallframework.numerics import Array, apply, eigen, length, project
+from wallframework.wall.field_equation import FieldProfile, end_points
 from wallframework.wall.solver import Walls
 
 _POINTS = 121
+_SPACING = 0.03  # in asinh(z/width)
+_DECAY_LENGTHS = 14.0
+_SONIC_TAIL = 80.0  # widths: behind a hybrid the fields arrive only as 1/z²
 
 
-def guess_wall(
-    walls: Walls, wall: MatchedWall, ends: Array, bend: float
-) -> tuple[Array, Array, float]:
-    """z, the fields (n, points) and the width, from ½φ'² = V̂ with its tilt taken out.
-
-    The path goes a fraction ``bend`` of the way from the straight line to the valley of V.
-    """
-    transition, potential = walls.transition, walls.transition.potential
-    refusal = f"There is no smooth wall at v_w = {wall.velocity:.6g}: "
-    if wall.regime is not Regime.DETONATION and wall.v_minus > transition.true.sound_speed(
-        wall.t_minus
-    ) * (1 + 1e-4):
-        raise NoWallError(
-            refusal
-            + "the outflow is faster than the equilibrium sound speed, so φ₋ is a maximum of V̂."
-        )
+def guess_wall(walls: Walls, wall: MatchedWall) -> FieldProfile:
+    """The profile with ½φ'² = the gradient-free V̂, less its tilt, along the valley of V."""
+    potential, (ends, curvatures) = walls.transition.potential, end_points(walls, wall)
     shares = (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
-    path = ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * shares
+    line = ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * shares
     temperature = wall.t_plus + (wall.t_minus - wall.t_plus) * shares**2
-    if bend:
-        path += bend * (_valley(potential, path, temperature) - path)
-    inside = walls.hydro.interior(transition, [wall], path[:, None, 1:-1])
-    temperature[1:-1] = np.where(inside.choked[0], temperature[1:-1], inside.temperature[0])
-    force = potential.derivatives(path, temperature).gradient[:-1]
-    work = ((force[:, 1:] + force[:, :-1]) / 2 * np.diff(path)).sum(axis=0)
-    barrier = np.concatenate([[0.0], np.cumsum(work)])
-    barrier -= barrier[-1] * shares**2 * (3 - 2 * shares)
-    if len(path) == 1 and barrier.min() < -0.05 * barrier.max():
-        raise NoWallError(refusal + "V̂ dips below its ends on the way, so the wall splits in two.")
-    speed = np.sqrt(2 * np.maximum(barrier, 0.5 * barrier.max() * (shares * (1 - shares)) ** 2))
+    paths = [line]
+    if len(line) > 1:  # a wall cuts corners, by as much as lowers its tension
+        detour = _valley(potential, line, temperature) - line
+        paths = [line + bend * detour for bend in (1.0, 0.95, 0.85, 0.7, 0.4)]
+    candidates = [(path, _speed(walls, wall, path, shares, temperature)) for path in paths]
+    path, speed = min(candidates, key=lambda item: item[1][1:] @ length(np.diff(item[0])))
     steps = length(np.diff(path))
-    z = -np.concatenate([[0.0], np.cumsum(2 * steps / (speed[1:] + speed[:-1]))])
-    return (z - z[speed.argmax()])[::-1], path[:, ::-1], float(steps.sum() / (2 * speed.max()))
+    width = float(steps.sum() / (2 * speed.max()))
+    x = -np.concatenate([[0.0], np.cumsum(2 * steps / (speed[1:] + speed[:-1]))])[::-1] / width
+    x -= x[::-1][speed.argmax()]
+    mesh = _mesh(walls, wall, np.sqrt(np.abs(curvatures)) * width)
+    fields = scipy.interpolate.PchipInterpolator(x, path[:, ::-1], axis=1)(
+        np.clip(mesh, x[0], x[-1])
+    )
+    return FieldProfile(mesh, fields, width)
+
+
+def _speed(
+    walls: Walls, wall: MatchedWall, path: Array, shares: Array, temperature: Array
+) -> Array:
+    """|φ'| along a path."""
+    potential = walls.transition.potential
+    inside = walls.hydro.interior(walls.transition, [wall], path[:, None, 1:-1])
+    temperature = temperature.copy()
+    temperature[1:-1] = np.where(inside.choked[0], temperature[1:-1], inside.temperature[0])
+    value, entropy, _ = potential.thermal(path, temperature)
+    heat = scipy.integrate.cumulative_trapezoid(entropy, temperature, initial=0.0)
+    barrier = value - value[0] + heat  # ∫ ∂V/∂φ dφ = ΔV + ∫ s dT
+    barrier -= barrier[-1] * shares**2 * (3 - 2 * shares)
+    floor = 0.5 * np.abs(barrier).max() * (shares * (1 - shares)) ** 2
+    return np.sqrt(2 * np.maximum(barrier, floor))
+
+
+def _mesh(walls: Walls, wall: MatchedWall, masses: Array) -> Array:
+    ahead, behind = _DECAY_LENGTHS / np.minimum(masses, 1.0)
+    if wall.regime is not Regime.DETONATION:  # the outflow softens the fields' return to φ₋
+        softening = max(
+            1 - (wall.v_minus / walls.transition.true.sound_speed(wall.t_minus)) ** 2, 1e-9
+        )
+        behind = min(behind / math.sqrt(softening), max(behind, _SONIC_TAIL))
+    first, last = (math.ceil(math.asinh(reach) / _SPACING) for reach in (behind, ahead))
+    return np.sinh(_SPACING * np.arange(-first, last + 1))
 
 
 def _valley(potential: EffectivePotential, line: Array, temperature: Array) -> Array:

@@ -1,0 +1,3 @@
+from wallframework.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,160 @@
+"""The usual mistakes in a model, found before they become a wrong number."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from wallframework import diagnostics
+from wallframework.errors import ModelError, WallFrameworkError
+from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.landscape import Landscape, survey_landscape
+from wallframework.model.minima import polish
+from wallframework.model.potential import SampledPotential
+from wallframework.model.rays import directions
+from wallframework.model.species import Scalar, TreeScalars
+from wallframework.phases.traced_fluid import require_radiation
+from wallframework.pipeline import WallVelocityPipeline
+from wallframework.results import WallVelocityResult
+
+_LARGE = 1e3  # field scales, where only the leading power of the fields is left
+_MARGIN = 0.3  # on a measured power
+
+
+@attrs.frozen
+class Finding:
+    """One check. ``problem`` says what to change, and is None if the check passed."""
+
+    check: str
+    problem: str | None
+
+
+class Examination:
+    """The checks of one model. Each raises a `WallFrameworkError` that says what to change."""
+
+    def __init__(self, model: ThermalModel) -> None:
+        self.model = model
+
+    @functools.cached_property
+    def landscape(self) -> Landscape:
+        return survey_landscape(self.model)
+
+    @functools.cached_property
+    def result(self) -> WallVelocityResult:
+        return WallVelocityPipeline(nucleation_finder="fast").run(self.model)
+
+    def values(self) -> None:
+        """shapes are right and values finite"""
+        potential, scales = self.landscape.potential, self.landscape.potential.scales
+        rng = np.random.default_rng(0)
+        fields = scales.centre[:, None] + scales.field * rng.uniform(
+            -1.5, 1.5, (len(scales.centre), 500)
+        )
+        low, high = self.model.temperature_range or (0.02 * scales.field, 2 * scales.field)
+        potential.values(fields, np.geomspace(low, high, 500))
+
+    def boundedness(self) -> None:
+        """the potential is bounded below"""
+        if self.landscape.warnings:
+            raise ModelError(self.landscape.warnings[0])
+
+    def radiation(self) -> None:
+        """there is radiation pressure"""
+        require_radiation(self.landscape.hottest, "high-temperature")
+
+    def mass_dimensions(self) -> None:
+        """mass dimensions are right"""
+        if isinstance(self.model, PotentialModel):
+            self._thermal_dimensions()
+        else:
+            self._species_dimensions()
+
+    def pipeline(self) -> None:
+        """the pipeline gives a result"""
+        self.result.to_dict()
+
+    def expansion(self) -> None:
+        """no high-temperature expansion is used at large m/T"""
+        result = self.result
+        if result.false_phase and result.true_phase and (t_n := result.nucleation_temperature):
+            for problem in diagnostics.expansion_warnings(
+                result.false_phase, result.true_phase, t_n
+            ):
+                raise ModelError(problem)
+
+    def _thermal_dimensions(self) -> None:
+        hot = self.landscape.hottest
+        cooler, found = polish(self.landscape.potential, hot.fields, 0.8 * hot.temperature)
+        if not found[0] or self.model.temperature_range:
+            return  # nothing can be read from powers where the model is not asymptotic
+        entropy = _power(cooler.entropy[0], hot.entropy[0], 1.25)
+        if abs(entropy - 3) > 2 * _MARGIN:
+            raise ModelError(
+                f"At high temperature V grows as T^{entropy + 1:.1f}. It has mass dimension 4: the radiation term goes as T⁴."
+            )
+        mass = _power(cooler.curvatures[0, 0], hot.curvatures[0, 0], 1.25)
+        if min(abs(mass - 1), abs(mass - 3)) < _MARGIN:
+            raise ModelError(
+                f"At high temperature ∂²V/∂φ² grows as T^{mass:.1f}. It has mass dimension 2: a thermal mass term is T² φ²."
+            )
+
+    def _species_dimensions(self) -> None:
+        potential, scales = self.landscape.potential, self.landscape.potential.scales
+        rays = _LARGE * scales.field * directions(len(scales.centre))
+        tree = SampledPotential(self.model, scales)
+        sizes = [np.abs(tree.values(k * rays, np.ones(rays.shape[1]))).max() for k in (1, 2)]
+        degree = _power(sizes[0], sizes[1], 2)
+        if degree < 4 - _MARGIN:
+            raise ModelError(
+                f"The tree potential grows as φ^{degree:.1f}. It has mass dimension 4: is a square missing?"
+            )
+        spectra = [[potential.spectrum(k * ray, scales.field) for ray in rays.T] for k in (1, 2)]
+        for index, (species, _) in enumerate(spectra[0][0]):
+            near, far = (
+                np.array([spectrum[index][1] for spectrum in scaled]) for scaled in spectra
+            )
+            power = _power(np.abs(near).max(), np.abs(far).max(), 2)
+            # A cubic coupling does make a scalar's m² linear in φ, but then it changes sign.
+            cubic = isinstance(species, Scalar) and far.min() < 0
+            if not isinstance(species, TreeScalars) and (
+                (abs(power - 1) < _MARGIN and not cubic) or power > degree - 2 + _MARGIN
+            ):
+                raise ModelError(
+                    f"The squared mass of species {species.name!r} grows as φ^{power:.1f}. It has mass dimension 2: "
+                    "give m², such as (g * phi) ** 2."
+                )
+
+
+CHECKS: tuple[Callable[[Examination], None], ...] = (
+    Examination.values,
+    Examination.boundedness,
+    Examination.radiation,
+    Examination.mass_dimensions,
+    Examination.pipeline,
+    Examination.expansion,
+)
+
+
+def check_model(model: ThermalModel) -> list[Finding]:
+    """Run every check. Those that an earlier problem prevents are left out."""
+    examination = Examination(model)
+    try:
+        examination.landscape  # noqa: B018
+    except ModelError as error:
+        return [Finding("the potential can be built", str(error))]
+    findings: list[Finding] = []
+    for check in CHECKS:
+        try:
+            check(examination)
+            findings.append(Finding(check.__doc__ or "", None))
+        except WallFrameworkError as error:
+            if all(finding.problem != str(error) for finding in findings):
+                findings.append(Finding(check.__doc__ or "", str(error)))
+    return findings
+
+
+def _power(before: float, after: float, ratio: float) -> float:
+    """The exponent of a growth; NaN, which fails no test, if there is none to measure."""
+    return math.log(after / before, ratio) if before > 0 and after > 0 else math.nan

@@ -1,0 +1,173 @@
+"""The subcommands. Each docstring is its line of help."""
+
+import inspect
+import json
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, TextIO
+
+import attrs
+
+from wallframework import registry
+from wallframework.checks import check_model
+from wallframework.cli.values import assignments, several, single
+from wallframework.errors import InputError
+from wallframework.model.base import ThermalModel
+from wallframework.nucleation.criterion import HubbleCriterion
+from wallframework.pipeline import WallVelocityPipeline
+from wallframework.plots import plot_summary
+from wallframework.plots.style import save
+from wallframework.results import plain
+from wallframework.scan import Axis, Grid, Sample, load_scan
+from wallframework.scan import scan as run_scan
+from wallframework.scan.job import GIVEN_TEMPERATURE
+
+
+def run(options: Namespace, output: TextIO) -> int:
+    """compute one point's transition and wall velocity"""
+    model, pipeline = _model(options), _pipeline(options)
+    if options.all and options.nucleation_temperature is not None:
+        raise InputError(
+            "--all finds every step's T_n itself, so it takes no --nucleation-temperature."
+        )
+    results = (
+        pipeline.run_all(model)
+        if options.all
+        else (pipeline.run(model, options.nucleation_temperature),)
+    )
+    if options.json:
+        data = [result.to_dict() for result in results]
+        print(json.dumps(data if options.all else data[0], indent=2), file=output)
+    else:
+        print(*results, sep="\n\n", file=output)
+    for number, result in enumerate(results if options.plot else (), start=1):
+        path = Path(options.plot)
+        save(plot_summary(result), path if number == 1 else path.with_stem(f"{path.stem}-{number}"))
+    return 0
+
+
+def models(options: Namespace, output: TextIO) -> int:
+    """list the installed models and their parameters"""
+    listing = {
+        name: {
+            "description": (inspect.getdoc(model) or "").partition("\n")[0],
+            "parameters": {
+                k: "required" if v is inspect.Parameter.empty else plain(v)
+                for k, v in registry.model_parameters(model).items()
+            },
+        }
+        for name, model in registry.available_models().items()
+    }
+    if options.json:
+        print(json.dumps(listing, indent=2), file=output)
+        return 0
+    for name, entry in listing.items():
+        defaults = " ".join(
+            f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}"
+            for k, v in entry["parameters"].items()
+        )  # type: ignore[attr-defined]
+        print(
+            name, _indented(str(entry["description"])), _indented(defaults), sep="\n", file=output
+        )
+    return 0
+
+
+def check(options: Namespace, output: TextIO) -> int:
+    """look for the usual mistakes in a model"""
+    findings = check_model(_model(options))
+    for finding in findings:
+        print("FAIL" if finding.problem else "ok  ", finding.check, file=output)
+        if finding.problem:
+            print(_indented(finding.problem, 5), file=output)
+    return int(any(finding.problem for finding in findings))
+
+
+def scan(options: Namespace, output: TextIO) -> int:
+    """run many points into one file; the same command resumes"""
+    axes = {name: several(name, text) for name, text in assignments(options.parameters).items()}
+    fixed = {
+        name: axis[0]
+        for name, axis in axes.items()
+        if not isinstance(axis, Axis) and len(axis) == 1
+    }
+    varied = {name: axis for name, axis in axes.items() if name not in fixed}
+    points: Any = options.points
+    if points is not None:
+        if varied:
+            raise InputError(f"With --points, {next(iter(varied))} can take one value only.")
+    elif not axes:
+        raise InputError(
+            "There is nothing to scan: give NAME=start:stop:count, NAME=a,b or --points."
+        )
+    else:
+        varied, fixed = (varied, fixed) if varied else (axes, {})
+        method = "sobol" if options.sobol is not None else "random"
+        count = getattr(options, method)
+        points = (
+            Grid(varied)
+            if count is None
+            else Sample(varied, count, seed=options.seed, method=method)
+        )
+    if options.nucleation_temperature is not None:
+        fixed[GIVEN_TEMPERATURE] = options.nucleation_temperature
+    results = run_scan(
+        options.model,
+        points,
+        options.out,
+        fixed=fixed,
+        pipeline=_pipeline(options),
+        workers=options.workers,
+        client=options.scheduler,
+        time_limit=options.time_limit,
+        retry_failed=options.retry_failed,
+        progress=not options.quiet,
+    )
+    print(results, file=output)
+    return 0
+
+
+def export(options: Namespace, output: TextIO) -> int:
+    """write a scan as CSV or Parquet"""
+    results = load_scan(options.scan)
+    results.export(options.out)
+    print(f"{results}, written to {options.out}", file=output)
+    return 0
+
+
+def reproduce(options: Namespace, output: TextIO) -> int:
+    """compute the figures of arXiv:2511.22711"""
+    from wallframework.reproduce import reproduce as write_figures
+
+    print(*write_figures(options.folder), sep="\n", file=output)
+    return 0
+
+
+def _model(options: Namespace) -> ThermalModel:
+    parameters = {name: single(text) for name, text in assignments(options.parameters).items()}
+    return registry.load_model(options.model, **parameters)
+
+
+def _pipeline(options: Namespace) -> WallVelocityPipeline:
+    roles = [field.name for field in attrs.fields(WallVelocityPipeline)]
+    pipeline = WallVelocityPipeline(**{role: getattr(options, role) for role in roles})
+    if options.planck_mass is not None and options.criterion != "hubble":
+        raise InputError("--planck-mass goes with --criterion hubble.")
+    if options.criterion is None:
+        return pipeline
+    criterion = single(options.criterion)
+    if criterion == "hubble":
+        criterion = (
+            HubbleCriterion()
+            if options.planck_mass is None
+            else HubbleCriterion(options.planck_mass)
+        )
+    finder: Any = type(pipeline.nucleation_finder)
+    registry.require_parameters(finder, ["criterion"])
+    return attrs.evolve(pipeline, nucleation_finder=finder(criterion=criterion))
+
+
+def _indented(text: str, width: int = 4) -> str:
+    return textwrap.fill(
+        text, 98, initial_indent=" " * width, subsequent_indent=" " * width, break_on_hyphens=False
+    )

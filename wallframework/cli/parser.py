@@ -1,0 +1,135 @@
+"""The command line's grammar and help."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from wallframework.cli import commands
+from wallframework.version import __version__
+
+_EXIT_CODES = """exit codes:
+  0    a result, whatever its outcome; a scan that reached its end
+  1    a numerical failure, or a check that failed
+  2    bad input: an argument, a model, a plugin or a file
+  130  interrupted"""
+
+_RUN_EXAMPLES = """examples:
+  wallframework run sm-singlets n_singlets=4 lambda_hs=0.85
+  wallframework run my_model.py:DarkU1 g=0.8 --json --plot summary.png"""
+
+_SCAN_EXAMPLES = """values:
+  0.7:0.95:26      start:stop:count, for a grid      1e-3:1:7:log   the same, logarithmic
+  0.7:0.95         start:stop, for a sample          1e-3:1:log     the same, logarithmic
+  4,6              a list                            0.85           one value
+
+examples:
+  wallframework scan sm-singlets lambda_hs=0.7:0.95:26 n_singlets=4,6 --out scan.db
+  wallframework scan dark-u1 g=0.5:1 lam=0.01:0.1:log --sobol 1024 --out dark.db
+  wallframework scan sm-singlets --points table.csv --out table.db"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    layout: dict[str, Any] = {
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+    parser = argparse.ArgumentParser(
+        prog="wallframework",
+        description="From a model to the velocity of its bubble walls, in local thermal equilibrium.",
+        epilog=_EXIT_CODES,
+        **layout,
+    )
+    parser.add_argument("--version", action="version", version=f"wallframework {__version__}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND", title="commands")
+
+    def add(name: str, command: Callable[..., int], examples: str = "") -> argparse.ArgumentParser:
+        epilog = f"{examples}\n\n{_EXIT_CODES}".strip()
+        child = subparsers.add_parser(
+            name, help=command.__doc__, description=command.__doc__, epilog=epilog, **layout
+        )
+        child.set_defaults(command=command)
+        return child
+
+    run = add("run", commands.run, _RUN_EXAMPLES)
+    _add_model(run)
+    run.add_argument(
+        "--all", action="store_true", help="every first-order step, not only the first"
+    )
+    run.add_argument("--json", action="store_true", help="print JSON, alone on standard output")
+    run.add_argument("--plot", metavar="FILE", help="write a one-page summary (.png, .pdf or .svg)")
+    _add_method(run)
+
+    add("models", commands.models).add_argument("--json", action="store_true", help="print JSON")
+    _add_model(add("check", commands.check))
+
+    scan = add("scan", commands.scan, _SCAN_EXAMPLES)
+    _add_model(scan)
+    scan.add_argument(
+        "--out", required=True, metavar="FILE", help="the SQLite file to write or resume"
+    )
+    source = scan.add_mutually_exclusive_group()
+    source.add_argument(
+        "--points", metavar="TABLE", help="a table with a column for each parameter"
+    )
+    source.add_argument("--random", type=int, metavar="N", help="N random points instead of a grid")
+    source.add_argument("--sobol", type=int, metavar="N", help="N Sobol points instead of a grid")
+    scan.add_argument("--seed", type=int, default=0, help="of the sample (default: 0)")
+    place = scan.add_mutually_exclusive_group()
+    place.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: one for each core)"
+    )
+    place.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers"
+    )
+    scan.add_argument(
+        "--time-limit",
+        type=float,
+        default=60.0,
+        metavar="SECONDS",
+        help="for one point (default: 60)",
+    )
+    scan.add_argument("--retry-failed", action="store_true", help="compute the failed rows again")
+    scan.add_argument("--quiet", action="store_true", help="show no progress bar")
+    _add_method(scan)
+
+    export = add("export", commands.export)
+    export.add_argument("scan", metavar="SCAN", help="a file written by 'wallframework scan'")
+    export.add_argument("out", metavar="OUT", help="a name that ends in .csv or .parquet")
+    add("reproduce", commands.reproduce).add_argument(
+        "folder", metavar="OUT_DIR", help="where to write them"
+    )
+    return parser
+
+
+def _add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="a name from 'wallframework models', or FILE.py:CLASS"
+    )
+    parser.add_argument(
+        "parameters", nargs="*", default=[], metavar="NAME=VALUE", help="the model's parameters"
+    )
+
+
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("method")
+    group.add_argument(
+        "--nucleation-temperature", type=float, metavar="T", help="T_n, which skips the bounce"
+    )
+    group.add_argument(
+        "--criterion",
+        metavar="VALUE",
+        help="a value of S3/T (default: 140), or 'hubble' for Γ = H⁴",
+    )
+    group.add_argument(
+        "--planck-mass",
+        type=float,
+        metavar="M",
+        help="for 'hubble': the reduced one, in the model's unit (default: GeV)",
+    )
+    for flag, choices in (
+        ("nucleation-finder", "cosmotransitions (default), fast"),
+        ("hydro-solver", "spherical (default), planar, frozen"),
+        ("pseudopotential", "gradient-free (default for one field), isentropic"),
+        ("profile-matcher", "three-branch (default)"),
+    ):
+        group.add_argument(f"--{flag}", metavar="NAME", help=f"{choices}, or a plugin's")

@@ -1,0 +1,52 @@
+"""NAME=VALUE words."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from wallframework.errors import InputError
+from wallframework.scan import Axis
+from wallframework.tables.numbers import looks_numeric, parse_number
+
+
+def assignments(words: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not (name and equals and value):
+            raise InputError(f"Expected NAME=VALUE, with no spaces, not {word!r}.")
+        if name in found:
+            raise InputError(f"The parameter {name} is given twice.")
+        found[name] = value
+    return found
+
+
+def single(text: str) -> Any:
+    """A number if the text is one, with a decimal point; otherwise the text."""
+    if "," in text or not looks_numeric(text):
+        return text
+    try:
+        return parse_number(text, {"."})
+    except ValueError:
+        return text
+
+
+def several(name: str, text: str) -> Axis | list[Any]:
+    """start:stop[:count][:log], or a list with commas."""
+    if ":" not in text:
+        if "" in text.split(","):
+            raise InputError(f"The list {name}={text} has an empty entry.")
+        return [single(entry) for entry in text.split(",")]
+    parts = text.split(":")
+    log = parts[-1].lower() == "log"
+    numbers = [single(part) for part in (parts[:-1] if log else parts)]
+    if len(numbers) not in (2, 3) or any(isinstance(number, str) for number in numbers):
+        raise InputError(
+            f"Expected {name}=start:stop:count, or start:stop for a sample, each with an optional :log; not {text!r}."
+        )
+    count = numbers[2] if len(numbers) == 3 else None
+    return Axis(
+        float(numbers[0]),
+        float(numbers[1]),
+        int(count) if count is not None and count == int(count) else count,
+        log=log,
+    )

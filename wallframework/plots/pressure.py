@@ -1,0 +1,151 @@
+"""The net pressure, and the pseudopotential behind it."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from wallframework.errors import NoWallError
+from wallframework.numerics import length
+from wallframework.plots.style import COLOURS, axes, legend, scientific
+from wallframework.results import WallVelocityResult
+from wallframework.wall.pressure_curve import PressureCurve
+
+_SHADES = {"deflagration": "#E3EFF8", "hybrid": "#F9E3B5", "detonation": "#E4F3EA"}
+
+
+def plot_pressure(
+    result: WallVelocityResult,
+    ax: Any = None,
+    *,
+    colour: str = COLOURS[0],
+    label: str | None = None,
+    shade: bool = True,
+) -> Any:
+    """Net pressure against v_w, dashed where V̂ has no barrier.
+
+    Stable roots are filled and unstable ones open. ``shade`` marks the regimes and hatches the gaps;
+    turn it off for a second curve on the same axes.
+    """
+    curve, ax = _detailed_curve(result), axes(ax)
+    if shade:
+        _shade(ax, curve)
+    ax.axhline(0, color="0.4", linewidth=0.6)
+    # The pressure jumps at the Jouguet velocity, so no line joins a detonation to a slower wall.
+    styles = [
+        (regime == "detonation", barrier is False)
+        for regime, barrier in zip(curve.regime, curve.has_barrier, strict=True)
+    ]
+    for (fast, dashed), run in itertools.groupby(range(len(styles)), styles.__getitem__):
+        span = list(run)
+        span += (
+            [span[-1] + 1] if span[-1] + 1 < len(styles) and styles[span[-1] + 1][0] == fast else []
+        )
+        ax.plot(
+            curve.velocity[span],
+            curve.pressure[span],
+            "--" if dashed else "-",
+            color=colour,
+            label=None if dashed else label,
+        )
+    if any(dashed for _, dashed in styles):
+        ax.plot([], [], "--", color="0.3", label=r"no barrier in $\hat V$")
+    for solution in result.solutions:
+        ax.plot(
+            solution.velocity,
+            0,
+            "o",
+            color=colour,
+            markerfacecolor=colour if solution.stable else "white",
+            zorder=3,
+        )
+        ax.plot(
+            [],
+            [],
+            "o",
+            color="0.3",
+            markerfacecolor="0.3" if solution.stable else "white",
+            label="stable" if solution.stable else "unstable",
+        )
+    ax.set(xlim=(0, 1), xlabel="$v_w$", ylabel="net outward pressure")
+    scientific(ax)
+    legend(ax)
+    return ax
+
+
+def _detailed_curve(result: WallVelocityResult) -> PressureCurve:
+    """A curve with more points wherever its regime or its style changes."""
+    curve = result.pressure_curve(np.linspace(0, 1, 161))
+    kinds = list(zip(curve.regime, curve.has_barrier, strict=True))
+    changes = [i for i in range(len(kinds) - 1) if kinds[i] != kinds[i + 1]]
+    extra = [np.linspace(*curve.velocity[i : i + 2], 13) for i in changes]
+    return (
+        result.pressure_curve(np.unique(np.concatenate([curve.velocity, *extra])))
+        if extra
+        else curve
+    )
+
+
+def _shade(ax: Any, curve: PressureCurve) -> None:
+    edges = np.concatenate([[0], (curve.velocity[1:] + curve.velocity[:-1]) / 2, [1]])
+    kinds = [
+        regime if np.isfinite(p) else None
+        for regime, p in zip(curve.regime, curve.pressure, strict=True)
+    ]
+    for kind, run in itertools.groupby(range(len(kinds)), kinds.__getitem__):
+        span = list(run)
+        look = (
+            {"facecolor": _SHADES[kind]}
+            if kind
+            else {"facecolor": "none", "edgecolor": "0.75", "hatch": "///"}
+        )
+        ax.axvspan(
+            edges[span[0]],
+            edges[span[-1] + 1],
+            linewidth=0,
+            label=str(kind or "no solution"),
+            **look,
+        )
+
+
+def plot_pseudopotential(
+    result: WallVelocityResult, velocities: Iterable[float] | None = None, ax: Any = None
+) -> Any:
+    """V̂ between the phases at several v_w: by default the stationary one and its neighbours."""
+    if velocities is None:
+        speed = result.wall_velocity
+        profiles = []
+        for velocity in (
+            (0.9 * speed, speed, speed + 0.06 * min(speed, 1 - speed)) if speed else (0.3, 0.5, 0.9)
+        ):
+            try:
+                profiles.append(result.pseudopotential(velocity))
+            except NoWallError:
+                continue
+        profiles = profiles or [result.pseudopotential(1.0)]
+    else:
+        profiles = [result.pseudopotential(velocity) for velocity in velocities]
+    ax = axes(ax)
+    names = getattr(result.model, "field_names", ())
+    for profile, colour in zip(profiles, itertools.cycle(COLOURS)):
+        fields, speed = profile.fields, profile.wall.velocity
+        position = fields[0] if len(names) == 1 else length(fields - fields[:, :1])
+        stationary = any(abs(speed - solution.velocity) < 1e-6 for solution in result.solutions)
+        label = f"$v_w$ = {speed:.3f}" + (" (stationary)" if stationary else "")
+        ax.plot(
+            position,
+            profile.value,
+            "-" if profile.has_barrier else "--",
+            color=colour,
+            linewidth=2.2 if stationary else 1.3,
+            label=label,
+        )
+    ax.axhline(0, color="0.4", linewidth=0.6)
+    ax.set(
+        xlabel=names[0] if len(names) == 1 else "distance along the straight line",
+        ylabel=r"$\hat V$",
+    )
+    scientific(ax)
+    legend(ax)
+    return ax

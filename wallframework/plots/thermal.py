@@ -1,0 +1,86 @@
+"""The phases and the bounce action against temperature."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from wallframework.errors import InputError
+from wallframework.model.base import ThermalModel
+from wallframework.pipeline import find_phases
+from wallframework.plots.style import COLOURS, axes, legend
+from wallframework.results import WallVelocityResult
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def plot_phases(result: WallVelocityResult, ax: Any = None) -> Any:
+    """Every phase's fields against T, with a dot where the phase ceases to exist."""
+    if not isinstance(result.model, ThermalModel):
+        raise InputError("An equation of state has no fields to plot.")
+    phases, names, ax = find_phases(result.model), result.model.field_names, axes(ax)
+    ends = [p.t_max for p in phases if p.ends_above] + [p.t_min for p in phases if p.ends_below]
+    top = 1.25 * max(ends, default=phases[0].t_max / 6)
+    for number, (phase, colour) in enumerate(zip(phases, itertools.cycle(COLOURS)), start=1):
+        grid = np.union1d(
+            phase.nodes.temperature, np.linspace(phase.t_min, min(phase.t_max, top), 100)
+        )
+        grid = grid[phase.exists_at(grid) & (grid <= top)]
+        ending = [
+            index
+            for index, ends_there in ((0, phase.ends_below), (-1, phase.ends_above))
+            if ends_there
+        ]
+        for field, dashes in zip(phase.fields(grid), itertools.cycle(_DASHES)):
+            ax.plot(
+                grid,
+                field,
+                dashes,
+                color=colour,
+                label=f"phase {number}" if dashes == "-" else None,
+            )
+            ax.plot(grid[ending], field[ending], "o", color=colour, markersize=3)
+    for name, dashes in zip(names if len(names) > 1 else (), itertools.cycle(_DASHES)):
+        ax.plot([], [], dashes, color="0.3", label=name)
+    _mark_temperatures(ax, result)
+    ax.set(xlabel="$T$", ylabel=names[0] if len(names) == 1 else "fields", xlim=(0, top))
+    legend(ax)
+    return ax
+
+
+def plot_action(result: WallVelocityResult, ax: Any = None) -> Any:
+    """S₃/T between the result's two phases against T, by its nucleation finder's solver."""
+    false, true = result.false_phase, result.true_phase
+    if false is None or true is None:
+        raise InputError("This result has no pair of phases, so it has no bounce.")
+    top = result.critical_temperature or min(false.t_max, true.t_max)
+    t_n = result.nucleation_temperature
+    reach = 2.5 * (top - t_n) if t_n and t_n < top else top - max(false.t_min, true.t_min)
+    temperatures = top - min(reach, 0.98 * top) * np.linspace(0.08, 0.99, 16)
+    actions, ax = result.action_over_temperature(temperatures), axes(ax)
+    ax.semilogy(temperatures, actions, color=COLOURS[0])
+    criterion = (result.method.get("nucleation_finder") or {}).get("criterion", {})
+    if "value" in criterion:
+        ax.axhline(
+            criterion["value"],
+            color=COLOURS[1],
+            linewidth=0.8,
+            label=f"criterion, {criterion['value']:g}",
+        )
+    _mark_temperatures(ax, result)
+    ax.set(xlabel="$T$", ylabel="$S_3/T$")
+    ax.ticklabel_format(axis="x", useOffset=False)
+    if ax.get_legend_handles_labels()[0]:
+        legend(ax)
+    return ax
+
+
+def _mark_temperatures(ax: Any, result: WallVelocityResult) -> None:
+    for temperature, label, dashes in (
+        (result.critical_temperature, "$T_c$", "-"),
+        (result.nucleation_temperature, "$T_n$", ":"),
+    ):
+        if temperature:
+            ax.axvline(
+                temperature, color="0.5", linestyle=dashes, linewidth=0.8, zorder=0, label=label
+            )

@@ -1,0 +1,7 @@
+"""Parameter scans that survive bad points, killed jobs and full disks."""
+
+from wallframework.scan.points import Axis, Grid, Sample
+from wallframework.scan.results import ScanResults, load_scan
+from wallframework.scan.run import scan
+
+__all__ = ["Axis", "Grid", "Sample", "ScanResults", "load_scan", "scan"]

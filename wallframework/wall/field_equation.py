@@ -1,0 +1,146 @@
+"""The static field equation on one mesh, for one matched wall.
+
+    φ'' + η φ' = ∂V/∂φ(φ, T(φ, φ')),        φ → φ± as z → ±∞
+
+η is the friction that would hold this wall steady, and is solved for with the profile. A true
+stationary wall needs none. Lengths are in units of a rough width, and fields in units of Δφ.
+"""
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework.errors import NumericalError
+from wallframework.hydro.interior import Interior
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.model.minima import polish
+from wallframework.numerics import Array, length
+from wallframework.wall.solver import Walls
+
+_LEAST_DAMPING = 2e-3  # behind a hybrid nothing else restores the fields
+
+
+def end_points(walls: Walls, wall: MatchedWall) -> tuple[Array, Array]:
+    """φ₊ and φ₋ as columns, solved for and not interpolated; and the least m² at each."""
+    transition = walls.transition
+    rough = np.column_stack(transition.end_points(np.array(wall.t_plus), np.array(wall.t_minus)))
+    found = polish(transition.potential, rough, np.array([wall.t_plus, wall.t_minus]))[0]
+    return found.fields, found.curvatures[0]
+
+
+@attrs.frozen(eq=False)
+class FieldProfile:
+    """Fields (n, points) at x = z/``width``, with the true phase first. x = 0 is a mesh point."""
+
+    x: Array
+    fields: Array
+    width: float
+    friction: float = 0.0
+
+    @property
+    def gradient(self) -> Array:
+        """dφ/dz."""
+        return np.gradient(self.fields, self.x, axis=1) / self.width
+
+    def halved(self) -> "FieldProfile":
+        """The same on a mesh twice as fine. Meshes are even in asinh x."""
+        old = np.arcsinh(self.x)
+        new = np.linspace(old[0], old[-1], 2 * len(old) - 1)
+        fields = scipy.interpolate.CubicSpline(old, self.fields, axis=1)(new)
+        return attrs.evolve(self, x=np.sinh(new), fields=fields)
+
+    def fluid(self, walls: Walls, wall: MatchedWall) -> Interior:
+        energy = (self.gradient**2).sum(axis=0) / 2
+        inside = walls.hydro.interior(walls.transition, [wall], self.fields[:, None], energy)
+        return Interior(*(part[0] for part in inside))
+
+
+def relax(
+    walls: Walls, wall: MatchedWall, start: FieldProfile, damping: float = 0.0
+) -> FieldProfile:
+    """Newton's method. ``damping`` starts it as implicit steps of a dissipative evolution."""
+    ends = end_points(walls, wall)[0]
+    chord = ends[:, 0] - ends[:, 1]
+    share = (
+        chord
+        @ (start.fields - start.fields[:, :1])
+        / (chord @ (start.fields[:, -1] - start.fields[:, 0]))
+    )
+    fields = start.fields + (ends[:, 1:] - start.fields[:, :1]) * (1 - share)
+    profile = attrs.evolve(start, fields=fields + (ends[:, :1] - start.fields[:, -1:]) * share)
+    centre, amplitude, last = int(np.abs(start.x).argmin()) - 1, float(length(chord)), np.inf
+    importance = 1 / (1 + (start.x[1:-1] / 4) ** 4)  # the far tails carry no energy
+    for _ in range(120):
+        residual, blocks = _linearised(walls, wall, profile)
+        blocks[1] -= (damping + _LEAST_DAMPING) * np.eye(len(chord))[..., None]
+        drift = profile.gradient[:, 1:-1] * profile.width
+        step, per_friction = _solve_tridiagonal(blocks, -residual, -drift)
+        # The friction is whatever keeps the middle of the wall at x = 0.
+        friction = -(chord @ step[:, centre]) / (chord @ per_friction[:, centre])
+        step += friction * per_friction
+        size = float((length(step) * importance).max()) / amplitude
+        if not np.isfinite(size):
+            break
+        # At a kink of V, full steps can cycle.
+        fraction = min(1.0, 0.1 * amplitude / (length(step).max() + 1e-30 * amplitude)) * (
+            0.5 if size > 0.7 * last and not damping else 1.0
+        )
+        fields = profile.fields + np.pad(fraction * step, ((0, 0), (1, 1)))
+        if len(chord) == 1:  # one field is monotonic, and past φ₋ the flow may choke
+            fields = np.clip(fields, ends.min(), ends.max())
+        profile = attrs.evolve(
+            profile, fields=fields, friction=profile.friction + fraction * friction
+        )
+        if size < 1e-6 and not damping:
+            return profile
+        damping, last = (damping / 2 if size < 0.05 else damping) * (damping > 1e-3), size
+    raise NumericalError(
+        "exact wall",
+        f"the field equation does not converge near v_w = {wall.velocity:.6g}. "
+        "exact_wall_velocity, from the entropy condition, does not depend on it.",
+    )
+
+
+def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple[Array, Array]:
+    """The residual at the inner points, and its derivatives in the three fields that it involves."""
+    inside = Interior(*(part[1:-1] for part in profile.fluid(walls, wall)))
+    fields, gradient, area = profile.fields, profile.gradient[:, 1:-1], profile.width**2
+    local = walls.transition.potential.derivatives(fields[:, 1:-1], inside.temperature)
+    behind, ahead = np.diff(profile.x)[:-1], np.diff(profile.x)[1:]
+    span = behind + ahead
+    bend = np.array([2 / (behind * span), -2 / (behind * ahead), 2 / (ahead * span)])
+    slope = np.array(
+        [-ahead / (behind * span), (ahead - behind) / (behind * ahead), behind / (ahead * span)]
+    )
+    weights = bend + profile.friction * slope
+    residual = (
+        weights[0] * -np.diff(fields)[:, :-1]
+        + weights[2] * np.diff(fields)[:, 1:]
+        - area * local.gradient[:-1]
+    )
+
+    # The derivatives of the momentum flux in T, φ and φ' give those of T(φ, φ').
+    entropy, capacity, v2 = -local.gradient[-1], -local.hessian[-1, -1], inside.velocity**2
+    coupling = local.hessian[:-1, -1]
+    by_temperature = (entropy - v2 * inside.temperature * capacity) / (1 + v2)
+    by_field = inside.temperature * coupling * v2 / (1 + v2) - local.gradient[:-1]
+    response = (area * coupling / np.where(inside.choked, np.inf, by_temperature))[:, None]
+    blocks = weights[:, None, None] * np.eye(len(fields))[..., None]
+    blocks += slope[:, None, None] * response * gradient / profile.width
+    blocks[1] += response * by_field - area * local.hessian[:-1, :-1]
+    return residual, blocks
+
+
+def _solve_tridiagonal(blocks: Array, *sides: Array) -> Array:
+    """Solve a system of blocks (3, n, n, points) for each right-hand side (n, points)."""
+    size, count = sides[0].shape
+    reach = 2 * size - 1
+    bands = np.zeros((2 * reach + 1, count + 2, size))
+    for shift, row, column in np.ndindex(3, size, size):
+        band = reach + (1 - shift) * size + row - column
+        bands[band, shift : shift + count, column] = blocks[shift, row, column]
+    right = np.array([side.T.ravel() for side in sides]).T
+    solved = scipy.linalg.solve_banded(
+        (reach, reach), bands[:, 1:-1].reshape(len(bands), -1), right, check_finite=False
+    )
+    return solved.reshape(count, size, -1).T
