@@ -7,6 +7,8 @@ import numpy as np
 
 from wallframework.history import Step
 from wallframework.model.species import Scalar, Species
+from wallframework.nucleation.bounce import find_bounce
+from wallframework.phases.pair import PhasePair
 from wallframework.phases.phase import Phase
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls, runs_away
@@ -74,6 +76,21 @@ def history_warnings(steps: Sequence[Step]) -> list[str]:
             f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose reheating is neglected."
         )
     return notes
+
+
+def stalling_warnings(pair: PhasePair) -> list[str]:
+    """Say so if the search for T_n met the end of its range, rather than the end of the story."""
+    limits = [p.t_min for p in (pair.false, pair.true) if not p.ends_below]
+    if pair.t_min not in limits:
+        return []
+    temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
+    bounce = find_bounce(pair, temperature)
+    if bounce.action_slope < bounce.action / temperature:
+        return []
+    return [
+        f"S3/T = {bounce.action / temperature:.4g} is still falling at T = {pair.t_min:.3g}, the lowest temperature "
+        "that was followed, so bubbles may nucleate below it. temperature_range on the model moves that limit."
+    ]
 
 
 def vacuum_warnings(transition: Transition) -> list[str]:

@@ -243,6 +243,14 @@ def neighbouring_transitions(atlas: Atlas, step: Step) -> Iterator[Transition]:
                 yield other
 
 
+def whole_ranges(atlas: Atlas, step: Step) -> list[PhasePair]:
+    """Where the step's true phase is the deeper one, with both followed as far as they go."""
+    false, true = (
+        atlas.phase_through(p.middle, atlas.landscape.coldest) for p in (step.false, step.true)
+    )
+    return favoured_ranges(false, true, atlas.landscape.vacuum_energy)
+
+
 def all_phases(atlas: Atlas) -> list[Phase]:
     """Every phase that coexists with or follows another, hottest first, without copies."""
     coldest = atlas.landscape.coldest

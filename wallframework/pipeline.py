@@ -145,6 +145,7 @@ class WallVelocityPipeline:
             outcome, reason = _without_bubbles(atlas, steps)
             pair = steps[-1].pair if steps else None
             critical = pair.critical_temperature if pair else None
+            warnings += diagnostics.stalling_warnings(pair) if pair else []
             return record(
                 outcome=outcome,
                 reason=reason,
@@ -168,6 +169,9 @@ class WallVelocityPipeline:
             critical = next(
                 filter(None, (other.critical_temperature() for other in neighbours())), None
             )
+        elif critical is None:  # T_c lies below T_n, where the phases may not have been followed
+            pairs = history.whole_ranges(atlas, step)
+            critical = pairs[0].critical_temperature if pairs else None
         beta = step.nucleation.beta_over_h if step.nucleation else None
         record = functools.partial(record, critical_temperature=critical, beta_over_h=beta)
         return self._with_walls(record, transition, neighbours(), choices, warnings)
@@ -247,13 +251,22 @@ class WallVelocityPipeline:
                         f"The phase that nucleates does not exist at T₋. The wall ends in the one next to it, at {where}."
                     )
                     break
+        elif (
+            walls.lacks_a_detonation
+            and transition.has_potential
+            and transition.potential.has_thresholds
+        ):
+            for other in neighbours:
+                walls = walls.joined(solve(other))
+                if walls.beyond[-1].exact.solutions:
+                    break
         choked = not walls.chosen.settled and CHOKED in walls.chosen.obstacles
         if choked and walls.exact.settled and self.pseudopotential is None:
             warnings.append(
                 "The gradient-free flow chokes before its pressure has a root, so the isentropic "
                 "pseudopotential is used."
             )
-            return attrs.evolve(walls, method=IsentropicPseudopotential(), chosen=walls.exact)
+            return walls.by_entropy()
         return walls
 
     def _method_for(self, transition: Transition) -> Pseudopotential:
@@ -281,7 +294,11 @@ def _without_bubbles(atlas: Atlas, steps: Sequence[Step]) -> tuple[Outcome, str]
             f"A deeper phase exists, but no bubbles nucleate down to T = {last.temperature:.6g}{ending}.",
         )
     changes = ", ".join(f"{step.temperature:.6g}" for step in steps)
-    how = f"changes phase continuously, at T = {changes}" if steps else "stays in one phase"
+    how = (
+        f"changes phase at T = {changes}, continuously or too weakly to resolve (Δφ/T < 0.02)"
+        if steps
+        else "stays in one phase"
+    )
     return (
         Outcome.NO_FIRST_ORDER_TRANSITION,
         f"From T = {atlas.hottest:.3g} down to {atlas.landscape.coldest:.3g} the plasma {how}.",

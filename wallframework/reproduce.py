@@ -128,7 +128,7 @@ def _against_alpha(rows: list[dict[str, Any]], measure: str, label: str) -> Any:
             if row["regime"] == regime and measure in row
         ]:
             ax.loglog(*zip(*chosen, strict=True), marker, color=colour, markersize=4, label=regime)
-    ax.set(xlabel=r"$\alpha$", ylabel=label)
+    ax.set(xlabel=r"$\alpha$", ylabel=label, xlim=(1e-3, 1e-1))
     legend(ax)
     return figure
 

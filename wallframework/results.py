@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from wallframework.errors import InputError, NoWallError
-from wallframework.history import Step
+from wallframework.history import Step, whole_ranges
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.base import ThermalModel
@@ -24,7 +24,6 @@ from wallframework.nucleation.finder import NucleationFinder
 from wallframework.numerics import Array
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.phases.pair import favoured_ranges
 from wallframework.phases.phase import Phase
 from wallframework.version import __version__
 from wallframework.wall.exact import ExactWall, solve_exact_wall
@@ -86,12 +85,12 @@ class WallVelocityResult:
     @property
     def solutions(self) -> tuple[Solution, ...]:
         """Every stationary wall by the chosen method, slowest first."""
-        return self._walls.chosen.solutions if self._walls else ()
+        return tuple(s for sheet in self._sheets for s in sheet.chosen.solutions)
 
     @property
     def exact_solutions(self) -> tuple[Solution, ...]:
         """The same by the entropy condition."""
-        return self._walls.exact.solutions if self._walls else ()
+        return tuple(s for sheet in self._sheets for s in sheet.exact.solutions)
 
     @property
     def wall_velocity(self) -> float | None:
@@ -134,12 +133,7 @@ class WallVelocityResult:
 
     def wall_at(self, velocity: float | None = None) -> MatchedWall:
         """The matched wall at any v_w, by default at `wall_velocity`."""
-        walls = self._require_walls()
-        if velocity is not None:
-            return walls.at_velocity(_as_velocities([velocity])[0])
-        if self._settled is None:
-            raise NoWallError(f"There is no stationary wall, so give a velocity. {self.reason}")
-        return self._settled
+        return self._located(velocity)[1]
 
     def pressure_curve(self, velocities: int | Iterable[float] = 200) -> PressureCurve:
         """The net pressure at the given v_w, or at this many between 0 and 1."""
@@ -153,15 +147,13 @@ class WallVelocityResult:
         """V̂(φ), T(φ) and v(φ) at any v_w, by default at `wall_velocity`."""
         if not (isinstance(points, numbers.Integral) and 3 <= points <= 2049):
             raise InputError(f"points must be a whole number from 3 to 2049, not {points!r}.")
-        walls = self._require_walls()
-        return walls.method.profiles(
-            walls.transition, walls.hydro, [self.wall_at(velocity)], points
-        )[0]
+        walls, wall = self._located(velocity)
+        return walls.method.profiles(walls.transition, walls.hydro, [wall], points)[0]
 
     def fluid_profile(self, velocity: float | None = None) -> FluidProfile:
         """v(ξ), T(ξ), ω(ξ), κ and K at any v_w, by default at `wall_velocity`."""
-        walls = self._require_walls()
-        return walls.hydro.profile(walls.transition, self.wall_at(velocity))
+        walls, wall = self._located(velocity)
+        return walls.hydro.profile(walls.transition, wall)
 
     def exact_wall(self, solution: Solution | None = None) -> ExactWall:
         """The field equation's wall near one of the `solutions`, by default the stable one."""
@@ -169,23 +161,20 @@ class WallVelocityResult:
         start = solution or self._settled or walls.exact.settled
         if start is None:
             raise NoWallError(f"There is no stable wall, smooth or not. {self.reason}")
-        return solve_exact_wall(walls, start)
+        return solve_exact_wall(walls.sheet_of(start), start)
 
     def validity(self, solution: Solution | None = None) -> Validity:
         """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
         wall = solution or self.wall_at()
-        return measure_validity(self._require_walls(), self.exact_wall(solution), wall.velocity)
+        return measure_validity(
+            self._require_walls().sheet_of(wall), self.exact_wall(solution), wall.velocity
+        )
 
     def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
         """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
         if self._step is None or self._finder is None or not isinstance(self.model, ThermalModel):
             raise InputError("This result has no pair of phases, so it has no bounce.")
-        atlas = Atlas(survey_landscape(self.model))  # a given T_n traces no further than it must
-        false, true = (
-            atlas.phase_through(p.middle, atlas.landscape.coldest)
-            for p in (self._step.false, self._step.true)
-        )
-        pairs = favoured_ranges(false, true, atlas.landscape.vacuum_energy)
+        pairs = whole_ranges(Atlas(survey_landscape(self.model)), self._step)
         finder = self._finder
         return np.array(
             [
@@ -250,6 +239,10 @@ class WallVelocityResult:
         return _restore, (cloudpickle.dumps(parameters_of(self)),)
 
     @property
+    def _sheets(self) -> tuple[Walls, ...]:
+        return self._walls.sheets if self._walls else ()
+
+    @property
     def _settled(self) -> Solution | None:
         return self._walls.chosen.settled if self._walls else None
 
@@ -271,6 +264,14 @@ class WallVelocityResult:
             return self.fluid_profile()
         except NoWallError:
             return None
+
+    def _located(self, velocity: float | None) -> tuple[Walls, MatchedWall]:
+        walls = self._require_walls()
+        if velocity is not None:
+            return walls.at_velocity(_as_velocities([velocity])[0])
+        if self._settled is None:
+            raise NoWallError(f"There is no stationary wall, so give a velocity. {self.reason}")
+        return walls, self._settled
 
     def _require_walls(self) -> Walls:
         if self._walls is None:

@@ -42,53 +42,74 @@ def effective_potential(model: ThermalModel) -> EffectivePotential:
 
 def survey_landscape(model: ThermalModel) -> Landscape:
     calls.validate_settings(model)
-    origin = np.zeros(len(model.field_names))
-    potential: EffectivePotential = SampledPotential(model, Scales(origin, 1.0, 1.0))
-    if not isinstance(model, PotentialModel):
-        potential = _one_loop(potential)
+    potential: EffectivePotential = SampledPotential(
+        model, Scales(np.zeros(len(model.field_names)), 1.0, 1.0)
+    )
     about = model.field_scale
+    if not isinstance(model, PotentialModel):
+        potential, about = _one_loop(potential)
+    landscape = _calibrate(potential, about)
+    if landscape is None:
+        raise ModelError(
+            "The potential has no scale that could be found: it has no minimum away from the "
+            "origin and no mass term. If it does have one, set field_scale on the model."
+        )
+    potential, vacua = landscape.potential, landscape.vacua
+    _require_pointwise(potential)
+    if (
+        len(vacua.fields) > 1
+        and _spread(potential.scales.centre, vacua) > _SAME * potential.scales.field
+    ):
+        require_isolated(potential, vacua)
+    return landscape
+
+
+def _calibrate(potential: EffectivePotential, about: float | None) -> Landscape | None:
+    """Find the vacua, and again with the scales that they show, until those hold."""
     for _ in range(4):
         found = _find_vacua(potential, potential.scales.centre, about)
         if found is None:
-            raise ModelError(
-                "The potential has no scale that could be found: it has no minimum away from the "
-                "origin and no mass term. If it does have one, set field_scale on the model."
-            )
+            return None
         potential, vacua, warnings = found
-        hottest = _find_hottest(potential, vacua)
         tried = potential.scales.field
-        potential = _rescaled(potential, hottest.fields[:, 0], vacua)
+        # A tree potential has no hot minimum, but the copies of its vacuum surround that point.
+        hottest = vacua if _is_tree(potential) else _find_hottest(potential, vacua)
+        potential = _rescaled(potential, hottest.fields.mean(axis=1), vacua)
         about = potential.scales.field
-        if 0.1 < about / tried < 10:  # otherwise the steps did not suit the potential
+        if 0.1 < about / tried < 10:
             break
-    _require_pointwise(potential)
-    if len(origin) > 1 and length(vacua.fields[:, 0] - potential.scales.centre) > _SAME * about:
-        require_isolated(potential, vacua)
-    span = model.temperature_range
-    coldest = span[0] if span else _COLDEST * min(potential.scales.depth**0.25, about)
+    span, scales = potential.model.temperature_range, potential.scales
+    coldest = span[0] if span else _COLDEST * min(scales.depth**0.25, scales.field)
     return Landscape(potential, vacua, hottest, coldest, warnings)
 
 
-def _one_loop(tree: EffectivePotential) -> OneLoopPotential:
+def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None]:
+    """The one-loop potential, and its field scale if the tree potential's vacua give one."""
     model = tree.model
     scale = model.renormalisation_scale
-    found = _find_vacua(tree, tree.scales.centre, model.field_scale)
-    if found is None:
+    landscape = _calibrate(tree, model.field_scale)
+    if landscape is None:
         if scale is None or model.renormalisation == "on-shell":
             raise ModelError(
                 "The tree potential has no scale of its own. Set renormalisation_scale on the "
                 'model, with renormalisation = "msbar".'
             )
-        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale)
-    tree, vacua, warnings = found
-    if warnings:
-        raise ModelError(warnings[0])
+        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale), None
+    if landscape.warnings:
+        raise ModelError(landscape.warnings[0])
+    tree, vacua = landscape.potential, landscape.vacua
     if scale is None:
         scale = float(length(vacua.fields[:, 0]))
-        if scale < 1e-6 * tree.scales.field:  # a vacuum at the origin: take its mass
+        if scale < _SAME * tree.scales.field:  # a vacuum at the origin: take its mass
             scale = float(np.sqrt(vacua.curvatures[0, 0]))
     potential = OneLoopPotential.of(model, tree.scales, scale)
-    return on_shell(potential, tree, vacua) if model.renormalisation == "on-shell" else potential
+    if model.renormalisation == "on-shell":
+        potential = on_shell(potential, tree, vacua)
+    return potential, tree.scales.field if len(vacua.value) > 1 else model.field_scale
+
+
+def _spread(centre: Array, vacua: Minima) -> float:
+    return float(length(vacua.fields - centre[:, None]).max())
 
 
 def _find_vacua(
@@ -185,18 +206,22 @@ def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
 def _rescaled(potential: EffectivePotential, centre: Array, vacua: Minima) -> EffectivePotential:
     """The potential with scales measured from its hot minimum, which no shift of fields moves."""
     old = potential.scales
-    distances = length(vacua.fields - centre[:, None])
-    field = float(distances.max()) if distances.max() > 1e-6 * old.field else old.field
+    field = _spread(centre, vacua)
+    broken = field > 1e-6 * old.field
+    if not broken:  # then the lightest mass, over the root of a small coupling, bounds the scale
+        field = min(old.field, 30 * float(np.sqrt(np.abs(vacua.curvatures[0, 0])))) or old.field
     # Over so short a line a smooth V has no sixth difference, so what remains is its noise.
     line = vacua.fields[:, :1] + 1e-5 * field * (10 + np.arange(16.0))
     warm = min(field, old.depth**0.25)
     values = potential.values(
         np.column_stack([centre, line]), np.array([vacua.temperature[0], *[warm] * 16])
     )
-    depth = float(np.abs(vacua.value - values[0]).max()) if field != old.field else old.depth
-    scales = Scales(
-        centre, field, max(depth, 1e-3 * old.depth * (field / old.field) ** 4), abs(values[0])
+    depth = (
+        float(np.abs(vacua.value - values[0]).max())
+        if broken
+        else old.depth * (field / old.field) ** 2
     )
+    scales = Scales(centre, field, depth or old.depth, abs(values[0]))
     jitter = np.median(np.abs(np.diff(values[1:], 6))) / 20
     precision = EPSILON * max(1.0, jitter / scales.noise(field, warm))
     return attrs.evolve(potential, scales=attrs.evolve(scales, precision=precision))

@@ -1,7 +1,7 @@
 """The one-loop effective potential of a `ThermalModel`."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -28,6 +28,7 @@ class OneLoopPotential(EffectivePotential):
     loops: LoopSum
     labels: tuple[str, ...]  # for the rows of `_ingredients`
     solved_counterterms: Callable[[Array], Array] | None = None
+    has_thresholds: ClassVar[bool] = True
 
     @classmethod
     def of(cls, model: ThermalModel, scales: Scales, scale: float) -> "OneLoopPotential":

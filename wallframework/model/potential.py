@@ -2,7 +2,7 @@
 
 import abc
 import math
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -52,6 +52,8 @@ class EffectivePotential(abc.ABC):
 
     model: ThermalModel
     scales: Scales
+    #: Whether V is known to have kinks, where the m² of a scalar passes through zero.
+    has_thresholds: ClassVar[bool] = False
 
     def __call__(self, fields: Any, temperature: Any) -> Array:
         fields = np.asarray(fields, dtype=float)

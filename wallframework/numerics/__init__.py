@@ -18,6 +18,12 @@ def eigen(matrices: Array) -> tuple[Array, Array]:
     """Ascending eigenvalues (k, M) and eigenvectors (k, k, M), in columns, of (k, k, M)."""
     if len(matrices) == 1:
         return matrices[0], np.ones(matrices.shape)
+    if len(matrices) == 2:  # LAPACK's cost for each small matrix is many times this
+        (a, b), (_, d) = matrices
+        mean, half = (a + d) / 2, (d - a) / 2
+        radius, angle = np.hypot(half, b), np.arctan2(b, half) / 2
+        cos, sin = np.cos(angle), np.sin(angle)
+        return np.array([mean - radius, mean + radius]), np.array([[cos, sin], [-sin, cos]])
     values, vectors = np.linalg.eigh(matrices.transpose(2, 0, 1))
     return values.T, vectors.transpose(1, 2, 0)
 

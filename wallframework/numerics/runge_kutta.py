@@ -50,18 +50,22 @@ def integrate_until(
 def _locate(
     slopes: Slopes, event: Callable[..., float], near: Point, below: float, far: Point, above: float
 ) -> Point:
-    """The Illinois rule for the zero of ``event`` inside one step."""
-    span, side = above - below, 0
-    for _ in range(50):
-        point = _advance(slopes, near, (far[0] - near[0]) * below / (below - above))[0]
-        value = event(*point)
-        if abs(value) <= 1e-7 * span + 1e-12:
+    """The zero of ``event`` inside one step, by secants in exp(t), in which it is nearly linear."""
+    start, span, lowest = near, above - below, far[0]
+    for _ in range(30):
+        share = below / (below - above)
+        if abs(below * above) < 1e-7 * span * span:  # the error of a last interpolation
             break
-        if value < 0:
-            near, below, above, side = point, value, above / (2 if side < 0 else 1), -1
-        else:
-            far, above, below, side = point, value, below / (2 if side > 0 else 1), 1
-    return point
+        scale = 1 + share * math.expm1(far[0] - near[0])
+        target = min(max(near[0] + math.log(max(scale, 1e-9)), lowest), start[0])
+        point = _advance(slopes, start, target - start[0])[0]
+        if abs(above) < abs(below):
+            near, below = far, above
+        far, above = point, event(*point)
+        if above == below:
+            return point
+    t = near[0] + math.log1p(share * math.expm1(far[0] - near[0]))
+    return t, near[1] + share * (far[1] - near[1]), near[2] + share * (far[2] - near[2])
 
 
 def _advance(slopes: Slopes, point: Point, h: float) -> tuple[Point, float, float]:

@@ -48,28 +48,38 @@ class Atlas:
 
     def successor(self, phase: Phase, side: int, floor: float) -> tuple[Phase, bool]:
         """Where the fields go past the upper (+1) or lower (−1) end, and whether continuously."""
-        end = phase.nodes.take([-1 if side > 0 else 0])
-        t_end = float(end.temperature[0])
+        landing, continuous = self._landing(phase, side, floor)
+        return self.phase_through(landing, floor), continuous
+
+    def continuation(self, phase: Phase, side: int, floor: float) -> Phase | None:
+        """The successor, if the fields reach it without a jump."""
+        end = phase.end(side)
+        distances = resolution(self.potential, end.temperature) * np.arange(-30, 31) / 6
+        beyond = np.full(len(distances), end.temperature[0] * (1 + side * 2 * END_PRECISION))
+        slopes = np.diff(self.potential.values(end.fields + end.soft_direction * distances, beyond))
+        if (slopes[:29] > 0).all() or (slopes[31:] < 0).all():  # most jumps show in this one call
+            return None
+        landing, continuous = self._landing(phase, side, floor)
+        return self.phase_through(landing, floor) if continuous else None
+
+    def _landing(self, phase: Phase, side: int, floor: float) -> tuple[Minima, bool]:
+        end = phase.end(side)
+        t_end, small = float(end.temperature[0]), resolution(self.potential, end.temperature[0])
         beyond = max(t_end * (1 + side * _BEYOND), min(floor, t_end * (1 - 2 * END_PRECISION)))
-        nudge = 0.1 * resolution(self.potential, t_end) * end.soft_direction * np.array([1, -1])
+        nudge = 0.1 * small * end.soft_direction * np.array([1, -1])
         found, bounded = descend(self.potential, end.fields + nudge, np.full(2, beyond), 0.01)
         if not bounded.all():
             raise ModelError(
                 "The potential is unbounded below: nothing stops the fields when the phase at "
                 f"{self.potential.describe(end.fields[:, 0], t_end)} ends."
             )
-        following = self.phase_through(found.take([int(found.value.argmin())]), floor)
-        jump = length(following.interpolate(end.temperature) - end.fields)[0]
-        overlap = following.t_max / t_end - 1 if side < 0 else 1 - following.t_min / t_end
-        return following, jump < resolution(self.potential, t_end) or overlap < 10 * END_PRECISION
-
-    def falls_far(self, phase: Phase, side: int) -> bool:
-        """A cheap test that is true only if the phase ends in a jump."""
-        end = phase.nodes.take([-1 if side > 0 else 0])
-        distances = resolution(self.potential, end.temperature) * np.arange(-30, 31) / 6
-        beyond = np.full(len(distances), end.temperature[0] * (1 + side * 2 * END_PRECISION))
-        slopes = np.diff(self.potential.values(end.fields + end.soft_direction * distances, beyond))
-        return bool((slopes[:29] > 0).all() or (slopes[31:] < 0).all())
+        landing = self._nearest_copy(found, int(found.value.argmin()), end.fields, tie=1.0)
+        if length(landing.fields - end.fields)[0] < small:
+            return landing, True
+        # The step is a jump if the new minimum was there already, apart from the old one.
+        before = end.temperature * (1 - side * 10 * END_PRECISION)
+        earlier = descend(self.potential, landing.fields, before, 0.01)[0]
+        return landing, bool(length(earlier.fields - phase.interpolate(before))[0] < small)
 
     def rival_minima(self, here: Minima) -> list[Minima]:
         """The other minima at the temperature of ``here``, deepest first, without copies."""
@@ -112,7 +122,7 @@ class Atlas:
         for side in (+1, -1):
             phase = rival
             for _ in range(5):
-                end = phase.nodes.take([-1 if side > 0 else 0])
+                end = phase.end(side)
                 matters = occupied.t_min < end.temperature[0] < min(top, occupied.t_max)
                 if not (matters and (phase.ends_above if side > 0 else phase.ends_below)):
                     break
@@ -184,12 +194,12 @@ class Atlas:
         seeds = np.hstack([points[:, ray, index + 1, owner], fixed.reshape(size, -1)])
         return seeds, np.concatenate([owner, np.tile(np.arange(count), fixed.shape[1])])
 
-    def _nearest_copy(self, found: Minima, index: int, origin: Array) -> Minima:
+    def _nearest_copy(self, found: Minima, index: int, origin: Array, tie: float = 1e-6) -> Minima:
         one = found.take([index])
         copies = same_state(self.potential, found, one) & (found.temperature == one.temperature)
         distance = np.where(copies, length(found.fields - origin), np.inf)
         # Between equally near copies, prefer positive fields, as people write them.
-        tied = distance <= distance.min() * (1 + 1e-6)
+        tied = distance <= distance.min() * (1 + tie)
         return found.take([int(np.where(tied, found.fields.sum(axis=0), -np.inf).argmax())])
 
 

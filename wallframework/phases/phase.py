@@ -37,6 +37,10 @@ class Phase:
         """One point well inside the phase, by which to recognise it."""
         return self.nodes.take([int(self.nodes.curvatures[0].argmax())])
 
+    def end(self, side: int) -> Minima:
+        """The hottest (+1) or coldest (−1) point."""
+        return self.nodes.take([-1 if side > 0 else 0])
+
     def exists_at(self, temperature: Any) -> Any:
         return (self.t_min <= temperature) & (temperature <= self.t_max)
 

@@ -103,7 +103,8 @@ class Transition:
         """The nearest T at which the pressures are equal, on the side of T_n where it should be."""
         side = max if self.driving_pressure < 0 else min
         ends = (f.low if side is max else f.high for f in (self.false, self.true))
-        grid = np.geomspace(self.reference, side(end.temperature for end in ends), 200).tolist()
+        furthest = side(end.temperature for end in ends)
+        grid = (self.reference * (furthest / self.reference) ** (np.arange(41) / 40) ** 2).tolist()
 
         def gain(temperature: float) -> float:
             return self.true.state(temperature)[0] - self.false.state(temperature)[0]
@@ -127,14 +128,10 @@ def _continuation(
     pieces: list[Phase] = []
     for _ in range(20):
         ends = phase.ends_above if side > 0 else phase.ends_below and phase.t_min > floor
-        if not ends or atlas.falls_far(phase, side):
+        following = atlas.continuation(phase, side, floor) if ends else None
+        if following is None or following is phase:
             break
-        following, continuous = atlas.successor(phase, side, floor)
-        if (
-            not continuous
-            or following is phase
-            or any(atlas.belongs_to(p, following.nodes).any() for p in other)
-        ):
+        if any(atlas.belongs_to(piece, following.nodes).any() for piece in other):
             break
         pieces.append(phase := following)
     return pieces

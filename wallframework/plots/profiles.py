@@ -59,7 +59,7 @@ def plot_fluid(result: WallVelocityResult, velocity: float | None = None, ax: An
     legend(
         ax,
         _temperature_axis(ax, fluid.xi, fluid.temperature / fluid.temperature[-1], "$T/T_n$"),
-        loc="upper right",
+        loc="upper right" if fluid.wall.regime == "deflagration" else "upper left",
     )
     return ax
 

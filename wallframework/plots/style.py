@@ -38,6 +38,9 @@ def legend(ax: Any, *twins: Any, **options: Any) -> None:
     for source in (ax, *twins):
         for handle, label in zip(*source.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
+    entries = dict(
+        sorted(entries.items(), key=lambda item: not item[0].startswith("$"))
+    )  # curves first
     (twins[-1] if twins else ax).legend(
         entries.values(), entries, fontsize="small", framealpha=0.85, edgecolor="none", **options
     )

@@ -102,7 +102,7 @@ class _Matching:
             # The branch stops short of the speed of sound. Sampling finds where.
             sonic, fastest = None, self._sonic_speed(self.transition.reference)
             after = self._explain(blocked)
-        positions = [fastest**2 * share for share in (0.0, 0.4, 0.7, 0.9, 1.0)]
+        positions = [fastest**2 * share for share in (0.0, 0.6, 0.85, 1.0)]
         return Branch(Regime.DEFLAGRATION, positions, self.deflagration, after=after), sonic
 
     def deflagration(

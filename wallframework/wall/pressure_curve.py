@@ -38,21 +38,23 @@ class PressureCurve:
 
 
 def pressure_curve(walls: Walls, velocities: Sequence[float]) -> PressureCurve:
-    transition, hydro = walls.transition, walls.hydro
-    found = walls.at_velocities(list(velocities))
-    indices = [i for i, entry in enumerate(found) if isinstance(entry, MatchedWall)]
-    matched = [entry for entry in found if isinstance(entry, MatchedWall)]
+    located = walls.at_velocities(list(velocities))
+    found = [entry for _, entry in located]
     pressure = np.full(len(found), np.nan)
     barriers: dict[int, bool] = {}
-    if matched:
-        pressure[indices] = walls.method.net_pressure(transition, hydro, matched)
-        if transition.has_potential:
-            profiles = walls.method.profiles(transition, hydro, matched, 25)
-            barriers = {
-                i: p.has_barrier
-                for i, p in zip(indices, profiles, strict=True)
-                if np.isfinite(pressure[i])
-            }
+    for sheet in walls.sheets:
+        own = {
+            i: w
+            for i, (owner, w) in enumerate(located)
+            if owner is sheet and isinstance(w, MatchedWall)
+        }
+        if not own:
+            continue
+        arguments = sheet.transition, sheet.hydro, list(own.values())
+        pressure[list(own)] = sheet.method.net_pressure(*arguments)
+        if sheet.transition.has_potential:
+            profiles = zip(own, sheet.method.profiles(*arguments, 25), strict=True)
+            barriers |= {i: p.has_barrier for i, p in profiles if np.isfinite(pressure[i])}
 
     def reason(index: int) -> str | None:
         entry = found[index]

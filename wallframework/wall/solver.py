@@ -22,6 +22,8 @@ class Walls:
     branches: tuple[SampledBranch, ...]
     chosen: Balance
     exact: Balance
+    #: The same for further sheets of the true phase, with only the solutions that this one lacks.
+    beyond: tuple["Walls", ...] = ()
 
     @classmethod
     def solve(
@@ -39,6 +41,49 @@ class Walls:
         return cls(transition, hydro, method, branches, chosen, exact)
 
     @property
+    def sheets(self) -> tuple["Walls", ...]:
+        return (self, *self.beyond)
+
+    @property
+    def lacks_a_detonation(self) -> bool:
+        """Whether the true phase ends while a detonation's pressure is still heading for zero."""
+        if any(solution.regime is Regime.DETONATION for solution in self.exact.solutions):
+            return False
+        fast = self.branches[-1].branch if self.branches else None
+        return fast is None or fast.after is not None or self.jouguet_velocity is None
+
+    def joined(self, other: "Walls") -> "Walls":
+        """These walls, and the detonations of another sheet."""
+
+        def new_ones(own: Balance, balance: Balance) -> Balance:
+            known = any(s.regime is Regime.DETONATION for s in own.solutions)
+            fast = [
+                s
+                for s in balance.solutions
+                if s.regime is Regime.DETONATION and not (known or s.stable)
+            ]
+            return attrs.evolve(balance, solutions=tuple(fast))
+
+        other = attrs.evolve(
+            other,
+            chosen=new_ones(self.chosen, other.chosen),
+            exact=new_ones(self.exact, other.exact),
+        )
+        return attrs.evolve(self, beyond=(*self.beyond, other))
+
+    def by_entropy(self) -> "Walls":
+        """The same, with the isentropic pseudopotential as the chosen method."""
+        beyond = tuple(sheet.by_entropy() for sheet in self.beyond)
+        return attrs.evolve(
+            self, method=IsentropicPseudopotential(), chosen=self.exact, beyond=beyond
+        )
+
+    def sheet_of(self, solution: MatchedWall) -> "Walls":
+        return next(
+            (s for s in self.beyond if solution in s.chosen.solutions + s.exact.solutions), self
+        )
+
+    @property
     def jouguet_velocity(self) -> float | None:
         """The speed of the detonation whose outflow is sonic, if the true phase reaches it."""
         for branch in self.branches:
@@ -48,8 +93,22 @@ class Walls:
                 return first.velocity if abs(first.v_minus / sonic - 1) < 1e-4 else None
         return None
 
-    def at_velocities(self, velocities: list[float]) -> list[MatchedWall | Obstacle]:
-        """The wall at each v_w on the first branch that reaches it, or why there is none."""
+    def at_velocities(
+        self, velocities: list[float]
+    ) -> list[tuple["Walls", MatchedWall | Obstacle]]:
+        """The wall at each v_w with its sheet, or why there is none."""
+        found = [(self, entry) for entry in self._own_at(velocities)]
+        for sheet in self.beyond:
+            missing = [i for i, (_, entry) in enumerate(found) if isinstance(entry, Obstacle)]
+            for index, entry in zip(
+                missing, sheet._own_at([velocities[i] for i in missing]), strict=True
+            ):
+                if isinstance(entry, MatchedWall):
+                    found[index] = sheet, entry
+        return found
+
+    def _own_at(self, velocities: list[float]) -> list[MatchedWall | Obstacle]:
+        """Where branches overlap in v_w, the one that an accelerating wall meets first counts."""
         branches = [branch.copy() for branch in self.branches]
         spans = [(branch, *span) for branch in branches for span in branch.spans()]
         found: list[MatchedWall | Obstacle] = []
@@ -68,11 +127,11 @@ class Walls:
                 found.append(self._gap_at(velocity))
         return found
 
-    def at_velocity(self, velocity: float) -> MatchedWall:
-        (found,) = self.at_velocities([velocity])
+    def at_velocity(self, velocity: float) -> tuple["Walls", MatchedWall]:
+        ((sheet, found),) = self.at_velocities([velocity])
         if isinstance(found, Obstacle):
             raise NoWallError(f"There is no wall at v_w = {velocity:.6g}: {found.reason}.")
-        return found
+        return sheet, found
 
     def _gap_at(self, velocity: float) -> Obstacle:
         """What stops the nearest slower wall from speeding up, and the next from slowing down."""
