@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+
 from measure import median_times, peak_allocation, print_table
 from peers import Potential, cosmotransitions_t_n, wallgo_velocity
-
 from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model
 
 RADIATION = np.pi**2 / 90
@@ -48,8 +48,14 @@ def paper_potential(fields: Any, t: Any) -> Any:
         (0.0, (4.18 / 246) ** 2, -12, 1.5),
     ):
         m2 = constant + slope * h2
-        value = value + dof * m2**2 * (np.log(np.abs(m2) / 80.379**2 + 1e-100) - c) / (64 * np.pi**2)
-        thermal = m2 * t**2 / 24 - t * np.maximum(m2, 0) ** 1.5 / (12 * np.pi) if dof > 0 else -m2 * t**2 / 48
+        value = value + dof * m2**2 * (np.log(np.abs(m2) / 80.379**2 + 1e-100) - c) / (
+            64 * np.pi**2
+        )
+        thermal = (
+            m2 * t**2 / 24 - t * np.maximum(m2, 0) ** 1.5 / (12 * np.pi)
+            if dof > 0
+            else -m2 * t**2 / 48
+        )
         value = value + dof * thermal
     return value
 
@@ -71,7 +77,9 @@ def counted(function: Callable[..., Any], tally: list[int]) -> Callable[..., Any
 def our_calls(case: Case, pipeline: WallVelocityPipeline, t_n: float | None) -> int:
     model, tally = case.model(), [0]
     method = "potential" if isinstance(model, PotentialModel) else "tree_potential"
-    counting = type("Counting", (type(model),), {method: counted(getattr(type(model), method), tally)})
+    counting = type(
+        "Counting", (type(model),), {method: counted(getattr(type(model), method), tally)}
+    )
     pipeline.run(counting(**case.parameters), t_n)
     return tally[0]
 
@@ -103,23 +111,32 @@ def given_temperature(case: Case) -> list[str]:
     ]
 
 
-def whole_pipeline(case: Case) -> Iterator[list[str]]:
+def whole_pipeline(case: Case, t_max: float) -> Iterator[list[str]]:
     tally = [0]
-    pipelines = {name: WallVelocityPipeline(nucleation_finder=name) for name in ("cosmotransitions", "fast")}
+    pipelines = {
+        name: WallVelocityPipeline(nucleation_finder=name) for name in ("cosmotransitions", "fast")
+    }
     known = pipelines["cosmotransitions"].run(case.model())
     wall, vacuum = wallgo_job(case, None, tally), known.true_phase.fields(known.true_phase.t_min)
 
     def theirs() -> float:
-        t_n = cosmotransitions_t_n(counted(plain_potential(case.model()), tally), np.abs(vacuum), 400.0)
+        t_n = cosmotransitions_t_n(
+            counted(plain_potential(case.model()), tally), np.abs(vacuum), t_max
+        )
         wall()
         return t_n
 
-    jobs = [lambda p=pipeline: p.run(case.model()).nucleation_temperature for pipeline in pipelines.values()]
+    jobs = [
+        lambda p=pipeline: p.run(case.model()).nucleation_temperature
+        for pipeline in pipelines.values()
+    ]
     supercooling = known.critical_temperature - known.nucleation_temperature
     errors = [abs(job() - known.nucleation_temperature) / supercooling for job in (*jobs, theirs)]
     calls, memory = tally[0], peak_allocation(theirs)
     *times, peer = median_times([*jobs, theirs], [5, 10, 1])
-    for (name, pipeline), job, mine, error in zip(pipelines.items(), jobs, times, errors, strict=False):
+    for (name, pipeline), job, mine, error in zip(
+        pipelines.items(), jobs, times, errors, strict=False
+    ):
         yield [
             f"{case.label}, `{name}`",
             f"{mine * 1e3:.0f} ms / {peer:.1f} s",
@@ -132,9 +149,18 @@ def whole_pipeline(case: Case) -> Iterator[list[str]]:
 
 def main() -> None:
     header = ["time", "ratio", "peak MB", "calls of V"]
-    print_table("With T_n given: ours / WallGo", ["potential", *header, "error of v_w"], map(given_temperature, CASES))
-    rows = (row for case in (CASES[0], CASES[-1]) for row in whole_pipeline(case))
-    print_table("From the model: ours / findAllTransitions and WallGo", ["potential, finder", *header, "shift of T_n"], rows)
+    print_table(
+        "With T_n given: ours / WallGo",
+        ["potential", *header, "error of v_w"],
+        map(given_temperature, CASES),
+    )
+    # findAllTransitions works on these potentials for some values of its Tmax only, such as these.
+    rows = [*whole_pipeline(CASES[0], 300.0), *whole_pipeline(CASES[-1], 150.0)]
+    print_table(
+        "From the model: ours / findAllTransitions and WallGo",
+        ["potential, finder", *header, "shift of T_n"],
+        rows,
+    )
 
 
 if __name__ == "__main__":

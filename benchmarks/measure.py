@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 
-def median_times(jobs: Sequence[Callable[[], Any]], repeats: Sequence[int], rounds: int = 3) -> list[float]:
+def median_times(
+    jobs: Sequence[Callable[[], Any]], repeats: Sequence[int], rounds: int = 3
+) -> list[float]:
     """Seconds for each job. They take turns, so that a slow spell of the machine hits all."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds):
@@ -35,7 +37,9 @@ def whole_process(code: str) -> tuple[float, float]:
     """Seconds and peak resident MB of a fresh interpreter that runs this code. Linux only."""
     report = "\nprint(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
     start = time.perf_counter()
-    done = subprocess.run([sys.executable, "-c", code + report], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code + report], capture_output=True, text=True, check=True
+    )
     return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024
 
 

@@ -1,8 +1,9 @@
 """Everything that can go wrong. A physical outcome is a result, never one of these."""
 
+import contextlib
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from types import ModuleType
 
 
@@ -43,6 +44,20 @@ class NumericalError(WallFrameworkError):
 
 class PluginWarning(UserWarning):
     """A plugin is broken and was left out."""
+
+
+@contextlib.contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Give a stray arithmetic failure the name of the stage in which it happened."""
+    try:
+        yield
+    except WallFrameworkError:
+        raise
+    except (ArithmeticError, ValueError) as error:
+        raise NumericalError(
+            name,
+            f"{type(error).__name__}: {error}. 'wallframework check' may find the cause in the model.",
+        ) from error
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:

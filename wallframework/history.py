@@ -69,6 +69,10 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
             yield step
             phase, top, missed = step.true, step.temperature, None
             continue
+        if step and step.pair and missed and missed.pair and not step.pair.critical_temperature:
+            # The rival became the deeper phase before the last continuous step.
+            pair = attrs.evolve(step.pair, critical_temperature=missed.pair.critical_temperature)
+            step = attrs.evolve(step, pair=pair)
         missed = step or missed
         if not phase.ends_below:
             if missed:

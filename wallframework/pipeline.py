@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from wallframework import diagnostics, history
-from wallframework.errors import InputError
+from wallframework.errors import InputError, stage
 from wallframework.history import Step
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
@@ -51,6 +51,7 @@ def _matcher(choice: ProfileMatcher | str | None) -> ProfileMatcher:
     return ThreeBranchMatcher() if choice is None else resolve_strategy(choice, ProfileMatcher)
 
 
+@stage("phases")
 def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
     """Every phase of the model, hottest first, with copies under a symmetry merged."""
     return tuple(history.all_phases(Atlas(survey_landscape(model))))
@@ -61,7 +62,7 @@ class WallVelocityPipeline:
     """Four strategies, each an instance or a registered name.
 
     With no ``pseudopotential``, one field gets the gradient-free one and anything else the
-    isentropic one, which also steps in, with a warning, where the gradient-free flow chokes.
+    isentropic one, which also steps in, with a warning, where the gradient-free one has no answer.
     """
 
     nucleation_finder: NucleationFinder = attrs.field(default=None, converter=_finder)
@@ -69,6 +70,7 @@ class WallVelocityPipeline:
     pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_method)
     profile_matcher: ProfileMatcher = attrs.field(default=None, converter=_matcher)
 
+    @stage("phases and nucleation")
     def run(
         self,
         model: ThermalModel | EquationOfState,
@@ -99,10 +101,12 @@ class WallVelocityPipeline:
             return self._result(atlas, history.phases_at(atlas, t_n, quick))
         return next(self._results(atlas))
 
+    @stage("phases and nucleation")
     def run_all(self, model: ThermalModel) -> tuple[WallVelocityResult, ...]:
         """A result for every first-order step, hottest first; or the one that says there is none."""
         return tuple(self._results(_plasma(model)))
 
+    @stage("phases and nucleation")
     def cooling_history(self, model: ThermalModel) -> tuple[Step, ...]:
         """Every change of phase, hottest first. It solves no fluid, so it needs no radiation term."""
         return tuple(history.cool(Atlas(survey_landscape(model)), self.nucleation_finder))
@@ -183,6 +187,7 @@ class WallVelocityPipeline:
         )
         return self._with_walls(record, transition, iter(()), {}, [])
 
+    @stage("wall velocity")
     def _with_walls(
         self,
         record: Any,
@@ -260,11 +265,15 @@ class WallVelocityPipeline:
                 walls = walls.joined(solve(other))
                 if walls.beyond[-1].exact.solutions:
                     break
-        choked = not walls.chosen.settled and CHOKED in walls.chosen.obstacles
-        if choked and walls.exact.settled and self.pseudopotential is None:
+        answered = walls.chosen.settled or runs_away(walls, walls.chosen)
+        if not answered and walls.exact.settled and self.pseudopotential is None:
+            cause = (
+                "its flow chokes"
+                if CHOKED in walls.chosen.obstacles and not walls.chosen.pushed_back
+                else "its error exceeds the driving pressure"
+            )
             warnings.append(
-                "The gradient-free flow chokes before its pressure has a root, so the isentropic "
-                "pseudopotential is used."
+                f"The gradient-free pressure has no stable root, as {cause}. The isentropic pseudopotential is used."
             )
             return walls.by_entropy()
         return walls

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework.errors import NoWallError, NumericalError
+from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
 from wallframework.hydro.waves import Shock, WavePoint, faded, planar_front, spherical_slopes
 from wallframework.numerics import Array
@@ -39,6 +39,7 @@ class FluidProfile:
     kinetic_energy_fraction: float
 
 
+@stage("fluid profile")
 def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> FluidProfile:
     t_n, speed = transition.nucleation_temperature, rapidity(wall.velocity)
     inner, outer = (
@@ -151,7 +152,8 @@ def _spherical_wave(
 
     event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
     solution = scipy.integrate.solve_ivp(
-        lambda log_eta, y: slopes(log_eta, *y.tolist()),
+        # A trial step may go wild where c_s changes fast. Clipped, it is rejected and no more.
+        lambda log_eta, y: slopes(log_eta, *(min(max(x, -20.0), 20.0) for x in y.tolist())),
         (math.log(eta), faded(start) - 3),
         [m, 0.0],
         method="DOP853",

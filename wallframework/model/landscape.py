@@ -54,13 +54,7 @@ def survey_landscape(model: ThermalModel) -> Landscape:
             "The potential has no scale that could be found: it has no minimum away from the "
             "origin and no mass term. If it does have one, set field_scale on the model."
         )
-    potential, vacua = landscape.potential, landscape.vacua
-    _require_pointwise(potential)
-    if (
-        len(vacua.fields) > 1
-        and _spread(potential.scales.centre, vacua) > _SAME * potential.scales.field
-    ):
-        require_isolated(potential, vacua)
+    _require_pointwise(landscape.potential)
     return landscape
 
 
@@ -79,6 +73,12 @@ def _calibrate(potential: EffectivePotential, about: float | None) -> Landscape 
         if 0.1 < about / tried < 10:
             break
     span, scales = potential.model.temperature_range, potential.scales
+    # A one-loop potential has the symmetries of its tree potential, which is checked instead.
+    if (
+        isinstance(potential, SampledPotential)
+        and _spread(scales.centre, vacua) > _SAME * scales.field
+    ):
+        require_isolated(potential, vacua)
     coldest = span[0] if span else _COLDEST * min(scales.depth**0.25, scales.field)
     return Landscape(potential, vacua, hottest, coldest, warnings)
 

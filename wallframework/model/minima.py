@@ -100,7 +100,7 @@ def descend(
 def require_isolated(potential: EffectivePotential, minimum: Minima) -> None:
     """Refuse a vacuum that is one of a continuum, which has no definite path to it."""
     scales = potential.scales
-    if minimum.curvatures[0, 0] < 1e-5 * scales.depth / scales.field**2:
+    if len(minimum.fields) > 1 and minimum.curvatures[0, 0] < 1e-5 * scales.depth / scales.field**2:
         raise ModelError(
             f"The potential is flat in one direction at {potential.describe(minimum.fields[:, 0])}"
             ". If a continuous symmetry relates the fields, keep only the radial one as a field "

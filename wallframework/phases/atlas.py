@@ -10,6 +10,7 @@ from wallframework.model.potential import EffectivePotential
 from wallframework.model.rays import directions
 from wallframework.numerics import Array, eigen, length
 from wallframework.phases.phase import Phase, resolution
+from wallframework.phases.symmetry import nearest_copy, nearest_images, same_state
 from wallframework.phases.trace import END_PRECISION, trace_phase
 
 _BEYOND = 1e-4  # how far past its end, relative in T, a phase's successor is looked for
@@ -73,7 +74,9 @@ class Atlas:
                 "The potential is unbounded below: nothing stops the fields when the phase at "
                 f"{self.potential.describe(end.fields[:, 0], t_end)} ends."
             )
-        landing = self._nearest_copy(found, int(found.value.argmin()), end.fields, tie=1.0)
+        landing = nearest_copy(
+            self.potential, found, int(found.value.argmin()), end.fields, tie=1.0
+        )
         if length(landing.fields - end.fields)[0] < small:
             return landing, True
         # The step is a jump if the new minimum was there already, apart from the old one.
@@ -88,7 +91,9 @@ class Atlas:
         for _ in range(min(len(owner), _MOST_PHASES)):
             if not found.value.size:
                 break
-            rivals.append(self._nearest_copy(found, int(found.value.argmin()), here.fields))
+            rivals.append(
+                nearest_copy(self.potential, found, int(found.value.argmin()), here.fields)
+            )
             found = found.take(~same_state(self.potential, found, rivals[-1]))
         return rivals
 
@@ -102,7 +107,7 @@ class Atlas:
             if not deeper.any() and found.temperature.max() < 0.1 * self._warm:
                 break  # only the ripples of a cold one-loop potential at negative m² are left
             best = int(np.lexsort((found.value, -found.temperature, ~deeper))[0])
-            seed = self._nearest_copy(found, best, here.fields[:, owner])
+            seed = nearest_copy(self.potential, found, best, here.fields[:, owner])
             rivals.append(self.phase_through(seed, self.landscape.coldest))
             left = ~self.belongs_to(rivals[-1], found)
             left[best] = False
@@ -162,6 +167,7 @@ class Atlas:
         seeds, owner = self._seeds(here)
         found, bounded = descend(self.potential, seeds, here.temperature[owner], 0.1)
         own = here.take(owner)
+        found = nearest_images(self.landscape, found, own.fields, bounded)
         apart = length(found.fields - own.fields) > resolution(self.potential, own.temperature)
         keep = bounded & apart & (found.curvatures[0] > 0) & ~same_state(self.potential, found, own)
         return found.take(keep), owner[keep]
@@ -193,22 +199,6 @@ class Atlas:
         ray, index, owner = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0))
         seeds = np.hstack([points[:, ray, index + 1, owner], fixed.reshape(size, -1)])
         return seeds, np.concatenate([owner, np.tile(np.arange(count), fixed.shape[1])])
-
-    def _nearest_copy(self, found: Minima, index: int, origin: Array, tie: float = 1e-6) -> Minima:
-        one = found.take([index])
-        copies = same_state(self.potential, found, one) & (found.temperature == one.temperature)
-        distance = np.where(copies, length(found.fields - origin), np.inf)
-        # Between equally near copies, prefer positive fields, as people write them.
-        tied = distance <= distance.min() * (1 + tie)
-        return found.take([int(np.where(tied, found.fields.sum(axis=0), -np.inf).argmax())])
-
-
-def same_state(potential: EffectivePotential, first: Minima, second: Minima) -> Array:
-    """Whether minima at equal temperatures have the same pressure and entropy, as copies do."""
-    temperature = first.temperature
-    noise = potential.scales.noise(potential.scales.reach(first.fields, temperature), temperature)
-    gap = np.abs(first.value - second.value) + temperature * np.abs(first.entropy - second.entropy)
-    return gap < 1e-8 * temperature**4 + 1e5 * noise
 
 
 def _lies_on(phase: Phase, minima: Minima) -> Array:

@@ -88,7 +88,7 @@ def are_sheets(
 
     Re (m²)^(3/2) has infinite curvature there, which makes a barrier that is not physical.
     """
-    if length(first - second) > 0.25 * length(first - potential.scales.centre):
+    if length(first - second) > 0.35 * length(first - potential.scales.centre):
         return False
     return len(potential.tachyons(first, temperature)) != len(
         potential.tachyons(second, temperature)

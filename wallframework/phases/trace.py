@@ -69,9 +69,9 @@ def _follow(
 
 
 def _rippled(potential: EffectivePotential, point: Minima) -> bool:
-    """Past m² = −(2πT)², Re J_B oscillates: its minima and its entropy then mean nothing."""
+    """Whether m² nears −(2πT)², past which Re J_B oscillates and its minima mean nothing."""
     ratios = potential.tachyons(point.fields[:, 0], float(point.temperature[0]))
-    return potential.model.thermal_functions == "full" and bool((ratios < -4 * math.pi**2).any())
+    return potential.model.thermal_functions == "full" and bool((ratios < -3 * math.pi**2).any())
 
 
 def _singularities(

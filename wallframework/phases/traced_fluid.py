@@ -120,9 +120,8 @@ def _quintics(phase: Phase) -> tuple[list[list[float]], tuple[float, ...]]:
     width = np.diff(nodes.temperature)
     secant, left, right = np.diff(nodes.entropy) / width, nodes.capacity[:-1], nodes.capacity[1:]
     # Across a kink or a second-order point a polynomial would ring, so s is drawn straight.
-    kinked = (np.abs(defect) > 1e3 * allowed) | (
-        np.abs(2 * secant - left - right) > 0.5 * np.minimum(left, right)
-    )
+    wiggle = np.abs(2 * secant - left - right) + 8 * np.abs(defect) / width**2
+    kinked = (np.abs(defect) > 1e3 * allowed) | (wiggle > 0.5 * np.minimum(left, right))
     falls = kinked & (right < 0.95 * left)
     falls[:-1] &= ~falls[1:]
     kinks = tuple(nodes.temperature[1:-1][falls[:-1]].tolist())

@@ -1,10 +1,10 @@
 """A branch: the matched walls of one regime, along one parameter."""
 
 import bisect
+import math
 from collections.abc import Callable, Sequence
 
 import attrs
-import scipy
 
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 
@@ -81,40 +81,40 @@ class SampledBranch:
 
     def root(
         self, function: Callable[[MatchedWall], float], left: float, right: float, small: float
-    ) -> float | Obstacle:
-        """The position between two walls at which the function changes sign, or is ``small``."""
+    ) -> MatchedWall | Obstacle:
+        """The wall between two others at which the function is ``small``, or jumps through zero.
+
+        Every wall costs several integrations, so unlike Brent's method this interpolates through
+        those that are solved already, also outside the bracket. A NaN ends the search at its wall.
+        """
 
         def value(position: float) -> float:
             sample = self.at(position)
-            if isinstance(sample, Obstacle):
-                raise Interrupted(sample)
-            found = function(sample)
-            return found if abs(found) > small else 0.0
+            return function(sample) if isinstance(sample, MatchedWall) else math.nan
 
-        try:
-            return scipy.optimize.brentq(value, left, right, xtol=self._precision(left, right))
-        except Interrupted as interruption:
-            return interruption.args[0]
+        first, last = (bisect.bisect_left(self.positions, x) for x in (left, right))
+        nearby = self.positions[max(first - 1, 0) : last + 2]
+        known = [(y, x) for x in nearby if not math.isnan(y := value(x))]
+        rising, position = value(right) > value(left), min(left, right, key=lambda x: abs(value(x)))
+        for count in range(120):
+            if not abs(value(position)) > small or right - left < 1e-15 * abs(position):
+                break
+            known.sort(key=lambda pair: abs(pair[0]))
+            estimates = (_inverse_interpolation(known[:order]) for order in (4, 2))
+            slow = count > 5 and count % 2
+            position = next(
+                (x for x in estimates if left < x < right and not slow), (left + right) / 2
+            )
+            known.append((value(position), position))
+            left, right = (left, position) if (known[-1][0] > 0) == rising else (position, right)
+        return self.at(position)
 
     def at_velocity(self, velocity: float, left: float, right: float) -> MatchedWall | Obstacle:
         """The wall with this v_w, between the positions of two walls that enclose it."""
-        first, second = (self.at(position) for position in (left, right))
-        assert isinstance(first, MatchedWall) and isinstance(second, MatchedWall)
-        # v_w² is the position itself for deflagrations, so the first trial is often the last.
-        share = (velocity**2 - first.velocity**2) / (second.velocity**2 - first.velocity**2 or 1.0)
-        position = left + (right - left) * min(max(share, 0.0), 1.0)
-        trial = self.at(position)
-        if isinstance(trial, Obstacle) or abs(trial.velocity - velocity) < 1e-11:
-            return trial
-        passed = (trial.velocity > velocity) != (first.velocity > velocity)
-        bracket = (left, position) if passed else (position, right)
-        root = self.root(lambda wall: wall.velocity - velocity, *bracket, 1e-10)
-        return root if isinstance(root, Obstacle) else self.at(root)
-
-    def _precision(self, left: float, right: float) -> float:
-        extent = self.positions[-1] - self.positions[0]
-        # Slow walls have positions near zero, and need precision relative to themselves.
-        return 1e-8 * min(extent, 1e-3 * (right - left) + min(abs(left), abs(right)))
+        # Deflagrations are followed in v_w², so for them the first estimate is the root.
+        return self.root(
+            lambda wall: wall.velocity**2 - velocity**2, left, right, 2e-9 * velocity**2
+        )
 
     def _guess(self, index: int, position: float) -> MatchedWall | None:
         near = [
@@ -133,5 +133,13 @@ class SampledBranch:
         )
 
 
-class Interrupted(Exception):
-    """A root search met an `Obstacle`, its one argument."""
+def _inverse_interpolation(points: list[tuple[float, float]]) -> float:
+    """x(0) from the polynomial through points (y, x), by Neville's rule."""
+    estimates = [x for _, x in points]
+    for gap in range(1, len(points)):
+        for i in range(len(points) - gap):
+            near, far = points[i][0], points[i + gap][0]
+            if near == far:
+                return math.nan
+            estimates[i] += near * (estimates[i + 1] - estimates[i]) / (near - far)
+    return estimates[0]

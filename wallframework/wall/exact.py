@@ -10,7 +10,7 @@ import math
 import attrs
 import numpy as np
 
-from wallframework.errors import InputError, NoWallError, NumericalError
+from wallframework.errors import InputError, NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.numerics import Array, length
 from wallframework.numerics.roots import Blocked, rising_root
@@ -53,6 +53,7 @@ class ExactWall:
         return float(length(np.diff(self.fields)).sum())
 
 
+@stage("exact wall")
 def solve_exact_wall(walls: Walls, near: Solution) -> ExactWall:
     """The smooth wall on the same branch as ``near``, which serves as the first guess only."""
     twins = [

@@ -75,14 +75,11 @@ class _Matching:
 
     def _concavity(self, t_minus: float) -> float:
         """Negative where a rarefaction wave can spread behind a sonic outflow: −d(η + m_s)/dη."""
-        step = (
-            min(1e-5 * t_minus, 0.1 * (self.transition.true.high.temperature - t_minus))
-            or 1e-8 * t_minus
-        )
-        colder, speed = self._sonic_speed(t_minus - step), self._sonic_speed(t_minus)
-        if t_minus - step < self.transition.true.low.temperature:
-            colder, speed = speed, self._sonic_speed(t_minus + step)
-        return speed * t_minus * (colder - speed) / (step * (1 - speed * speed)) - 1
+        low, high = self.transition.true.low.temperature, self.transition.true.high.temperature
+        step = min(1e-5 * t_minus, 0.1 * (high - t_minus) + 1e-8 * t_minus)
+        cold, hot = max(t_minus - step, low), min(t_minus + step, high)
+        speed, fall = self._sonic_speed(t_minus), self._sonic_speed(cold) - self._sonic_speed(hot)
+        return speed * t_minus * fall / ((hot - cold) * (1 - speed * speed)) - 1
 
     @property
     def _no_rarefaction(self) -> Obstacle:

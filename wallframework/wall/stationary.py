@@ -11,7 +11,7 @@ from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
 from wallframework.phases.transition import Transition
-from wallframework.wall.branch import Interrupted, Obstacle, SampledBranch
+from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 
 CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution")
@@ -70,14 +70,10 @@ class Gauge:
             self.measure([sample])
         return self._known[sample]
 
-    def defined(self, wall: MatchedWall) -> float:
-        if math.isnan(pressure := self(wall)):
-            raise Interrupted(CHOKED)
-        return pressure
-
 
 def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
     gauge.measure([sample for branch in branches for sample in branch.samples])
+    small = _PRECISION * gauge.transition.driving_pressure + 1e-15 * gauge.transition.enthalpy
     solutions: list[Solution] = []
     course: list[float | Obstacle | None] = []
     for branch in branches:
@@ -87,11 +83,9 @@ def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
             if (gauge(first) > 0) != (gauge(second) > 0) and not math.isnan(
                 gauge(first) + gauge(second)
             ):
-                root = branch.root(
-                    gauge.defined, left, right, _PRECISION * gauge.transition.driving_pressure
-                )
-                if not isinstance(root, Obstacle):
-                    solutions.append(_checked(branch.at(root), gauge, stable=gauge(first) > 0))
+                root = branch.root(gauge, left, right, small)
+                if isinstance(root, MatchedWall) and not math.isnan(gauge(root)):
+                    solutions.append(_checked(root, gauge, stable=gauge(first) > 0))
         course.append(branch.branch.before if course else None)
         for sample in branch.samples:
             course.append(
@@ -141,9 +135,8 @@ def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:
             )
 
 
-def _checked(wall: MatchedWall | Obstacle, gauge: Gauge, stable: bool) -> Solution:
+def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
     """A change of sign can be a jump, so a root counts only if its pressure is really small."""
-    assert isinstance(wall, MatchedWall)
     residual = gauge(wall) / gauge.transition.driving_pressure
     if abs(residual) > _RESIDUAL + 1e-13 * wall.enthalpy_plus / gauge.transition.driving_pressure:
         raise NumericalError(
