@@ -14,7 +14,6 @@ from typing import Any
 from measure import print_table
 from peers import wallgo_velocity
 from sweep_ranges import RANGES, random_points
-
 from wallframework import (
     WallFrameworkError,
     WallVelocityPipeline,

@@ -1,4 +1,4 @@
-"""Seeded random points of every shipped model, over ranges where each is perturbative and bounded."""
+"""Seeded random points of each shipped model, in ranges where it is perturbative and bounded."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""From a particle-physics model to the velocity of its bubble walls, in local thermal equilibrium."""
+"""From a model to the velocity of its bubble walls, in local thermal equilibrium."""
 
 from wallframework.errors import (
     InputError,
@@ -25,10 +25,11 @@ from wallframework.nucleation.finder import (
     Nucleation,
     NucleationFinder,
 )
+from wallframework.outcome import Outcome
 from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.pipeline import WallVelocityPipeline, find_phases
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
-from wallframework.results import Outcome, WallVelocityResult
+from wallframework.results import WallVelocityResult
 from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle

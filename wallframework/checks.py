@@ -92,12 +92,14 @@ class Examination:
         entropy = _power(cooler.entropy[0], hot.entropy[0], 1.25)
         if abs(entropy - 3) > 2 * _MARGIN:
             raise ModelError(
-                f"At high temperature V grows as T^{entropy + 1:.1f}. It has mass dimension 4: the radiation term goes as T⁴."
+                f"At high temperature V grows as T^{entropy + 1:.1f}. It has mass dimension 4: "
+                "the radiation term goes as T⁴."
             )
         mass = _power(cooler.curvatures[0, 0], hot.curvatures[0, 0], 1.25)
         if min(abs(mass - 1), abs(mass - 3)) < _MARGIN:
             raise ModelError(
-                f"At high temperature ∂²V/∂φ² grows as T^{mass:.1f}. It has mass dimension 2: a thermal mass term is T² φ²."
+                f"At high temperature ∂²V/∂φ² grows as T^{mass:.1f}. It has mass dimension 2: a "
+                "thermal mass term is T² φ²."
             )
 
     def _species_dimensions(self) -> None:
@@ -108,7 +110,8 @@ class Examination:
         degree = _power(sizes[0], sizes[1], 2)
         if degree < 4 - _MARGIN:
             raise ModelError(
-                f"The tree potential grows as φ^{degree:.1f}. It has mass dimension 4: is a square missing?"
+                f"The tree potential grows as φ^{degree:.1f}. It has mass dimension 4: is a "
+                "square missing?"
             )
         spectra = [[potential.spectrum(k * ray, scales.field) for ray in rays.T] for k in (1, 2)]
         for index, (species, _) in enumerate(spectra[0][0]):
@@ -122,8 +125,8 @@ class Examination:
                 (abs(power - 1) < _MARGIN and not cubic) or power > degree - 2 + _MARGIN
             ):
                 raise ModelError(
-                    f"The squared mass of species {species.name!r} grows as φ^{power:.1f}. It has mass dimension 2: "
-                    "give m², such as (g * phi) ** 2."
+                    f"The squared mass of species {species.name!r} grows as φ^{power:.1f}. It has "
+                    "mass dimension 2: give m², such as (g * phi) ** 2."
                 )
 
 

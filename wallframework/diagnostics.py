@@ -34,7 +34,7 @@ def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Sp
 def negative_mass_warnings(step: Step, transition: Transition) -> list[str]:
     latent = 3 * abs(transition.alpha) * transition.enthalpy
     shares: dict[str, float] = {}
-    names = {}
+    names: dict[str, None] = {}
     for phase, species, mass_squared in _masses(step.false, step.true, step.temperature):
         if mass_squared < 0 and isinstance(species, Scalar):
             mass = math.sqrt(-mass_squared)
@@ -44,8 +44,9 @@ def negative_mass_warnings(step: Step, transition: Transition) -> list[str]:
     if not (phases := [phase for phase, share in shares.items() if share >= _IMAGINARY]):
         return []
     return [
-        f"m² is negative for {', '.join(names)} in the {' and '.join(phases)} phase at T_n. The real part of V is used; "
-        f"the imaginary part is about {max(shares.values()):.0%} of the latent heat."
+        f"m² is negative for {', '.join(names)} in the {' and '.join(phases)} phase at T_n. The "
+        f"real part of V is used; the imaginary part is about {max(shares.values()):.0%} of the "
+        "latent heat."
     ]
 
 
@@ -59,21 +60,23 @@ def expansion_warnings(false: Phase, true: Phase, temperature: float) -> list[st
     if (ratio := math.sqrt(heaviest) / temperature) < _HEAVY:
         return []
     return [
-        f"The high-temperature expansion is used, but {name} has m/T = {ratio:.2f} in the {phase} phase. "
+        f"The high-temperature expansion is used, but {name} has m/T = {ratio:.2f} in the {phase} "
+        "phase. "
         'Set thermal_functions = "full".'
     ]
 
 
 def history_warnings(steps: Sequence[Step]) -> list[str]:
     notes = [
-        f"At T = {step.temperature:.6g} the fields jump where a scalar's m² passes through zero. That is an "
-        "artefact of the one-loop real part, and is not counted as a transition."
+        f"At T = {step.temperature:.6g} the fields jump where a scalar's m² passes through zero. "
+        "That is an artefact of the one-loop real part, and is not counted as a transition."
         for step in steps
         if step.kind == "threshold"
     ]
     if earlier := [step for step in steps[:-1] if step.is_first_order]:
         notes.append(
-            f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose reheating is neglected."
+            f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose "
+            "reheating is neglected."
         )
     return notes
 
@@ -88,8 +91,9 @@ def stalling_warnings(pair: PhasePair) -> list[str]:
     if bounce.action_slope < bounce.action / temperature:
         return []
     return [
-        f"S3/T = {bounce.action / temperature:.4g} is still falling at T = {pair.t_min:.3g}, the lowest temperature "
-        "that was followed, so bubbles may nucleate below it. temperature_range on the model moves that limit."
+        f"S3/T = {bounce.action / temperature:.4g} is still falling at T = {pair.t_min:.3g}, the "
+        "lowest temperature that was followed, so bubbles may nucleate below it. "
+        "temperature_range on the model moves that limit."
     ]
 
 
@@ -99,8 +103,9 @@ def vacuum_warnings(transition: Transition) -> list[str]:
     if ratio < 1:
         return []
     return [
-        f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is unreliable: use "
-        "HubbleCriterion (Γ = H⁴). Whether the transition completes is not checked."
+        f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is "
+        "unreliable: use HubbleCriterion (Γ = H⁴). Whether the transition completes is not "
+        "checked."
     ]
 
 
@@ -115,8 +120,9 @@ def wall_warnings(walls: Walls) -> list[str]:
             )
     elif _verdict(walls, walls.chosen) != _verdict(walls, walls.exact):
         notes.append(
-            f"The outcomes differ: the chosen pseudopotential gives {_verdict(walls, walls.chosen)}, and the entropy "
-            f"condition, which is exact in local thermal equilibrium, {_verdict(walls, walls.exact)}."
+            "The outcomes differ: the chosen pseudopotential gives "
+            f"{_verdict(walls, walls.chosen)}, and the entropy condition, which is exact in local "
+            f"thermal equilibrium, {_verdict(walls, walls.exact)}."
         )
     if not chosen and not exact:
         reasons = [
@@ -126,7 +132,8 @@ def wall_warnings(walls: Walls) -> list[str]:
         ]
         if reasons:
             notes.append(
-                f"The runaway passes velocities at which no wall can be matched: {'; '.join(reasons)}."
+                "The runaway passes velocities at which no wall can be matched: "
+                f"{'; '.join(reasons)}."
             )
     return notes
 

@@ -56,7 +56,8 @@ def stage(name: str) -> Iterator[None]:
     except (ArithmeticError, ValueError) as error:
         raise NumericalError(
             name,
-            f"{type(error).__name__}: {error}. 'wallframework check' may find the cause in the model.",
+            f"{type(error).__name__}: {error}. 'wallframework check' may find the cause in the "
+            "model.",
         ) from error
 
 

@@ -108,7 +108,7 @@ def as_parameter(name: str, value: Any, defaults: Mapping[str, Any]) -> Any:
         if not math.isfinite(value):
             raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")
         if type(default) is float or (type(default) is int and float(value).is_integer()):
-            return type(default)(value)
+            return type(default)(value)  # type: ignore[call-overload]
     return value
 
 
@@ -158,7 +158,8 @@ def _discover(kind: str) -> dict[str, Any]:
         for name, cls in offered.items():
             if found.setdefault(name, cls) is not cls:
                 raise PluginError(
-                    f"The name {name!r} is given by both plugins {owners[name]} and {owner}. Uninstall or rename one."
+                    f"The name {name!r} is given by both plugins {owners[name]} and {owner}. "
+                    "Uninstall or rename one."
                 )
             owners[name] = owner
     return dict(sorted(found.items()))
@@ -181,7 +182,8 @@ def _offered(plugin: object, kind: str) -> dict[str, type]:
                 isinstance(name, str) and isinstance(cls, type) and issubclass(cls, _BASES[kind])
             ):
                 raise PluginError(
-                    f"{name!r} is no subclass of {' or '.join(base.__name__ for base in _BASES[kind])}"
+                    f"{name!r} is no subclass of "
+                    f"{' or '.join(base.__name__ for base in _BASES[kind])}"
                 )
             if inspect.isabstract(cls):
                 raise PluginError(f"{name!r} lacks {', '.join(sorted(cls.__abstractmethods__))}")

@@ -43,7 +43,8 @@ def reproduce(
         speed: {c: _paper_point(c, speed) for c in PAPER_POINTS}
         for speed in ("spherical", "frozen")
     }
-    main, rows = curves["spherical"][0.85], []
+    main = curves["spherical"][0.85]
+    rows: list[dict[str, Any]] = []
     figures: dict[str, Callable[[], Any]] = {
         "pseudopotential": lambda: _pseudopotentials(main),
         "velocity_difference": lambda: _against_alpha(
@@ -86,8 +87,12 @@ def _measured(n_singlets: int, coupling: float) -> list[dict[str, Any]]:
     )
     rows = []
     for solution in result.solutions:
-        row = {"n_singlets": n_singlets, "lambda_hs": coupling, "alpha": result.alpha}
-        row |= {"regime": solution.regime, "velocity": solution.velocity}  # type: ignore[dict-item]
+        row: dict[str, Any] = {
+            "n_singlets": n_singlets,
+            "lambda_hs": coupling,
+            "alpha": result.alpha,
+        }
+        row |= {"regime": solution.regime, "velocity": solution.velocity}
         try:
             validity = result.validity(solution)
             rows.append(
@@ -98,7 +103,7 @@ def _measured(n_singlets: int, coupling: float) -> list[dict[str, Any]]:
                 }
             )
         except WallFrameworkError as error:
-            rows.append(row | {"problem": str(error)})  # type: ignore[dict-item]
+            rows.append(row | {"problem": str(error)})
     return rows
 
 

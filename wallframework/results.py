@@ -1,6 +1,5 @@
 """What a run returns."""
 
-import enum
 import functools
 import html
 import math
@@ -22,6 +21,7 @@ from wallframework.model.calls import parameters_of
 from wallframework.model.landscape import survey_landscape
 from wallframework.nucleation.finder import NucleationFinder
 from wallframework.numerics import Array
+from wallframework.outcome import Outcome
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.phases.phase import Phase
@@ -48,14 +48,6 @@ SCALARS = {
     "kappa": "κ",
     "kinetic_energy_fraction": "K",
 }
-
-
-class Outcome(enum.StrEnum):
-    STATIONARY = "stationary"
-    RUNAWAY = "runaway"
-    NO_EXPANSION = "no_expansion"
-    NO_NUCLEATION = "no_nucleation"
-    NO_FIRST_ORDER_TRANSITION = "no_first_order_transition"
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, getstate_setstate=False)
@@ -225,7 +217,8 @@ class WallVelocityResult:
             cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
             return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
 
-        title = f"<p><b>{html.escape(self.model_name)}: {self.outcome}</b>. {html.escape(self.reason)}</p>"
+        name, reason = html.escape(self.model_name), html.escape(self.reason)
+        title = f"<p><b>{name}: {self.outcome}</b>. {reason}</p>"
         solutions = (
             table([_SOLUTION_HEADER, *map(_cells, self.solutions)]) if self.solutions else ""
         )

@@ -11,8 +11,8 @@ from wallframework import PotentialModel
 class Yukawa(PotentialModel):
     """A scalar with a Yukawa coupling, at high temperature. Its false phase is off the origin.
 
-    V = (g + 4 y m) T² φ/24 + (m_phi² + (lam + 4 y²) T²/24) φ²/2 + g φ³/6 + lam φ⁴/24 − 4.5 π² T⁴/90,
-    where m is the fermion's mass.
+    V = (g + 4 y m) T² φ/24 + (m_phi² + (lam + 4 y²) T²/24) φ²/2 + g φ³/6 + lam φ⁴/24
+    − 4.5 π² T⁴/90, where m is the fermion's mass.
     """
 
     g: float = -2.0

@@ -49,7 +49,7 @@ def run(options: Namespace, output: TextIO) -> int:
 
 def models(options: Namespace, output: TextIO) -> int:
     """list the installed models and their parameters"""
-    listing = {
+    listing: dict[str, dict[str, Any]] = {
         name: {
             "description": (inspect.getdoc(model) or "").partition("\n")[0],
             "parameters": {
@@ -66,7 +66,7 @@ def models(options: Namespace, output: TextIO) -> int:
         defaults = " ".join(
             f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}"
             for k, v in entry["parameters"].items()
-        )  # type: ignore[attr-defined]
+        )
         print(
             name, _indented(str(entry["description"])), _indented(defaults), sep="\n", file=output
         )

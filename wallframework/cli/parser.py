@@ -35,7 +35,7 @@ def build_parser() -> argparse.ArgumentParser:
     }
     parser = argparse.ArgumentParser(
         prog="wallframework",
-        description="From a model to the velocity of its bubble walls, in local thermal equilibrium.",
+        description="From a model to its bubble walls' velocity, in local thermal equilibrium.",
         epilog=_EXIT_CODES,
         **layout,
     )

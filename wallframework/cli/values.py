@@ -41,7 +41,8 @@ def several(name: str, text: str) -> Axis | list[Any]:
     numbers = [single(part) for part in (parts[:-1] if log else parts)]
     if len(numbers) not in (2, 3) or any(isinstance(number, str) for number in numbers):
         raise InputError(
-            f"Expected {name}=start:stop:count, or start:stop for a sample, each with an optional :log; not {text!r}."
+            f"Expected {name}=start:stop:count, or start:stop for a sample, each with an optional "
+            f":log; not {text!r}."
         )
     count = numbers[2] if len(numbers) == 3 else None
     return Axis(

@@ -34,8 +34,9 @@ class CosmoTransitionsModel(PotentialModel):
             )
         if self.light_dof is None:
             raise InputError(
-                "Give light_dof, the effective number of massless states (bosons + 7/8 fermions) that Vtot "
-                "leaves out: the wall velocity depends on their pressure. Give 0 if Vtot has them all."
+                "Give light_dof, the effective number of massless states (bosons + 7/8 fermions) "
+                "that Vtot leaves out: the wall velocity depends on their pressure. Give 0 if "
+                "Vtot has them all."
             )
 
     @property

@@ -57,7 +57,7 @@ def validate_settings(model: ThermalModel) -> None:
         raise ModelError(f"Each of {name}.phase_guesses needs one value for each of {names}.")
 
 
-def parameters_of(value: object) -> dict[str, Any]:
+def parameters_of(value: Any) -> dict[str, Any]:
     """The parameters of a model or strategy, whichever way its class was written."""
     if attrs.has(type(value)):
         return {f.alias: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
@@ -117,5 +117,6 @@ def require_finite(
         where = describe_point(names, fields[:, index], temperature[index % len(temperature)])
         raise ModelError(
             f"{what} is {'NaN' if np.isnan(values[index]) else 'infinite'} at {where}. Look for a "
-            "parameter that is not finite, or a root or logarithm of a negative number."
+            "parameter that is not finite, or a root or logarithm of a negative number. If "
+            "the model holds in a range of T only, set temperature_range on it."
         )

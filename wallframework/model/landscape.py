@@ -132,6 +132,7 @@ def _find_vacua(
             raise ModelError(_unbounded(potential, cliff))
         outermost = rays.steepening() if about is None else len(rays.radii) // 2
         if outermost is None:
+            rays.require_finite(potential, warmth)
             return None
         seeds = centre[:, None] + 0.1 * rays.radii[outermost] * directions(len(centre))
         depth = np.nanmin(np.abs(rays.rise[:, outermost]))
@@ -147,7 +148,7 @@ def _find_vacua(
     if not bounded.any() or (not bounded.all() and _is_tree(potential)):
         raise ModelError(_unbounded(potential, minima.fields[:, np.argmin(bounded)]))
     vacua = distinct(minima.take(bounded), _SAME * radius)
-    return potential, vacua, _far_cliff(potential, rays, vacua)
+    return potential, vacua, _far_cliff(potential, rays, max(radius, about or 0.0))
 
 
 def _is_tree(potential: EffectivePotential) -> bool:
@@ -156,13 +157,13 @@ def _is_tree(potential: EffectivePotential) -> bool:
     )
 
 
-def _far_cliff(potential: EffectivePotential, rays: Rays, vacua: Minima) -> tuple[str, ...]:
+def _far_cliff(potential: EffectivePotential, rays: Rays, scale: float) -> tuple[str, ...]:
     """Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless."""
     cliff = rays.cliff(-2 * potential.scales.depth)
     if cliff is None:
         return ()
     message = _unbounded(potential, cliff)
-    distance = length(cliff - rays.centre) / potential.scales.field
+    distance = length(cliff - rays.centre) / scale
     if distance <= _NEAR_CLIFF:
         raise ModelError(message)
     return (

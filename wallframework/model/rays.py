@@ -50,6 +50,12 @@ class Rays(NamedTuple):
         turns = np.nonzero(clear[:, :-1] & ~steep[:, :-1] & clear[:, 1:] & steep[:, 1:])[1]
         return int(turns.min()) + 1 if turns.size else None
 
+    def require_finite(self, potential: EffectivePotential, warmth: float) -> None:
+        """Raise the model's error for a NaN that lies inside of radii at which V is fine."""
+        ray, index = np.nonzero(np.isnan(self.rise[:, :-1]) & np.isfinite(self.rise[:, 1:]))
+        if ray.size:
+            potential.values(self.points(ray, index), warmth * self.radii[index])
+
     def cliff(self, floor: float) -> Array | None:
         """The nearest point from which V stays below ``floor`` and falls for ever, if any."""
         starts = []

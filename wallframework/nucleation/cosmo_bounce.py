@@ -5,6 +5,7 @@ spline of V along the path, in units of the bubble's own amplitude and depth.
 """
 
 import bisect
+import contextlib
 import math
 import warnings
 from typing import Any
@@ -22,10 +23,8 @@ _MOST_CALLS = 1_000_000
 _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
 
-def cosmotransitions_action(
-    potential: EffectivePotential, start: Bounce, path: Array | None = None
-) -> tuple[float, float]:
-    """S₃ and dS₃/dT, deforming the ``path`` (n_fields, points; false phase first) or the bounce's."""
+def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> tuple[float, float]:
+    """S₃ and dS₃/dT, with the path of ``start`` as the first one to deform."""
     from cosmoTransitions import helper_functions, pathDeformation, tunneling1D
 
     failures = (
@@ -35,7 +34,7 @@ def cosmotransitions_action(
         ArithmeticError,
         AssertionError,
     )
-    path = start.fields[:, ::-1] if path is None else path
+    path = start.fields[:, ::-1]
     best = (math.inf, 0.0)
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -64,10 +63,9 @@ def cosmotransitions_action(
                 deformation = pathDeformation.Deformation_Spline(
                     points, speeds, line.gradient, fix_end=True
                 )
-                try:
+                # If it gives up it keeps its best path, which the next action judges.
+                with contextlib.suppress(pathDeformation.DeformationError):
                     deformation.deformPath(fRatioConv=5e-3, verbose=False)
-                except pathDeformation.DeformationError:
-                    pass  # it keeps its best path, which the next action judges
                 if deformation.num_steps < 2:
                     return best
                 path = start.false.fields + line.amplitude * deformation.phi[::-1].T

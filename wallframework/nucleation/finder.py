@@ -62,7 +62,7 @@ class FastFinder(NucleationFinder):
     ``criterion`` is a value of S₃/T, or a `NucleationCriterion` such as `HubbleCriterion`.
     """
 
-    criterion: NucleationCriterion = attrs.field(default=140.0, converter=_as_criterion)
+    criterion: NucleationCriterion = attrs.field(default=ActionCriterion(), converter=_as_criterion)
 
     def find(self, pair: PhasePair) -> Nucleation | None:
         bounces: dict[float, Bounce] = {}
@@ -104,8 +104,8 @@ class FastFinder(NucleationFinder):
             beta = slope - action / temperature
             if temperature == high and here.g > 1:
                 early = (
-                    f"S3/T = {action / temperature:.4g} is past the criterion already at T = {high:.6g}, "
-                    "where the two phases first coexist. T_n is taken there."
+                    f"S3/T = {action / temperature:.4g} is past the criterion already at T = "
+                    f"{high:.6g}, where the two phases first coexist. T_n is taken there."
                 )
                 return Nucleation(
                     pair.t_max, beta if beta > 0 else None, bounce.fields[:, 0], (*warnings, early)
@@ -119,8 +119,9 @@ class FastFinder(NucleationFinder):
             temperature = min(max(here.crossing, low), high)
         raise NumericalError(
             "nucleation",
-            f"S3/T = {action / temperature:.6g} only grazes the criterion near T = {temperature:.9g}, "
-            "so T_n is not defined to any accuracy. Pass nucleation_temperature yourself.",
+            f"S3/T = {action / temperature:.6g} only grazes the criterion near T = "
+            f"{temperature:.9g}, so T_n is not defined to any accuracy. Pass "
+            "nucleation_temperature yourself.",
         )
 
     def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, float, tuple[str, ...]]:
@@ -151,8 +152,8 @@ class CosmoTransitionsFinder(FastFinder):
         except NumericalError as error:
             problem = f"fails ({error.args[1]})"
         warning = (
-            f"At T = {bounce.temperature:.6g} CosmoTransitions {problem}. The fast solver's converged "
-            f"S3/T = {bounce.action / bounce.temperature:.5g} is used."
+            f"At T = {bounce.temperature:.6g} CosmoTransitions {problem}. The fast solver's "
+            f"converged S3/T = {bounce.action / bounce.temperature:.5g} is used."
         )
         return bounce.action, bounce.action_slope, (warning,)
 

@@ -37,7 +37,7 @@ class RadialMesh:
 
     @classmethod
     def around(cls, radius: float, width: float, extent: float, spacing: float) -> "RadialMesh":
-        """Edges at radius + width · sinh u, with u about ``spacing`` apart, from 0 to ``extent``."""
+        """Edges at radius + width · sinh u, from 0 to ``extent``, about ``spacing`` apart in u."""
         first, last = math.asinh(-radius / width), math.asinh((extent - radius) / width)
         count = math.ceil((last - first) / spacing)
         edges = radius + width * np.sinh(first + (last - first) / count * np.arange(count + 1))

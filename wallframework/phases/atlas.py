@@ -32,6 +32,10 @@ class Atlas:
     def hottest(self) -> float:
         return float(self.landscape.hottest.temperature[0])
 
+    def hot_phase(self, floor: float | None = None) -> Phase:
+        """The phase in which the history starts."""
+        return self.phase_through(self.landscape.hottest, floor or self.landscape.coldest)
+
     def phase_through(self, minimum: Minima, floor: float) -> Phase:
         """The phase that holds this minimum, followed down to ``floor`` at most."""
         for phase, traced_to in self._traced:
@@ -159,7 +163,7 @@ class Atlas:
             temperatures.append(
                 temperatures[-1] / (1.4 if temperatures[-1] > 0.1 * self._warm else 4)
             )
-        inner = np.geomspace(low, high, 4)[1:-1] if len(temperatures) < 5 else []
+        inner = np.geomspace(low, high, 4)[1:-1].tolist() if len(temperatures) < 5 else []
         return np.array([*temperatures[:-1], *inner, min(low, high)])
 
     def _other_minima(self, here: Minima) -> tuple[Minima, Array]:

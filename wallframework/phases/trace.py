@@ -100,7 +100,8 @@ def _grid(
     if ahead < math.inf and (end := here + sign * ahead) > 0:
         margin = min(ahead, end) * min(max(0.2 * math.sqrt(ahead / here), 1e-3), 0.1)
     margin = max(margin, END_PRECISION * here / 3) if ahead < here / 2 else margin
-    gone, temperatures = 0.0, []
+    gone = 0.0
+    temperatures: list[float] = []
     while len(temperatures) < _BATCH and ahead - gone > margin and gone < 1.5 * trouble:
         room = _GRADING * min(ahead - gone, behind + gone)
         gone += min(_LONGEST_STEP * (here + sign * gone), room, trouble / 16)

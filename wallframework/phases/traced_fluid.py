@@ -31,10 +31,10 @@ def require_radiation(point: Minima, name: str, fewest: float = _FEWEST_STATES) 
     states = entropy / (4 * RADIATION * temperature**3)
     if not (states > fewest and entropy < temperature * point.capacity[0]):
         raise ModelError(
-            f"The {name} phase has no radiation pressure to speak of at T = {temperature:.6g}: its "
-            f"entropy is that of {states + 0.0:.3g} massless states, with no sound speed between "
-            "0 and 1. Set light_dof on the model, or add −g π² T⁴ / 90 to its potential. If it is there, "
-            "a high-temperature expansion has broken down."
+            f"The {name} phase has no radiation pressure to speak of at T = {temperature:.6g}: "
+            f"its entropy is that of {states + 0.0:.3g} massless states, with no sound speed "
+            "between 0 and 1. Set light_dof on the model, or add −g π² T⁴ / 90 to its potential. "
+            "If it is there, a high-temperature expansion has broken down."
         )
 
 

@@ -1,5 +1,7 @@
 """A transition at its nucleation temperature: all that the wall and the fluid need."""
 
+import itertools
+
 import attrs
 import numpy as np
 import scipy
@@ -109,7 +111,7 @@ class Transition:
         def gain(temperature: float) -> float:
             return self.true.state(temperature)[0] - self.false.state(temperature)[0]
 
-        for near, far in zip(grid, grid[1:], strict=False):
+        for near, far in itertools.pairwise(grid):
             if gain(far) * self.driving_pressure <= 0:
                 return scipy.optimize.brentq(gain, near, far, xtol=1e-14 * near)
         return None

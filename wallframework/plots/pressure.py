@@ -25,7 +25,7 @@ def plot_pressure(
 ) -> Any:
     """Net pressure against v_w, dashed where V̂ has no barrier.
 
-    Stable roots are filled and unstable ones open. ``shade`` marks the regimes and hatches the gaps;
+    Stable roots are filled and unstable ones open. ``shade`` marks the regimes and the gaps;
     turn it off for a second curve on the same axes.
     """
     curve, ax = _detailed_curve(result), axes(ax)
@@ -79,7 +79,7 @@ def _detailed_curve(result: WallVelocityResult) -> PressureCurve:
     curve = result.pressure_curve(np.linspace(0, 1, 161))
     kinds = list(zip(curve.regime, curve.has_barrier, strict=True))
     changes = [i for i in range(len(kinds) - 1) if kinds[i] != kinds[i + 1]]
-    extra = [np.linspace(*curve.velocity[i : i + 2], 13) for i in changes]
+    extra = [np.linspace(curve.velocity[i], curve.velocity[i + 1], 13) for i in changes]
     return (
         result.pressure_curve(np.unique(np.concatenate([curve.velocity, *extra])))
         if extra
@@ -127,7 +127,7 @@ def plot_pseudopotential(
     else:
         profiles = [result.pseudopotential(velocity) for velocity in velocities]
     ax = axes(ax)
-    names = getattr(result.model, "field_names", ())
+    names: Any = getattr(result.model, "field_names", ())
     for profile, colour in zip(profiles, itertools.cycle(COLOURS)):
         fields, speed = profile.fields, profile.wall.velocity
         position = fields[0] if len(names) == 1 else length(fields - fields[:, :1])

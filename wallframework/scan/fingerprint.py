@@ -1,7 +1,7 @@
 """A hash of the code that defines a model or strategy, to tell whether it has changed.
 
 It covers the class, its own bases, and the user's functions and constants that they refer to. It
-leaves out the rest of the file, so that editing the line that starts a scan does not block a resume.
+leaves out the rest of the file, so that editing the call of `scan` does not block a resume.
 """
 
 import ast

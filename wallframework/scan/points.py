@@ -21,9 +21,9 @@ _CHUNK = 1024
 
 
 def _require_count(what: str, count: Any) -> None:
-    if not isinstance(count, numbers.Integral) or count < 1:
+    if not isinstance(count, numbers.Integral) or int(count) < 1:
         raise InputError(f"{what} must be a whole number, 1 or more, not {count!r}.")
-    if count > MOST_POINTS:
+    if int(count) > MOST_POINTS:
         raise InputError(
             f"{what} is {count:,}, past the limit of {MOST_POINTS:,} points. Split the scan."
         )
@@ -31,7 +31,7 @@ def _require_count(what: str, count: Any) -> None:
 
 @attrs.frozen
 class Axis:
-    """A parameter's range, ends included: linear, or ``log``arithmetic. A grid needs a ``count``."""
+    """A parameter's range, ends included, linear unless ``log``. A grid needs a ``count``."""
 
     start: float
     stop: float

@@ -113,7 +113,8 @@ def _factory(model: Any) -> tuple[Any, dict[str, Any]]:
         own, accepted = parameters_of(model), model_parameters(type(model))
         if hidden := set(accepted) - set(own):
             raise InputError(
-                f"This {type(model).__name__} does not show its {hidden.pop()}. Scan its class, with fixed= for the values."
+                f"This {type(model).__name__} does not show its {hidden.pop()}. Scan its class, "
+                "with fixed= for the values."
             )
         return type(model), {name: own[name] for name in accepted}
     if not callable(model):
@@ -127,7 +128,7 @@ def _as_points(points: Any, defaults: Mapping[str, Any]) -> Points:
         words = [name for name, default in defaults.items() if isinstance(default, str | bool)]
         points = Table(read_table(points, columns, words))
     elif isinstance(points, Mapping):
-        points = Grid(points)  # type: ignore[arg-type]
+        points = Grid(points)
     elif hasattr(points, "itertuples"):
         points = Table.of_rows(points.to_dict("records"))
     elif isinstance(points, Sequence):

@@ -86,8 +86,9 @@ class Store:
         for key, value in json.loads(json.dumps(metadata)).items():
             if key not in _MAY_CHANGE and stored.get(key) != value:
                 raise ScanError(
-                    f"{self.path} holds a scan with other settings: {_difference(key, stored.get(key), value)}. "
-                    "Restore them to resume, or write to another file."
+                    f"{self.path} holds a scan with other settings: "
+                    f"{_difference(key, stored.get(key), value)}. Restore them to resume, or "
+                    "write to another file."
                 )
 
     def _pragma(self, name: str) -> int:
@@ -122,8 +123,8 @@ def _connected(path: Path) -> Iterator[Store]:
             raise ScanError(f"{path} is not a wallframework scan. It was left as it is.") from error
         if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
             raise ScanError(
-                f"Cannot write to {path}: {error}. Is the disk or the quota full? The points saved so far "
-                "are intact, and the same command resumes."
+                f"Cannot write to {path}: {error}. Is the disk or the quota full? The points "
+                "saved so far are intact, and the same command resumes."
             ) from error
         raise ScanError(f"Cannot use {path}: {error}.") from error
 

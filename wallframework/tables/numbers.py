@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 
 _PARTS = re.compile(
-    r"(?P<sign>[+-]?)(?P<digits>[\d.,' ]*\d[.,]?)(?:`+[\d.]*)?(?:(?:[ed]|\*\^)(?P<exponent>[+-]?\d+))?",
+    r"(?P<sign>[+-]?)(?P<digits>[\d.,' ]*\d[.,]?)(?:`+[\d.]*)?"
+    r"(?:(?:[ed]|\*\^)(?P<exponent>[+-]?\d+))?",
     re.IGNORECASE | re.ASCII,
 )
 _ONE_GROUP = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")

@@ -47,10 +47,10 @@ def read_table(
     marks = decimal_marks(cell for _, cells in rows for cell in cells)
     table: dict[str, list[Any]] = {}
     for index, name in enumerate(names):
-        cells = [(number, row[index]) for number, row in rows]
+        column = [(number, row[index]) for number, row in rows]
         if name:
-            table[name] = [_value(path, n, name, cell, marks, name in text) for n, cell in cells]
-        elif not all(cell == "" or (index == 0 and cell.isdigit()) for _, cell in cells):
+            table[name] = [_value(path, n, name, cell, marks, name in text) for n, cell in column]
+        elif not all(cell == "" or (index == 0 and cell.isdigit()) for _, cell in column):
             # Empty margins, and the row numbers that pandas and R write, are no loss.
             raise InputError(
                 f"{path}, line {start + 1}: column {index + 1} has values but no name."

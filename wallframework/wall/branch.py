@@ -1,6 +1,7 @@
 """A branch: the matched walls of one regime, along one parameter."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Callable, Sequence
 
@@ -63,7 +64,7 @@ class SampledBranch:
     def resolve_edges(self, is_usable: Callable[[MatchedWall | Obstacle], bool]) -> None:
         """Bisect wherever a usable sample neighbours one that is not."""
         marked = [(x, is_usable(s)) for x, s in zip(self.positions, self.samples, strict=True)]
-        for (left, left_usable), (right, right_usable) in zip(marked, marked[1:], strict=False):
+        for (left, left_usable), (right, right_usable) in itertools.pairwise(marked):
             for _ in range(_EDGE_HALVINGS if left_usable != right_usable else 0):
                 middle = (left + right) / 2
                 left, right = (

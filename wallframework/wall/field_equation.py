@@ -102,7 +102,7 @@ def relax(
 
 
 def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple[Array, Array]:
-    """The residual at the inner points, and its derivatives in the three fields that it involves."""
+    """The residual at the inner points, and its derivatives in the fields at three points."""
     inside = Interior(*(part[1:-1] for part in profile.fluid(walls, wall)))
     fields, gradient, area = profile.fields, profile.gradient[:, 1:-1], profile.width**2
     local = walls.transition.potential.derivatives(fields[:, 1:-1], inside.temperature)

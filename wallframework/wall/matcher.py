@@ -21,7 +21,8 @@ _TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
 _ROUNDING = 1e-14  # in ln T
 _JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
 _NO_RAREFACTION = Obstacle(
-    "the true phase's sound speed falls so fast on heating that no rarefaction wave can follow a hybrid"
+    "the true phase's sound speed falls so fast on heating that no rarefaction wave can follow a "
+    "hybrid"
 )
 
 

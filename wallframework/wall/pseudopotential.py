@@ -69,7 +69,9 @@ class GradientFreePseudopotential(Pseudopotential):
     ) -> Array:
         pressure, pending = np.empty(len(walls)), np.arange(len(walls))
         for order in _ORDERS:
-            inside = self._interior(transition, hydro, [walls[i] for i in pending], order)[1]
+            inside = self._interior(transition, hydro, [walls[i] for i in pending.tolist()], order)[
+                1
+            ]
             fine = -_integrate(inside.boost, inside.enthalpy)[:, -1]
             coarse = -_integrate(inside.boost[:, ::2], inside.enthalpy[:, ::2])[:, -1]
             pressure[pending] = fine

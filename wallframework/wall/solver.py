@@ -164,13 +164,9 @@ def undecided(walls: Walls, balance: Balance) -> NumericalError:
         or "no slow wall can be matched"
     )
     exact = walls.exact.settled
-    advice = (
-        f' The entropy condition gives v_w = {exact.velocity:.6g}: use pseudopotential="isentropic".'
-        if exact
-        else ""
-    )
+    advice = f' pseudopotential="isentropic" gives v_w = {exact.velocity:.6g}.' if exact else ""
     return NumericalError(
         "wall velocity",
-        f"at T_n = {walls.transition.nucleation_temperature:.6g} the net pressure has no stable root, and a "
-        f"runaway is not established either, because {reasons}.{advice}",
+        f"at T_n = {walls.transition.nucleation_temperature:.6g} the net pressure has no stable "
+        f"root, and a runaway is not established either, because {reasons}.{advice}",
     )

@@ -141,7 +141,8 @@ def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
     if abs(residual) > _RESIDUAL + 1e-13 * wall.enthalpy_plus / gauge.transition.driving_pressure:
         raise NumericalError(
             "pressure",
-            f"the net pressure jumps through zero at v_w = {wall.velocity:.6g}, T₋ = {wall.t_minus:.6g} "
-            f"(residual {residual:.1e} of the driving pressure). Is the potential smooth there?",
+            f"the net pressure jumps through zero at v_w = {wall.velocity:.6g}, T₋ = "
+            f"{wall.t_minus:.6g} (residual {residual:.1e} of the driving pressure). Is the "
+            "potential smooth there?",
         )
     return Solution(*attrs.astuple(wall, recurse=False), stable=stable, residual=residual)  # type: ignore[misc]

@@ -14,7 +14,7 @@ class Validity:
 
     delta_t_over_t: φ'²/(2T₀) ∂²T/∂φ'² at φ' = 0, with T₀ = T(φ, 0). NaN where T₀ has no solution.
     y_minus_one: Y − 1, with Y = 2/√(4 (γ² v)² + 1). It vanishes at v² = 1/3.
-    c: Δφ / (T₊² L_w), which should be far below 10.
+    c: Δφ / (T_n² L_w), which should be far below 10.
     velocity_difference: |v_w − v_exact| / v_exact, with v_exact from the field equation.
     """
 
@@ -44,6 +44,6 @@ def measure_validity(walls: Walls, exact: ExactWall, velocity: float) -> Validit
         shift,
         y_minus_one(exact.fluid_velocity),
         float(np.nanmax(np.abs(shift))),
-        exact.path_length / (exact.wall.t_plus**2 * exact.width),
+        exact.path_length / (walls.transition.nucleation_temperature**2 * exact.width),
         abs(velocity / exact.velocity - 1),
     )

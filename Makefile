@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: run test lint bench sweep figures
+
+run: $(VENV)/has-plot
+	$(BIN)/wallframework run sm-singlets n_singlets=4 lambda_hs=0.85
+
+test: $(VENV)/has-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-bench
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/bench.py
+
+sweep: $(VENV)/has-bench
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/sweep.py
+
+figures: $(VENV)/has-all
+	$(BIN)/wallframework reproduce docs/figures
+	$(BIN)/python benchmarks/readme_scan.py docs/figures/scan.png
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,13 @@
+"""Every table of docs/performance.md, in one run. Names of sections select some of them."""
+
+import sys
+
+import against_peers
+import own_costs
+import scan_costs
+
+SECTIONS = {"peers": against_peers.main, "own": own_costs.main, "scans": scan_costs.main}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()

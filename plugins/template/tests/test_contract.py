@@ -1,0 +1,6 @@
+from wallframework import load_model
+from wallframework.testing import ModelContract
+
+
+class TestTemplateScalar(ModelContract):
+    model = load_model("template-scalar")

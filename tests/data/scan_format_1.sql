@@ -1,0 +1,18 @@
+PRAGMA application_id = 1463897164;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE metadata (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+INSERT INTO "metadata" VALUES('model','"Quartic"');
+INSERT INTO "metadata" VALUES('scanned','["nucleation_temperature"]');
+INSERT INTO "metadata" VALUES('points','{"grid": {"nucleation_temperature": [108, 200]}}');
+INSERT INTO "metadata" VALUES('size','2');
+INSERT INTO "metadata" VALUES('fixed','{"d": 0.2, "e": 0.05, "lam": 0.05, "t0": 100.0, "light_dof": 106.75}');
+INSERT INTO "metadata" VALUES('strategies','{"nucleation_finder": {"name": "CosmoTransitionsFinder", "criterion": {"name": "ActionCriterion", "value": 140.0}}, "hydro_solver": {"name": "SelfSimilarHydro", "geometry": "spherical", "sound_speed": "equilibrium"}, "pseudopotential": null, "profile_matcher": {"name": "ThreeBranchMatcher"}}');
+INSERT INTO "metadata" VALUES('source_hash','"b66b6663eec350157e50d236f3aeeeda3a11fdc05de1d4027201475d3204e6a0"');
+INSERT INTO "metadata" VALUES('settings_source_hash','"8eed75a751df68e05f8acc758a246c6ce4d491710499303a024021323f977361"');
+INSERT INTO "metadata" VALUES('time_limit','60.0');
+INSERT INTO "metadata" VALUES('version','"0.1.0"');
+CREATE TABLE points (point INTEGER PRIMARY KEY, parameters TEXT NOT NULL, outcome TEXT NOT NULL, reason TEXT NOT NULL, seconds REAL NOT NULL, result TEXT NOT NULL);
+INSERT INTO "points" VALUES(0,'{"nucleation_temperature": 108}','stationary','The stationary LTE solution is a hybrid with v_w = 0.589387.',3.71349960005318280309e-02,'{"regime": "hybrid", "wall_velocity": 0.5893874228802234, "exact_wall_velocity": 0.5911194285148755, "critical_temperature": 115.47005383810324, "nucleation_temperature": 108.0, "alpha": 0.015910793573612206, "beta_over_h": null, "pseudotrace_alpha": 0.016036828421418136, "sound_speed_false": 0.5773502691914405, "sound_speed_true": 0.5630835434290747, "jouguet_velocity": null, "kappa": 0.19078093234422144, "kinetic_energy_fraction": 0.003008958206720101, "solutions": [{"velocity": 0.5893874228802234, "regime": "hybrid", "v_plus": 0.4868337482747143, "v_minus": 0.5612478933636436, "t_plus": 117.0814942027866, "t_minus": 110.93233954783247, "enthalpy_plus": 8799097624.63, "enthalpy_minus": 6852273225.386245, "stable": true, "residual": 4.800945715146926e-11}], "warnings": [], "version": "0.1.0", "pseudopotential": "GradientFreePseudopotential"}');
+INSERT INTO "points" VALUES(1,'{"nucleation_temperature": 200}','failed','InputError: There are not two phases at T_n = 200: the only minimum is at phi = 0. Leave nucleation_temperature out to have it computed.',9.06165700052952161058e-03,'{}');
+COMMIT;

@@ -1,0 +1,143 @@
+"""Phases, the cooling history, and each outcome."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from support import DEFAULT, FAST, Z2, potential_model, quartic, result_of
+from wallframework import InputError, NumericalError, WallVelocityPipeline, find_phases, load_model
+
+
+def test_a_phase_knows_where_it_ends():
+    symmetric, broken, *_ = find_phases(load_model("quartic"))
+    assert (symmetric.t_min, symmetric.ends_below, symmetric.ends_above) == (
+        approx(100, rel=1e-5),
+        True,
+        False,
+    )
+    assert (broken.t_max, broken.ends_above) == (
+        approx(100 / np.sqrt(1 - 9 * 0.03**2 / 0.08), rel=1e-5),
+        True,
+    )
+    with pytest.raises(InputError, match="known from"):
+        broken.fields(106.0)
+
+
+def test_copies_are_merged_in_a_rotated_basis():
+    basis = np.array([[0.8, 0.6], [-0.6, 0.8]])
+    phases = find_phases(potential_model(lambda x, t: Z2.potential(basis @ x, t), 2))
+    assert len(phases) == 3
+    assert np.abs(basis @ phases[-1].fields(phases[-1].t_min)) == approx([246, 0], abs=1e-3)
+
+
+def test_second_order_step_then_first_order_step():
+    second, first = result_of("z2-singlet-high-t").history
+    assert (second.kind, first.kind) == ("continuous", "nucleation")
+    assert second.temperature == approx(np.sqrt((0.45 * 246**2 - 120**2) / 0.4), rel=1e-5)
+
+
+@pytest.mark.parametrize("tadpole", [0.0, 1e3])
+def test_no_first_order_transition(tadpole):
+    result = DEFAULT.run(potential_model(lambda x, t: quartic(x[0], t, e=0) - tadpole * x[0]))
+    assert result.outcome == "no_first_order_transition"
+    assert len(result.history) == (0 if tadpole else 1)
+    assert result.wall_velocity is result.critical_temperature is result.alpha is None
+
+
+def test_no_nucleation():
+    result = result_of("sm-h6", cutoff=520)
+    assert (result.outcome, result.nucleation_temperature) == ("no_nucleation", None)
+    assert result.critical_temperature > 0
+
+
+def test_no_expansion_above_the_critical_temperature():
+    result = result_of("quartic", 105.0)
+    assert (result.outcome, result.wall_velocity) == ("no_expansion", None)
+    assert result.critical_temperature == approx(104.828484, rel=1e-6)
+
+
+def test_just_below_the_critical_temperature_the_wall_is_slow():
+    """There the gradient-free pressure is negative even at rest, which must not hide the wall."""
+    t_c = 100 / np.sqrt(1 - 0.03**2 / 0.01)
+    near, nearer = (result_of("quartic", t_c * (1 - gap)) for gap in (4e-8, 1e-8))
+    assert near.wall_velocity == approx(2 * nearer.wall_velocity, rel=1e-2)
+    assert "isentropic pseudopotential is used" in near.warnings[0]
+    with pytest.raises(NumericalError, match="isentropic"):
+        WallVelocityPipeline(pseudopotential="gradient-free").run(
+            near.model, near.nucleation_temperature
+        )
+
+
+def two_steps(x, t):
+    """Two decoupled quartic toys, with transitions near T = 104 and T = 52."""
+    return quartic(x[0], t) + quartic(2 * x[1], 2 * t, states=0) / 16
+
+
+def test_every_step_and_the_phase_occupied_at_a_given_temperature():
+    model = potential_model(two_steps, 2)
+    first, second = FAST.run_all(model)
+    assert first.nucleation_temperature == approx(
+        result_of("quartic").nucleation_temperature, rel=1e-6
+    )
+    assert second.nucleation_temperature == approx(first.nucleation_temperature / 2, rel=1e-6)
+    assert FAST.run(model).wall_velocity == first.wall_velocity
+    given = FAST.run(model, second.nucleation_temperature)
+    assert given.wall_velocity == approx(second.wall_velocity, rel=1e-6)
+    assert "follows a first-order step" in given.warnings[0]
+
+
+def test_picking_a_pair_of_phases():
+    expected = result_of("z2-singlet-high-t")
+    _, singlet, higgs = find_phases(Z2)
+    for phases in ((singlet, higgs), ([0, 90], [200, 0])):
+        assert DEFAULT.run(Z2, phases=phases).wall_velocity == approx(
+            expected.wall_velocity, rel=1e-5
+        )
+        assert DEFAULT.run(Z2, 100.0, phases=phases).wall_velocity == approx(0.583831, rel=1e-5)
+    with pytest.raises(InputError, match="not two phases"):
+        DEFAULT.run(Z2, 100.0, phases=([200, 0], [-200, 0]))
+
+
+def test_a_transition_with_no_critical_temperature():
+    """The true phase is born, already the deeper one, from a second-order step of another."""
+
+    def with_valley(x, t):
+        return (
+            quartic(x[0], t, e=0.05)
+            + x[1] ** 2
+            * (0.2 * (t**2 - 114**2) + 0.5 * x[1] ** 2 + 3000 * np.exp(-((x[0] / 60) ** 2)))
+            / 2
+        )
+
+    result = FAST.run(potential_model(with_valley, 2))
+    step = result.history[-1]
+    assert step.pair.critical_temperature is None
+    assert step.true.t_max == approx(114, rel=1e-4)
+    assert result.nucleation_temperature < 114
+    assert result.outcome == "stationary"
+
+
+def test_a_jump_at_a_mass_threshold_is_not_the_transition():
+    result = result_of("z2-singlet", daisy="none", renormalisation="msbar")
+    assert [step.kind for step in result.history] == ["continuous", "threshold", "nucleation"]
+    assert result.critical_temperature == approx(108.22, rel=1e-3)
+    assert "artefact" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("n_singlets", "coupling"),
+    [
+        (9, 0.79675641),
+        (7, 0.93774255),
+        (9, 0.88766218),
+        (10, 0.94678274),
+        (5, 0.87202311),
+        (5, 0.92),
+    ],
+)
+def test_true_phases_that_break_into_sheets(n_singlets, coupling):
+    result = FAST.run(load_model("sm-singlets", n_singlets=n_singlets, lambda_hs=coupling))
+    assert [s.regime for s in result.solutions if s.stable] == ["deflagration"]
+    assert not any("past the criterion" in warning for warning in result.warnings)
+    again = FAST.run(result.model, result.nucleation_temperature)
+    assert again.wall_velocity == approx(result.wall_velocity, rel=1e-6)

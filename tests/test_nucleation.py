@@ -1,0 +1,140 @@
+"""The two bounce solvers, the search for T_n, and the criteria."""
+
+import attrs
+import numpy as np
+import pytest
+from pytest import approx
+
+from support import DEFAULT, FAST, result_of, thermal_model
+from wallframework import (
+    CosmoTransitionsFinder,
+    FastFinder,
+    HubbleCriterion,
+    NumericalError,
+    Vector,
+    WallVelocityPipeline,
+    available_models,
+    load_model,
+)
+from wallframework.nucleation import cosmo_bounce, finder
+from wallframework.nucleation.bounce import find_bounce, refine
+
+
+def first_step(model):
+    return FAST.run(model).history[-1]
+
+
+@pytest.mark.parametrize("name", available_models())
+def test_fast_action_equals_cosmotransitions(name):
+    step = first_step(load_model(name))
+    bounce = refine(step.pair.potential, find_bounce(step.pair, step.temperature))
+    action, slope = cosmo_bounce.cosmotransitions_action(step.pair.potential, bounce)
+    assert bounce.action == approx(action, rel=1e-3)
+    assert bounce.action_slope == approx(slope, rel=1e-2)
+    assert bounce.action / step.temperature == approx(140, rel=1e-4)
+
+
+def test_fast_action_equals_a_path_deformed_from_the_straight_line():
+    from cosmoTransitions.pathDeformation import fullTunneling
+
+    step = first_step(load_model("z2-singlet-high-t"))
+    potential, t = step.pair.potential, step.temperature
+    solution = fullTunneling(
+        np.array([step.true.fields(t), step.false.fields(t)]),
+        lambda x: potential(np.moveaxis(x, -1, 0), t) - potential(step.false.fields(t), t),
+        lambda x: potential.derivatives(x.T, np.full(len(x), t)).gradient[:-1].T,
+        V_spline_samples=400,
+        tunneling_findProfile_params={"xtol": 1e-8, "phitol": 1e-7},
+        deformation_deform_params={"fRatioConv": 2e-3, "verbose": False},
+    )
+    assert FastFinder().action(step.pair, t) == approx(solution.action, rel=1e-3)
+
+
+@pytest.mark.parametrize("gap", [1e-5, 1e-7])
+def test_very_thin_walls_reach_the_thin_wall_formula(gap):
+    pair = first_step(load_model("quartic")).pair
+    t = pair.critical_temperature * (1 - gap)
+    phi = pair.true.fields(t)[0]
+    tension = np.sqrt(0.05 / 2) * phi**3 / 6
+    gain = pair.potential([0.0], t) - pair.potential([phi], t)
+    expected = approx(16 * np.pi * tension**3 / (3 * gain**2), rel=1e-4 + 200 * gap)
+    assert FastFinder().action(pair, t) == expected
+    assert CosmoTransitionsFinder().action(pair, t) == approx(
+        FastFinder().action(pair, t), rel=1e-2
+    )
+
+
+def test_beta_is_the_slope_of_the_action():
+    result = result_of("quartic")
+    t = result.nucleation_temperature
+    below, above = result.action_over_temperature([t - 1e-2, t + 1e-2])
+    assert result.beta_over_h == approx(t * (above - below) / 2e-2, rel=2e-3)
+
+
+def test_u_shaped_action_gives_the_highest_crossing_or_none():
+    model = load_model("sm-h6", cutoff=530)
+    result = FAST.run(model)
+    temperatures = np.linspace(10, 76, 34)
+    actions = result.action_over_temperature(temperatures)
+    assert actions[0] > 140 > actions.min()
+    assert (actions[temperatures > result.nucleation_temperature] > 140).all()
+    for factor, nucleates in ((1.003, True), (0.99, False)):
+        found = WallVelocityPipeline(nucleation_finder=FastFinder(factor * actions.min())).run(
+            model
+        )
+        assert (found.outcome != "no_nucleation") == nucleates
+        assert not nucleates or found.nucleation_temperature > temperatures[actions.argmin()]
+
+
+def conformal(g, scale=1000.0):
+    quartic = 3 * g**4 / (64 * np.pi**2) * (1 / 3 - np.log(g**2))
+    return thermal_model(
+        lambda x: quartic * x[0] ** 4,
+        lambda x: [Vector("A", (g * x[0]) ** 2)],
+        renormalisation_scale=scale,
+    )
+
+
+def test_strong_supercooling_warns_about_the_criterion():
+    result = DEFAULT.run(conformal(0.6))
+    assert result.outcome == "runaway"
+    assert result.nucleation_temperature < 0.01 * result.critical_temperature
+    assert ["HubbleCriterion" in warning for warning in result.warnings] == [True]
+
+
+def test_the_end_of_the_search_range_is_named():
+    result = FAST.run(conformal(0.45))
+    assert result.outcome == "no_nucleation"
+    assert "still falling" in result.warnings[0]
+
+
+@pytest.mark.parametrize("scale", [1e3, 1e12])
+def test_hubble_criterion(scale):
+    result = WallVelocityPipeline(nucleation_finder=FastFinder(HubbleCriterion())).run(
+        conformal(1.0, scale)
+    )
+    t = result.nucleation_temperature
+    (action,) = result.action_over_temperature([t])
+    density = np.pi**2 / 30 * 103 * t**4 + 3 * scale**4 / (128 * np.pi**2)
+    log_rate = 4 * np.log(t) + 1.5 * np.log(action / (2 * np.pi)) - action
+    assert log_rate == approx(2 * np.log(density / (3 * 2.435e18**2)), abs=0.01)
+    assert not result.warnings
+
+
+def test_a_failure_of_cosmotransitions_is_reported(monkeypatch):
+    def failing(*_):
+        raise NumericalError("nucleation", "NaN")
+
+    monkeypatch.setattr(finder, "cosmotransitions_action", failing)
+    result = DEFAULT.run(load_model("quartic"))
+    assert "CosmoTransitions fails (NaN)" in result.warnings[0]
+    assert result.wall_velocity == FAST.run(result.model).wall_velocity
+
+
+def test_a_stricter_criterion_needs_more_supercooling():
+    strict = attrs.evolve(DEFAULT, nucleation_finder=CosmoTransitionsFinder(100)).run(
+        load_model("quartic")
+    )
+    assert strict.action_over_temperature([strict.nucleation_temperature]) == approx(
+        [100], rel=1e-4
+    )

@@ -1,0 +1,47 @@
+"""What lies around a step, beyond the range in which its two phases were followed."""
+
+from collections.abc import Iterator
+
+from wallframework.history.cooling import Step
+from wallframework.phases.atlas import Atlas
+from wallframework.phases.pair import PhasePair, favoured_ranges
+from wallframework.phases.transition import COLDEST_FLUID, Transition
+
+
+def neighbouring_transitions(atlas: Atlas, step: Step) -> Iterator[Transition]:
+    """The step with the phases into which its true phase jumps on heating or cooling.
+
+    Where a scalar's m² passes through zero, a one-loop phase can break into overlapping sheets,
+    and the wall may heat the plasma from one sheet onto the next.
+    """
+    floor = COLDEST_FLUID * step.temperature
+    for side in (+1, -1):
+        phase = step.true
+        for _ in range(3):
+            if not (phase.ends_above if side > 0 else phase.ends_below and phase.t_min > floor):
+                break
+            phase, continuous = atlas.successor(phase, side, floor)
+            if phase.t_max == atlas.hottest or atlas.belongs_to(step.false, phase.nodes).any():
+                break
+            other = Transition.of_phases(atlas, step.false, phase, step.temperature)
+            if not continuous and other.pseudotrace_alpha > 0:
+                yield other
+
+
+def critical_temperature(atlas: Atlas, step: Step, transition: Transition) -> float | None:
+    """T_c of the step's phases, also where it lies outside the range of their fluids."""
+    if critical := transition.critical_temperature():
+        return critical
+    if transition.driving_pressure > 0:  # the true phase may go on as another sheet
+        found = (other.critical_temperature() for other in neighbouring_transitions(atlas, step))
+    else:
+        found = (pair.critical_temperature for pair in whole_ranges(atlas, step))
+    return next(filter(None, found), None)
+
+
+def whole_ranges(atlas: Atlas, step: Step) -> list[PhasePair]:
+    """Where the step's true phase is the deeper one, with both followed as far as they go."""
+    false, true = (
+        atlas.phase_through(p.middle, atlas.landscape.coldest) for p in (step.false, step.true)
+    )
+    return favoured_ranges(false, true, atlas.landscape.vacuum_energy)
