@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 import attrs
+
 from against_peers import CASES, Case
 from measure import median_times, print_table, whole_process
-
 from wallframework import PotentialModel, Scalar, ThermalModel, WallVelocityPipeline
 from wallframework_models.quartic import Quartic
 
@@ -26,9 +26,10 @@ def follow_ups(case: Case) -> list[str]:
 
 
 def cold_start() -> list[list[str]]:
+    command = "import wallframework.cli as c; c.main(['run', 'sm-singlets'])"
     codes = {
-        "import NumPy, SciPy and CosmoTransitions' bounce": "import cosmoTransitions.pathDeformation",
-        "`wallframework run sm-singlets`": "import wallframework.cli as c; c.main(['run', 'sm-singlets'])",
+        "importing NumPy, SciPy and the bounce": "import cosmoTransitions.pathDeformation",
+        "`wallframework run sm-singlets`": command,
     }
     rounds = [[whole_process(code) for code in codes.values()] for _ in range(9)]
     times = [statistics.median(runs[i][0] for runs in rounds) for i in range(2)]

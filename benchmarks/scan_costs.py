@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from measure import print_table, whole_process
-
 from wallframework import Axis, Grid, Outcome, WallVelocityPipeline, WallVelocityResult, scan
 
 

@@ -42,6 +42,8 @@ REFUSED = {
     "lam;n\n1,234;4\n": "line 2, column lam: '1,234' could be 1234 or 1.234",
     "lam;n\n0,5;4\n1.234;4\n": "line 3, column lam: '1.234' could be",
     "lam,n\nnan,4\n": "line 2, column lam: 'nan' is not a finite number",
+    "lam,n\n1,4\n#DIV/0!,4\n": "line 3, column lam: '#DIV/0!' is not",
+    "lam\n1\n#N/A\n": "line 3, column lam: '#N/A' is not",
     "lam,n\n1.2.3,4\n": "not a number",
     "lam,n\n": "no rows",
     "": "a header must name",

@@ -103,7 +103,9 @@ def as_parameter(name: str, value: Any, defaults: Mapping[str, Any]) -> Any:
             return value.lower() == "true"
         if isinstance(default, numbers.Number):
             raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")
-        return value.lower() if name in CHOICES else value
+        if name in CHOICES and (value := value.lower()) not in CHOICES[name]:
+            raise unknown_name(f"choice of {name}", value, CHOICES[name])
+        return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         if not math.isfinite(value):
             raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")

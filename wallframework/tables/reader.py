@@ -10,7 +10,8 @@ from wallframework.errors import InputError, unknown_name
 from wallframework.tables.numbers import decimal_marks, looks_numeric, parse_number
 from wallframework.tables.text import read_lines
 
-_COMMENT = re.compile(r'\s*"?(?:#+|%+|//|!|\(\*)')
+# A spreadsheet's #N/A, #DIV/0! or ##### in the first column starts no comment.
+_COMMENT = re.compile(r'\s*"?(?!#N/A|#[A-Z/0]+[!?]|#+"?[,;\t]"?[-+.\d])(?:#+|%+|//|!|\(\*)')
 _TRAILING_COMMENT = re.compile(r'\s+(?:#|//|!)[^"]*$')
 _SEPARATORS = (";", "\t", ",", "|", " ")
 
