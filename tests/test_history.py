@@ -4,8 +4,26 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, Z2, potential_model, quartic, result_of
-from wallframework import InputError, NumericalError, WallVelocityPipeline, find_phases, load_model
+from support import (
+    DEFAULT,
+    FAST,
+    Z2,
+    mexican_hat,
+    potential_model,
+    quartic,
+    result_of,
+    thermal_model,
+)
+from wallframework import (
+    InputError,
+    NumericalError,
+    Scalar,
+    Vector,
+    WallVelocityPipeline,
+    effective_potential,
+    find_phases,
+    load_model,
+)
 
 
 def test_a_phase_knows_where_it_ends():
@@ -141,3 +159,32 @@ def test_true_phases_that_break_into_sheets(n_singlets, coupling):
     assert not any("past the criterion" in warning for warning in result.warnings)
     again = FAST.run(result.model, result.nucleation_temperature)
     assert again.wall_velocity == approx(result.wall_velocity, rel=1e-6)
+
+
+def test_a_kinked_potential_given_by_its_values_alone():
+    """Differences of V are rough at its kinks, which must cost neither accuracy nor much time."""
+    model = load_model("sm-singlets", n_singlets=8, lambda_hs=0.7)
+    potential, calls = effective_potential(model), []
+
+    def values(x, t):
+        calls.append(t.size)
+        return potential.values(x, t, strict=False)
+
+    assert FAST.run(potential_model(values)).wall_velocity == approx(
+        FAST.run(model).wall_velocity, rel=1e-5
+    )
+    assert sum(calls) < 1e6
+
+
+def test_a_light_transition_beside_a_far_heavier_vacuum():
+    def tree(x):
+        return mexican_hat(x) + 0.05 * (x[-1] ** 2 - 3000.0**2) ** 2 * (len(x) - 1)
+
+    def species(x):
+        light = [Vector("A", (0.7 * x[0]) ** 2), Scalar("phi", 0.03 * (3 * x[0] ** 2 - 1e4))]
+        return light + [Scalar("partner", 0.5 * x[-1] ** 2, 4)] * (len(x) - 1)
+
+    alone, both = (
+        FAST.run_all(thermal_model(tree, species, n, renormalisation_scale=100.0)) for n in (1, 2)
+    )
+    assert both[-1].exact_wall_velocity == approx(alone[0].exact_wall_velocity, rel=1e-5)

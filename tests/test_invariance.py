@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import DEFAULT, FAST, potential_model, quartic, thermal_model, z2
+from support import DEFAULT, FAST, mexican_hat, potential_model, quartic, thermal_model, z2
 from wallframework import Scalar, TreeScalars, Vector
 
 POTENTIALS = {1: lambda x, t: quartic(x[0], t), 2: z2}
@@ -110,3 +110,16 @@ def test_heavy_species_decouples():
         )
 
     assert velocity(model(Scalar("heavy", 3000.0**2))) == approx(velocity(model()), rel=1e-5)
+
+
+def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
+    def result(constant):
+        return FAST.run(
+            thermal_model(
+                lambda x: mexican_hat(x) + constant, lambda x: [Vector("A", (0.7 * x[0]) ** 2)]
+            )
+        )
+
+    assert result(1e13).wall_velocity == approx(result(0.0).wall_velocity, rel=1e-5)
+    assert not result(1e13).warnings
+    assert "rounding error" in result(1e16).warnings[0]

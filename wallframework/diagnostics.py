@@ -16,6 +16,7 @@ from wallframework.wall.stationary import Balance
 
 _HEAVY = 1.5  # m/T, by which the cut J_B has lost nine tenths of its rise from m = 0
 _IMAGINARY = 0.01  # of the latent heat
+_NOISY = 3e-5
 _DIFFERENT = 0.01
 
 
@@ -106,6 +107,18 @@ def vacuum_warnings(transition: Transition) -> list[str]:
         f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is "
         "unreliable: use HubbleCriterion (Γ = H⁴). Whether the transition completes is not "
         "checked."
+    ]
+
+
+def noise_warnings(transition: Transition) -> list[str]:
+    t_n, scales = transition.nucleation_temperature, transition.potential.scales
+    noise = scales.noise(scales.field, t_n) / max(abs(transition.driving_pressure), 1e-300)
+    if noise < _NOISY:
+        return []
+    return [
+        f"The rounding error of V is {noise:.0e} of the pressure that drives the wall, and the "
+        "results are no more accurate than that. A large constant in V, or the loop of a very "
+        "heavy species, costs such digits."
     ]
 
 

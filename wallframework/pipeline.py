@@ -160,6 +160,7 @@ class WallVelocityPipeline:
         transition = Transition.of_phases(atlas, step.false, step.true, step.temperature)
         warnings += diagnostics.negative_mass_warnings(step, transition)
         warnings += diagnostics.expansion_warnings(step.false, step.true, step.temperature)
+        warnings += diagnostics.noise_warnings(transition)
         if step.nucleation:
             warnings += step.nucleation.warnings
             if isinstance(getattr(finder, "criterion", None), ActionCriterion):

@@ -138,7 +138,10 @@ def _find_vacua(
         depth = np.nanmin(np.abs(rays.rise[:, outermost]))
     radius = float(rays.radii[outermost])
     if not depth > 0:
-        raise ModelError("The potential does not depend on every one of its fields.")
+        raise ModelError(
+            "The potential does not change with every one of its fields, or the change is lost "
+            "in the rounding of a far larger constant, such as the loop of a very heavy species."
+        )
     span = potential.model.temperature_range
     cold = span[0] if span else warmth * min(radius, depth**0.25 / warmth**0.5)
     offset = abs(float(potential.values(centre[:, None], np.array([cold]))[0]))

@@ -84,9 +84,14 @@ class OneLoopPotential(EffectivePotential):
     def differentiated_ingredients(
         self, fields: Array, temperature: Array
     ) -> tuple[Array, Array, Array]:
-        pattern, step = stencil(len(fields)), _STEP * self.scales.field
+        pattern, step = stencil(len(fields)), self._step(_STEP)
         rows = self._ingredients(pattern.around(fields, step), temperature)
         return pattern.differentiate(rows, step)
+
+    def _step(self, fraction: float) -> float:
+        """A step in the fields, wider if a large constant in V costs digits."""
+        scales = self.scales
+        return scales.field * min(fraction * (1 + scales.offset / scales.depth) ** 0.2, 0.25)
 
     def _total(self, rows: tuple[Array, Array, Array], temperature: Array) -> Derivatives:
         value, gradient, hessian = self.loops.evaluate(
@@ -129,7 +134,7 @@ class OneLoopPotential(EffectivePotential):
         return rows
 
     def _tree_masses(self, fields: Array, temperature: Array) -> Array:
-        pattern, step = stencil(len(fields), 4), _TREE_MASS_STEP * self.scales.field
+        pattern, step = stencil(len(fields), 4), self._step(_TREE_MASS_STEP)
         points = pattern.around(fields, step)
         raw = calls.call(self.model.tree_potential, points)
         values = calls.as_values(raw, self.labels[0], self.model.field_names, points, temperature)

@@ -102,5 +102,5 @@ def cast_rays(
                 raise
         if not np.isfinite(values[0]).any():
             potential.values(centre[:, None], temperatures[:1, len(radii) // 2])  # names the cause
-        noise = 1e-11 * (np.abs(values[1:]) + np.abs(values[0]))
+        noise = 1e-13 * (np.abs(values[1:]) + np.abs(values[0]))
         return Rays(centre, radii, values[1:] - values[0], noise)

@@ -80,8 +80,7 @@ def _relax(setting: _Setting, mesh: RadialMesh, fields: Array, spacing: float) -
     """Minimise, and move the mesh after the wall, until the wall is where the mesh expects it."""
     for _ in range(30):
         expected = _shape(mesh, fields)
-        fields, local, converged = _minimise(setting, mesh, fields)
-        kinetic, bulk = _integrals(setting, mesh, fields, local.value - setting.false.value)
+        (fields, local, kinetic, bulk), converged = _minimise(setting, mesh, fields)
         radius, width = _shape(mesh, fields)
         settled = abs(radius - expected[0]) < 0.5 * width and 0.6 < width / expected[1] < 1.6
         stretch = math.sqrt(kinetic / (-3 * bulk))
@@ -105,67 +104,83 @@ def _relax(setting: _Setting, mesh: RadialMesh, fields: Array, spacing: float) -
     raise setting.failure("does not converge")
 
 
-def _minimise(
-    setting: _Setting, mesh: RadialMesh, fields: Array
-) -> tuple[Array, Derivatives, bool]:
+class _Trial(NamedTuple):
+    """A profile, with V's derivatives at its nodes and its K and U."""
+
+    fields: Array
+    local: Derivatives
+    kinetic: float
+    bulk: float
+
+    @classmethod
+    def of(cls, setting: _Setting, mesh: RadialMesh, fields: Array) -> "_Trial":
+        local = setting.potential.derivatives(fields, np.full(fields.shape[1], setting.temperature))
+        return cls(
+            fields, local, *_integrals(setting, mesh, fields, local.value - setting.false.value)
+        )
+
+    @property
+    def log_action(self) -> float:
+        """ln S₃, up to a constant."""
+        return (
+            math.log(self.kinetic * math.sqrt(self.kinetic / -self.bulk))
+            if self.bulk < 0
+            else math.inf
+        )
+
+
+def _minimise(setting: _Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial, bool]:
     """Damped Newton steps on ln S₃, with the outermost node held in the false phase."""
-    potential, false = setting.potential, setting.false
-    temperatures = np.full(fields.shape[1], setting.temperature)
-    local = potential.derivatives(fields, temperatures)
-    kinetic, bulk = _integrals(setting, mesh, fields, local.value - false.value)
-    if not bulk < 0:
+    false, scales = setting.false, setting.potential.scales
+    here = _Trial.of(setting, mesh, fields)
+    if not here.bulk < 0:
         raise setting.failure("is lost: the two phases are too nearly degenerate")
-    size, count = len(fields), fields.shape[1] - 1
-    volumes, nodes = mesh.volumes[:-1], np.arange(count)
-    stiffness = np.zeros((size, count, size, count))
-    stiffness[np.arange(size), :, np.arange(size)] = mesh.stiffness[:-1, :-1]
-    flat_stiffness = stiffness.reshape(size * count, -1)
-    reach = potential.scales.reach(false.fields, false.temperature)
-    noise = potential.scales.noise(reach, setting.temperature)[0] * np.linalg.norm(volumes)
+    noise = scales.noise(scales.reach(false.fields, false.temperature), setting.temperature)[0]
+    floor = 1e-9 + noise * np.linalg.norm(mesh.volumes) / -here.bulk
+    stiffness = scipy.linalg.block_diag(*[mesh.stiffness[:-1, :-1]] * len(fields))
     damping = 0.0
     for _ in range(25):
-        pull = flat_stiffness @ (fields[:, :-1] - false.fields).ravel()
-        force, weight = (volumes * local.gradient[:-1, :-1]).ravel(), kinetic / (-3 * bulk)
-        gradient = pull + weight * force
-        # S₃ ignores the bubble's size, so that direction is pinned.
-        dilation = (mesh.radii * mesh.slopes(fields))[:, :-1].ravel()
-        pin = flat_stiffness @ dilation
-        hessian = stiffness.copy()
-        hessian[:, nodes, :, nodes] += weight * (volumes * local.hessian[:-1, :-1, :-1]).transpose(
-            2, 0, 1
-        )
-        columns = np.array([pull, force, pin])
-        factors = np.array([-1 / kinetic, -weight / bulk, 1e4 / (pin @ dilation)])
-        hessian = hessian.reshape(flat_stiffness.shape) + (columns.T * factors) @ columns
-        floor = 1e-9 + noise / -bulk
+        gradient, hessian = _newton_system(setting, mesh, stiffness, here)
         for _ in range(40):
-            _, step, failed = scipy.linalg.lapack.dposv(
-                hessian + damping * flat_stiffness, -gradient
-            )
-            if not failed:
-                gain = -0.75 * (gradient @ step) / kinetic
-                if gain < floor and damping < 0.1:
-                    return fields, local, floor < 1e-3
-                trial = fields.copy()
-                trial[:, :-1] += step.reshape(size, count)
-                if length(trial - fields).max() < length(fields - false.fields).max():
-                    moved = potential.derivatives(trial, temperatures)
-                    new_kinetic, new_bulk = _integrals(
-                        setting, mesh, trial, moved.value - false.value
-                    )
-                    if (
-                        new_bulk < 0
-                        and (new_kinetic / kinetic) ** 3 * (bulk / new_bulk) < 1 + floor
-                    ):
-                        break
+            _, step, failed = scipy.linalg.lapack.dposv(hessian + damping * stiffness, -gradient)
+            step = np.hstack([step.reshape(len(fields), -1), np.zeros((len(fields), 1))])
+            if not failed and length(step).max() < length(here.fields - false.fields).max():
+                promised = -0.75 * np.vdot(gradient, step[:, :-1]) / here.kinetic
+                if promised < floor and damping < 0.1:
+                    return here, floor < 1e-3
+                trial = _Trial.of(setting, mesh, here.fields + step)
+                if trial.log_action < here.log_action + floor:
+                    break
+                # Differences smooth a kink of V, so its slope and its values disagree a little.
+                if promised * (1 + damping) < _TOLERANCE:
+                    return here, floor < 1e-3
             damping = max(4 * damping, 0.02)
         else:
             break
-        fields, local, kinetic, bulk = trial, moved, new_kinetic, new_bulk
-        if gain < 1e-6 and not damping:  # convergence is quadratic
-            return fields, local, floor < 1e-3
+        here = trial
+        if promised < 1e-6 and not damping:  # convergence is quadratic
+            return here, floor < 1e-3
         damping = damping / 8 if damping > 0.01 else 0.0
-    return fields, local, False
+    return here, False
+
+
+def _newton_system(
+    setting: _Setting, mesh: RadialMesh, stiffness: Array, here: _Trial
+) -> tuple[Array, Array]:
+    """The gradient and Hessian of ln S₃ in the free nodes, each times 2K/3."""
+    size, count = len(here.fields), len(mesh.radii) - 1
+    volumes, nodes, weight = mesh.volumes[:-1], np.arange(count), here.kinetic / (-3 * here.bulk)
+    pull = stiffness @ (here.fields[:, :-1] - setting.false.fields).ravel()
+    force = (volumes * here.local.gradient[:-1, :-1]).ravel()
+    # S₃ ignores the bubble's size, so that direction is pinned.
+    dilation = (mesh.radii * mesh.slopes(here.fields))[:, :-1].ravel()
+    pin = stiffness @ dilation
+    columns = np.array([pull, force, pin])
+    factors = np.array([-1 / here.kinetic, -weight / here.bulk, 1e4 / (pin @ dilation)])
+    hessian = stiffness + (columns.T * factors) @ columns
+    masses = weight * volumes * here.local.hessian[:-1, :-1, :-1]
+    hessian.reshape(size, count, size, count)[:, nodes, :, nodes] += masses.transpose(2, 0, 1)
+    return pull + weight * force, hessian
 
 
 def _integrals(

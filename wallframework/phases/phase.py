@@ -8,7 +8,7 @@ import numpy as np
 from wallframework.errors import InputError
 from wallframework.model.minima import Minima, polish
 from wallframework.model.potential import EffectivePotential
-from wallframework.numerics import Array, length
+from wallframework.numerics import Array
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -88,7 +88,9 @@ def are_sheets(
 
     Re (m²)^(3/2) has infinite curvature there, which makes a barrier that is not physical.
     """
-    if length(first - second) > 0.35 * length(first - potential.scales.centre):
+    jump = second - first
+    # Small against the value of the field that jumps, so a field that was zero never qualifies.
+    if jump @ jump > 0.35 * abs(jump @ (first - potential.scales.centre)):
         return False
     return len(potential.tachyons(first, temperature)) != len(
         potential.tachyons(second, temperature)

@@ -13,6 +13,7 @@ from wallframework.phases.fluid import Limit, PiecewiseFluid
 from wallframework.phases.phase import Phase, resolution
 
 _TOLERANCE = 1e-6  # on ds/dT for the cubic rule; the quintic that is used does far better
+_MOST_SPLITS = 300  # intervals in one round
 _FEWEST_STATES = 1e-3  # massless ones: with less entropy than this there is no plasma
 
 
@@ -90,10 +91,17 @@ def _defects(phase: Phase) -> tuple[Array, Array]:
 
 
 def _refined(phase: Phase) -> Phase:
+    grid, before = phase.nodes.temperature, np.full(len(phase.nodes.value) - 1, np.inf)
     for _ in range(5):
         defect, allowed = _defects(phase)
-        excess = np.abs(defect) / allowed
-        coarse = np.flatnonzero(excess > 2)
+        parent = np.searchsorted(grid, phase.nodes.temperature[:-1], side="right") - 1
+        grid = phase.nodes.temperature
+        excess, error = np.abs(defect) / allowed, np.abs(defect) / np.diff(grid)
+        # An error that did not shrink lies in the derivatives of V, or at one of a few kinks.
+        promising = error < 0.3 * before[parent]
+        promising[np.argsort(np.where(promising, 0.0, -error / phase.nodes.entropy[1:]))[:6]] = True
+        coarse, before = np.flatnonzero((excess > 2) & promising), error
+        coarse = coarse[np.argsort(-excess[coarse])[:_MOST_SPLITS]]
         if not coarse.size:
             break
         parts = np.minimum(np.ceil(np.cbrt(excess[coarse])), 8).astype(int)
@@ -102,7 +110,6 @@ def _refined(phase: Phase) -> Phase:
             for i, n in zip(coarse.tolist(), parts.tolist(), strict=True)
             for k in range(1, n)
         ]
-        grid = phase.nodes.temperature
         temperatures = np.interp(positions, np.arange(len(grid)), grid)
         guess = phase.interpolate(temperatures)
         found, good = polish(phase.potential, guess, temperatures)
