@@ -88,7 +88,9 @@ def wallgo_job(case: Case, t_n: float | None, tally: list[int]) -> Callable[[], 
     known = WallVelocityPipeline().run(case.model(), t_n)
     t_n, t_c = known.nucleation_temperature, known.critical_temperature
     phases = known.false_phase.fields(t_n), known.true_phase.fields(t_n)
-    return lambda: wallgo_velocity(counted(plain_potential(case.model()), tally), t_n, t_c, *phases)
+    return lambda: wallgo_velocity(
+        counted(plain_potential(case.model()), tally), t_n, t_c - t_n, *phases
+    )
 
 
 def given_temperature(case: Case) -> list[str]:

@@ -26,7 +26,9 @@ def quiet() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def wallgo_velocity(potential: Potential, t_n: float, t_c: float, false: Any, true: Any) -> float:
+def wallgo_velocity(
+    potential: Potential, t_n: float, t_scale: float, false: Any, true: Any
+) -> float:
     """Set-up and ``wallSpeedLTE`` with the default configuration. WallGo's 1 is a runaway."""
     import WallGo
 
@@ -51,7 +53,7 @@ def wallgo_velocity(potential: Potential, t_n: float, t_c: float, false: Any, tr
         manager = WallGo.WallGoManager()
         manager.registerModel(Model())
         phases = WallGo.PhaseInfo(WallGo.Fields(list(false)), WallGo.Fields(list(true)), t_n)
-        scales = WallGo.VeffDerivativeSettings(t_c - t_n, [jump / 2] * count)
+        scales = WallGo.VeffDerivativeSettings(t_scale, [jump / 2] * count)
         manager.setupThermodynamicsHydrodynamics(phases, scales)
         return float(manager.wallSpeedLTE())
 

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.stats import ortho_group
 
 from support import DEFAULT, FAST, mexican_hat, potential_model, quartic, thermal_model, z2
-from wallframework import Scalar, TreeScalars, Vector
+from wallframework import NumericalError, Scalar, TreeScalars, Vector
 
 POTENTIALS = {1: lambda x, t: quartic(x[0], t), 2: z2}
 SEEDS = range(4)
@@ -113,13 +113,13 @@ def test_heavy_species_decouples():
 
 
 def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
-    def result(constant):
-        return FAST.run(
-            thermal_model(
-                lambda x: mexican_hat(x) + constant, lambda x: [Vector("A", (0.7 * x[0]) ** 2)]
-            )
+    def model(constant):
+        return thermal_model(
+            lambda x: mexican_hat(x) + constant, lambda x: [Vector("A", (0.7 * x[0]) ** 2)]
         )
 
-    assert result(1e13).wall_velocity == approx(result(0.0).wall_velocity, rel=1e-5)
-    assert not result(1e13).warnings
-    assert "rounding error" in result(1e16).warnings[0]
+    plain, raised = FAST.run(model(0.0)), FAST.run(model(1e13))
+    assert (raised.wall_velocity, raised.warnings) == (approx(plain.wall_velocity, rel=1e-5), ())
+    assert "rounding error" in FAST.run(model(1e16), plain.nucleation_temperature).warnings[0]
+    with pytest.raises(NumericalError, match="rounding error"):
+        FAST.run(model(1e16))

@@ -137,6 +137,8 @@ def _minimise(setting: _Setting, mesh: RadialMesh, fields: Array) -> tuple[_Tria
         raise setting.failure("is lost: the two phases are too nearly degenerate")
     noise = scales.noise(scales.reach(false.fields, false.temperature), setting.temperature)[0]
     floor = 1e-9 + noise * np.linalg.norm(mesh.volumes) / -here.bulk
+    if floor > 1e-3:
+        raise setting.failure("is lost in the rounding error of V, which a large constant adds to")
     stiffness = scipy.linalg.block_diag(*[mesh.stiffness[:-1, :-1]] * len(fields))
     damping = 0.0
     for _ in range(25):
@@ -147,19 +149,19 @@ def _minimise(setting: _Setting, mesh: RadialMesh, fields: Array) -> tuple[_Tria
             if not failed and length(step).max() < length(here.fields - false.fields).max():
                 promised = -0.75 * np.vdot(gradient, step[:, :-1]) / here.kinetic
                 if promised < floor and damping < 0.1:
-                    return here, floor < 1e-3
+                    return here, True
                 trial = _Trial.of(setting, mesh, here.fields + step)
                 if trial.log_action < here.log_action + floor:
                     break
                 # Differences smooth a kink of V, so its slope and its values disagree a little.
                 if promised * (1 + damping) < _TOLERANCE:
-                    return here, floor < 1e-3
+                    return here, True
             damping = max(4 * damping, 0.02)
         else:
             break
         here = trial
         if promised < 1e-6 and not damping:  # convergence is quadratic
-            return here, floor < 1e-3
+            return here, True
         damping = damping / 8 if damping > 0.01 else 0.0
     return here, False
 
