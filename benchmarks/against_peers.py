@@ -113,18 +113,16 @@ def given_temperature(case: Case) -> list[str]:
     ]
 
 
-def whole_pipeline(case: Case, t_max: float) -> Iterator[list[str]]:
+def whole_pipeline(case: Case, vacuum: list[float], t_max: float) -> Iterator[list[str]]:
     tally = [0]
     pipelines = {
         name: WallVelocityPipeline(nucleation_finder=name) for name in ("cosmotransitions", "fast")
     }
     known = pipelines["cosmotransitions"].run(case.model())
-    wall, vacuum = wallgo_job(case, None, tally), known.true_phase.fields(known.true_phase.t_min)
+    wall = wallgo_job(case, None, tally)
 
     def theirs() -> float:
-        t_n = cosmotransitions_t_n(
-            counted(plain_potential(case.model()), tally), np.abs(vacuum), t_max
-        )
+        t_n = cosmotransitions_t_n(counted(plain_potential(case.model()), tally), vacuum, t_max)
         wall()
         return t_n
 
@@ -156,8 +154,11 @@ def main() -> None:
         ["potential", *header, "error of v_w"],
         map(given_temperature, CASES),
     )
-    # findAllTransitions works on these potentials for some values of its Tmax only, such as these.
-    rows = [*whole_pipeline(CASES[0], 300.0), *whole_pipeline(CASES[-1], 150.0)]
+    # findAllTransitions works on these potentials for some starting points and Tmax only.
+    rows = [
+        *whole_pipeline(CASES[0], [283.0], 300.0),
+        *whole_pipeline(CASES[-1], [246.0, 0.0], 150.0),
+    ]
     print_table(
         "From the model: ours / findAllTransitions and WallGo",
         ["potential, finder", *header, "shift of T_n"],

@@ -7,6 +7,7 @@ codes' test suites are good to 1e-3.
 
 import warnings
 
+import mpmath as mp
 import numpy as np
 import pytest
 from pytest import approx
@@ -187,3 +188,39 @@ def test_very_weak_transition():
     outflow = (v - wall.v_plus) / (1 - v * wall.v_plus)
     assert wall.t_plus / t_n - 1 == approx(2 * v * outflow / (1 + np.sqrt(3) * v), rel=2e-3)
     assert wall.enthalpy_plus == approx(4 * 106.75 * RADIATION * wall.t_plus**4, rel=1e-10)
+
+
+def test_very_weak_transition_against_sixty_digits():
+    """The entropy condition on the quartic's closed-form pressures, sharing no code with ours.
+
+    The wave ahead is taken as sound, which is right to O(α).
+    """
+    d, e, lam, states = 0.22, 0.0089, 0.1024, 51.8
+    result = result_of("quartic", d=d, e=e, lam=lam, light_dof=states)
+    t_n, ours = mp.mpf(result.nucleation_temperature), result.exact_solutions[0]
+
+    def false(t):
+        return states * mp.pi**2 / 90 * t**4
+
+    def true(t):
+        mass = d * (t**2 - 10**4)
+        phi = (3 * e * t + mp.sqrt(9 * (e * t) ** 2 - 8 * lam * mass)) / (2 * lam)
+        return false(t) - phi**2 * (mass - e * t * phi + lam * phi**2 / 4)
+
+    def conditions(v_w, v_plus, t_plus, t_minus):
+        sides = (false, t_plus, v_plus), (true, t_minus, v_w)
+        ahead, behind = (t * mp.diff(p, t) * v / (1 - v * v) for p, t, v in sides)
+        outflow = (v_w - v_plus) / (1 - v_w * v_plus)
+        return [
+            ahead / behind - 1,
+            (ahead * v_plus + false(t_plus)) / (behind * v_w + true(t_minus)) - 1,
+            t_plus**2 * (1 - v_w**2) / (t_minus**2 * (1 - v_plus**2)) - 1,
+            t_plus / t_n - 1 - 2 * v_w * outflow / (1 + mp.sqrt(3) * v_w),
+        ]
+
+    with mp.workdps(60):
+        root = mp.findroot(
+            conditions, (ours.velocity, ours.v_plus, ours.t_plus, ours.t_minus), tol=1e-40
+        )
+    assert result.alpha == approx(2e-4, rel=0.1)
+    assert ours.velocity == approx(float(root[0]), rel=2 * result.alpha)

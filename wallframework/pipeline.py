@@ -190,7 +190,7 @@ class WallVelocityPipeline:
             self.profile_matcher,
             self._method_for(transition),
         )
-        if transition.driving_pressure > 0:
+        if transition.driving_pressure > 1e-14 * transition.enthalpy:  # more than rounding
             solve = functools.partial(Walls.solve, hydro=hydro, matcher=matcher, method=chosen)
             walls, on_sheets = outcome.across_sheets(solve, transition, neighbours)
             walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)

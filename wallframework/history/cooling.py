@@ -60,8 +60,12 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
     phase, top = atlas.hot_phase(), atlas.hottest
     missed = None
     for _ in range(MOST_STEPS):
-        rivals = [rival for rival in atlas.rivals(phase, top) if not _is_sheet_of(phase, rival)]
-        step = leave(atlas, phase, rivals, top, finder)
+        rivals = atlas.rivals(phase, top)
+        sheets = [rival for rival in rivals if _is_sheet_of(phase, rival)]
+        # The barrier between sheets is not real, so the plasma takes the deeper one at once.
+        handover = next(iter(_open_pairs(atlas, phase, sheets, top)), None)
+        rivals = [rival for rival in rivals if rival not in sheets]
+        step = leave(atlas, phase, rivals, top, finder, handover.t_max if handover else 0.0)
         if step and step.kind == "nucleation":
             yield step
             phase, top, missed = step.true, step.temperature, None
@@ -71,6 +75,10 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
             pair = attrs.evolve(step.pair, critical_temperature=missed.pair.critical_temperature)
             step = attrs.evolve(step, pair=pair)
         missed = step or missed
+        if handover:
+            yield Step("threshold", handover.t_max, phase, handover.true)
+            phase, top = handover.true, handover.t_max
+            continue
         if not phase.ends_below:
             if missed:
                 yield missed
@@ -92,22 +100,33 @@ def _is_sheet_of(phase: Phase, other: Phase) -> bool:
     )
 
 
-def leave(
-    atlas: Atlas, phase: Phase, rivals: Sequence[Phase], top: float, finder: NucleationFinder
-) -> Step | None:
-    """The hottest nucleation out of a phase below ``top``; None if no rival is ever deeper."""
+def _open_pairs(
+    atlas: Atlas, phase: Phase, rivals: Sequence[Phase], top: float, bottom: float = 0.0
+) -> list[PhasePair]:
+    """The ranges between two temperatures in which a rival is the deeper phase, hottest first."""
     pairs = [
-        attrs.evolve(pair, t_max=min(pair.t_max, top))
+        attrs.evolve(pair, t_min=max(pair.t_min, bottom), t_max=min(pair.t_max, top))
         for rival in rivals
         for pair in favoured_ranges(phase, rival, atlas.landscape.vacuum_energy)
-        if pair.t_min < top * (1 - 1e-5)
     ]
-    pairs.sort(key=lambda pair: -pair.t_max)
+    return sorted((p for p in pairs if p.t_min < p.t_max * (1 - 1e-6)), key=lambda p: -p.t_max)
+
+
+def leave(
+    atlas: Atlas,
+    phase: Phase,
+    rivals: Sequence[Phase],
+    top: float,
+    finder: NucleationFinder,
+    bottom: float = 0.0,
+) -> Step | None:
+    """The hottest nucleation out of a phase in a range of T; None if no rival is ever deeper."""
+    pairs = _open_pairs(atlas, phase, rivals, top, bottom)
     best: tuple[Nucleation, PhasePair] | None = None
     for pair in pairs:
         # Only a nucleation hotter than the best so far matters.
         floor = max(pair.t_min, best[0].temperature) if best else pair.t_min
-        if floor < pair.t_max * (1 - 1e-5) and (
+        if floor < pair.t_max * (1 - 1e-6) and (
             found := finder.find(attrs.evolve(pair, t_min=floor))
         ):
             if not pair.t_min <= found.temperature <= pair.t_max:

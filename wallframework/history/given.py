@@ -30,7 +30,10 @@ def phases_at(atlas: Atlas, temperature: float, finder: NucleationFinder) -> lis
         phase = steps[-1].true
     if phase.exists_at(temperature):
         deeper, others = _rivals_at(atlas, phase, temperature)
-        if len(deeper) < 2:
+        here = phase.interpolate(np.array(temperature))
+        if len(deeper) < 2 and not any(
+            are_sheets(atlas.potential, here, r.fields[:, 0], temperature) for r in deeper
+        ):
             return [*steps, _given_step(atlas, phase, (deeper or others)[:1], temperature)]
     return _phases_by_bounces(atlas, temperature, finder)
 
@@ -49,7 +52,7 @@ def _phases_by_bounces(atlas: Atlas, temperature: float, finder: NucleationFinde
             # A T_n near this step's own means this step, even if rounding put it a little lower.
             near = temperature > 2 * step.temperature - step.pair.t_max
             if temperature <= step.pair.t_max and (
-                near or not _rivals_at(atlas, step.true, temperature)[0]
+                near or not _leads_on(atlas, step.true, temperature)
             ):
                 return [*steps, Step("nucleation", temperature, step.false, step.true)]
         if step.temperature <= temperature or (step.kind == "stalled" and still_there):
@@ -71,15 +74,25 @@ def _phases_by_bounces(atlas: Atlas, temperature: float, finder: NucleationFinde
 
 
 def _rivals_at(atlas: Atlas, phase: Phase, temperature: float) -> tuple[list[Minima], list[Minima]]:
-    """The other minima at this temperature: those deeper than the phase, and the rest."""
+    """The other minima: those deeper than the phase, and the rest but its own sheets."""
     here = phase.minima(np.array([temperature]))
-    rivals = [
+    rivals = atlas.rival_minima(here)
+    count = sum(bool(rival.value[0] < here.value[0]) for rival in rivals)
+    others = [
         r
-        for r in atlas.rival_minima(here)
+        for r in rivals[count:]
         if not are_sheets(atlas.potential, here.fields[:, 0], r.fields[:, 0], temperature)
     ]
-    count = sum(bool(rival.value[0] < here.value[0]) for rival in rivals)
-    return rivals[:count], rivals[count:]
+    return rivals[:count], others
+
+
+def _leads_on(atlas: Atlas, phase: Phase, temperature: float) -> bool:
+    """Whether a further transition is open from this phase."""
+    here, deeper = (
+        phase.interpolate(np.array(temperature)),
+        _rivals_at(atlas, phase, temperature)[0],
+    )
+    return any(not are_sheets(atlas.potential, here, r.fields[:, 0], temperature) for r in deeper)
 
 
 def _given_step(atlas: Atlas, phase: Phase, rival: list[Minima], temperature: float) -> Step:

@@ -86,7 +86,7 @@ def _singularities(
 
     softening = zero_of_line(float(other.curvatures[0, 0]), float(last.curvatures[0, 0]))
     speeds = [float(length(point.drift)[0]) for point in (other, last)]
-    if min(speeds) * t_last < resolution(potential, t_last):
+    if min(speeds) * t_last < 50 * resolution(potential, t_last):  # too slow to be near an end
         return math.inf, softening
     return zero_of_line((t_other / speeds[0]) ** 2, (t_last / speeds[1]) ** 2), softening
 
@@ -119,5 +119,5 @@ def _linked(potential: EffectivePotential, chain: Minima) -> Array:
     speed = np.maximum(speed[1:], speed[:-1])
     small = resolution(potential, chain.temperature[1:])
     miss = length(np.diff(chain.fields) - step * (drift[:, 1:] + drift[:, :-1]) / 2)
-    steady = length(np.diff(drift)) <= 0.7 * speed + 5 * small / chain.temperature[1:]
+    steady = length(np.diff(drift)) <= 0.7 * speed + 25 * small / chain.temperature[1:]
     return steady & (miss <= 0.05 * np.abs(step) * speed + 0.1 * small)
