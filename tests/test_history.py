@@ -151,6 +151,8 @@ def test_a_jump_at_a_mass_threshold_is_not_the_transition():
         (10, 0.94678274),
         (5, 0.87202311),
         (5, 0.92),
+        (11, 0.71313131313131),
+        (5, 1.230303030303),
     ],
 )
 def test_true_phases_that_break_into_sheets(n_singlets, coupling):

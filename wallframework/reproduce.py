@@ -52,7 +52,7 @@ def reproduce(
         ),
         "temperature_correction": lambda: _temperature_correction(main),
         "validity_parameter": lambda: _against_alpha(
-            rows, "c", r"$\mathcal{C} = \Delta\phi / (T^2 L_w)$"
+            rows, "c", r"$\mathcal{C} = \Delta\phi / (T_n^2 L_w)$"
         ),
         "net_pressure": lambda: _net_pressures(curves["spherical"]),
         "sound_speeds": lambda: _sound_speeds(curves["spherical"][0.85], curves["frozen"][0.85]),

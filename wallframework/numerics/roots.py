@@ -14,6 +14,12 @@ class Blocked(Exception):
         self.side, self.cause = side, cause
 
 
+class Jump(NumericalError):
+    """The function changes sign by a jump, just above ``position``."""
+
+    position: float
+
+
 def rising_root(
     function: Callable[[float], float],
     guess: float,
@@ -56,7 +62,9 @@ def rising_root(
         if len(walls) == 2 and high - low <= max(1e-3 * tolerance, 4 * math.ulp(x)):
             if blocking := walls[1] or walls[-1]:
                 raise blocking
-            break
+            jump = Jump(stage, f"an equation jumps through zero at {low:.12g}. Is V smooth there?")
+            jump.position = low
+            raise jump
         if not low < target < high or (count > 12 and count % 2):
             target = (low + high) / 2 if -side in walls else limits[side < 0]
         x = target

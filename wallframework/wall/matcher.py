@@ -12,7 +12,7 @@ from wallframework.errors import ModelError
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
 from wallframework.hydro.solver import HydroSolver
 from wallframework.hydro.waves import Shock
-from wallframework.numerics.roots import Blocked, rising_root
+from wallframework.numerics.roots import Blocked, Jump, rising_root
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Branch, Obstacle
 from wallframework.wall.junction import detonation, luminal_mismatch, obstacle_at, subsonic_inflow
@@ -94,6 +94,8 @@ class _Matching:
         try:
             sonic = self._t_minus(self._sonic_speed, self.transition.reference, 0.5)
             fastest = self._sonic_speed(sonic)
+        except Jump as jump:  # at a kink, the sound speed itself jumps past the outflow
+            sonic, fastest = jump.position, self._sonic_speed(jump.position)
         except Blocked as blocked:
             if blocked.side < 0 and blocked.cause is None:  # even the coldest outflow is too hot
                 return None, true.low.temperature
@@ -115,6 +117,8 @@ class _Matching:
             inflow = subsonic_inflow(self.transition, speed, t_minus)
         except Blocked as blocked:
             return self._explain(blocked)
+        except Jump as jump:
+            return Obstacle(f"the equation of state jumps at T = {jump.position:.6g}", False)
         return self._wall(speed, Regime.DEFLAGRATION, *inflow, speed, t_minus)
 
     def hybrid(self, t_minus: float, guess: MatchedWall | None) -> MatchedWall | Obstacle:
