@@ -122,7 +122,8 @@ def whole_pipeline(case: Case, vacuum: list[float], t_max: float) -> Iterator[li
     wall = wallgo_job(case, None, tally)
 
     def theirs() -> float:
-        t_n = cosmotransitions_t_n(counted(plain_potential(case.model()), tally), vacuum, t_max)
+        # Without the light states, whose T⁴ drowns its differences and makes it lose phases.
+        t_n = cosmotransitions_t_n(counted(case.model().potential, tally), vacuum, t_max)
         wall()
         return t_n
 
@@ -154,7 +155,6 @@ def main() -> None:
         ["potential", *header, "error of v_w"],
         map(given_temperature, CASES),
     )
-    # findAllTransitions works on these potentials for some starting points and Tmax only.
     rows = [
         *whole_pipeline(CASES[0], [283.0], 300.0),
         *whole_pipeline(CASES[-1], [246.0, 0.0], 150.0),
