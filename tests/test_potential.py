@@ -237,3 +237,9 @@ def test_cosmotransitions_adapter_asks_for_the_light_states():
         CosmoTransitionsModel(Generic())
     result = DEFAULT.run(CosmoTransitionsModel(Generic(), light_dof=106.75), 103.5)
     assert result.exact_wall_velocity == approx(0.525129, rel=1e-5)
+
+
+@pytest.mark.parametrize("kind", [Scalar, Fermion, Vector, TreeScalars])
+def test_every_species_takes_its_arguments_in_the_same_order(kind):
+    species = kind("name", 2.0, 6)
+    assert (species.name, species.mass_squared, species.dof) == ("name", 2.0, 6)

@@ -65,7 +65,10 @@ class Vector(Species):
 class TreeScalars(Scalar):
     """The fluctuations of the model's own fields: m²_ij = ∂²V_tree/∂φ_i∂φ_j, found for you."""
 
+    # attrs moves a redefined field last, so those after it are repeated to keep their order.
     name: str = "tree scalars"
+    mass_squared: Any = None
+    dof: float = 1
 
     def validate(self) -> None:
         if self.mass_squared is not None or self.mass_matrix is not None:
