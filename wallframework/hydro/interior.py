@@ -42,8 +42,8 @@ class _Ahead(NamedTuple):
     value: Array
 
 
-# From the state ahead and T, V, ω and 1/c_s²: a residual, its derivative in ln T, and m.
-Equation = Callable[[_Ahead, Array, Array, Array, Array], tuple[Array, Array, Array]]
+# From the state ahead and T, V, ω and m: a residual of slope (1 − v²/c_s²)/(1 + v²) in ln T.
+Equation = Callable[[_Ahead, Array, Array, Array, Array], Array]
 
 
 def with_gradient(
@@ -52,31 +52,18 @@ def with_gradient(
     """Solve both flux equations at fields (n, walls, points), given ½ φ'² there."""
     kinetic = np.broadcast_to(gradient_energy, fields.shape[1:]).ravel()
 
-    def momentum(
-        ahead: _Ahead, _: Array, value: Array, enthalpy: Array, softness: Array
-    ) -> tuple[Array, Array, Array]:
-        m = np.arcsinh(np.sinh(2 * ahead.rapidity) * ahead.enthalpy / enthalpy) / 2
+    def momentum(ahead: _Ahead, _: Array, value: Array, enthalpy: Array, m: Array) -> Array:
         inertia = (
             ahead.enthalpy * np.sinh(ahead.rapidity) * np.sinh(m - ahead.rapidity) / np.cosh(m)
         )
-        v2 = np.tanh(m) ** 2
-        residual = inertia + kinetic - (value - ahead.value)
-        return residual / enthalpy, (1 - v2 * softness) / (1 + v2), m
+        return (inertia + kinetic - (value - ahead.value)) / enthalpy
 
     return _solve(transition, walls, fields, momentum)
 
 
 def isentropic(transition: Transition, walls: Sequence[MatchedWall], fields: Array) -> Interior:
     """Solve the energy flux together with γT = γ₊T₊, which conserves entropy."""
-
-    def entropy(
-        ahead: _Ahead, temperature: Array, _: Array, enthalpy: Array, softness: Array
-    ) -> tuple[Array, Array, Array]:
-        m = np.arcsinh(np.sinh(2 * ahead.rapidity) * ahead.enthalpy / enthalpy) / 2
-        v2 = np.tanh(m) ** 2
-        return _boost(ahead, temperature, m), (1 - v2 * softness) / (1 + v2), m
-
-    return _solve(transition, walls, fields, entropy)
+    return _solve(transition, walls, fields, lambda ahead, t, _v, _w, m: _boost(ahead, t, m))
 
 
 def _turns_subsonic(transition: Transition, wall: MatchedWall) -> bool:
@@ -88,6 +75,19 @@ def _turns_subsonic(transition: Transition, wall: MatchedWall) -> bool:
 
 def _boost(ahead: _Ahead, temperature: Array, m: Array) -> Array:
     return np.log(temperature / ahead.temperature * np.cosh(m) / np.cosh(ahead.rapidity))
+
+
+def _rapidity(ahead: _Ahead, enthalpy: Array) -> Array:
+    """The m that carries the energy flux."""
+    return np.arcsinh(np.sinh(2 * ahead.rapidity) * ahead.enthalpy / enthalpy) / 2
+
+
+def _bent(newton: Array, slope: Array, v2: Array, softness: Array) -> Array:
+    """Newton's step, taken to the root of the parabola, as it crawls near the sonic point."""
+    growth, inertia = 1 + softness, 1 + v2
+    bend = growth * (1 + 2 * growth * v2 * (1 - v2) / (slope * inertia * inertia * inertia))
+    discriminant = 1 + 2 * newton * bend
+    return np.where(discriminant > 0, 2 * newton / (1 + np.sqrt(np.abs(discriminant))), newton)
 
 
 def _solve(
@@ -127,12 +127,15 @@ def _solve(
         positive = entropy > 0
         entropy = np.where(positive, entropy, ahead.enthalpy / temperature)
         enthalpy, softness = temperature * entropy, temperature * capacity / entropy
-        residual, slope, m = equation(ahead, temperature, value, enthalpy, softness)
+        m = _rapidity(ahead, enthalpy)
+        residual, v2 = equation(ahead, temperature, value, enthalpy, m), np.tanh(m) ** 2
+        slope = (1 - v2 * softness) / (1 + v2)
         right = (slope * side > 0) & positive
-        step = np.clip(-residual / np.where(right, slope, np.inf), -0.3, 0.3)
+        usable = np.where(right, slope, np.inf)
+        step = _bent(-residual / usable, usable, v2, softness).clip(-0.3, 0.3)
         solved = right & (np.abs(step) <= tolerance)
-        choked = np.zeros_like(solved)
-        target = temperature * (1 + step)
+        choked = np.zeros(solved.shape, dtype=bool)
+        target = temperature * np.exp(step)
         if not solved.all():
             good, bad = np.where(right, temperature, good), np.where(right, bad, temperature)
             hopeless = np.where(right, hopeless, (residual > 0) | ~positive)
@@ -151,7 +154,7 @@ def _solve(
             )
             value = value - enthalpy * step
             temperature, enthalpy = temperature * (1 + step), enthalpy * (1 + (1 + softness) * step)
-            m = equation(ahead, temperature, value, enthalpy, softness)[2]
+            m = _rapidity(ahead, enthalpy)
             columns = (
                 temperature,
                 np.tanh(m),

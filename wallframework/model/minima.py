@@ -38,6 +38,7 @@ def polish(
 ) -> tuple[Minima, Array]:
     """Newton's method from good guesses. Also returns which points reached a minimum."""
     reach = potential.scales.reach(fields, temperature)
+    noise = potential.scales.noise(reach, temperature)
     alive = np.ones(len(temperature), dtype=bool)
     for _ in range(iterations):
         local = potential.derivatives(fields, temperature)
@@ -46,7 +47,7 @@ def polish(
         step = -apply(basis, project(basis, local.gradient[:-1]) / stiffness)
         size = length(step)
         alive &= (curvatures[0] > 0) & (size < potential.scales.field)
-        moving = size > _tolerance(potential, reach, temperature, stiffness[0])
+        moving = size > _tolerance(reach, noise, stiffness[0])
         fields = fields + step * alive
         if not (moving & alive).any():
             break
@@ -66,13 +67,14 @@ def descend(
     radius = first_step * scales.reach(fields, temperature)
     for _ in range(300):
         reach = scales.reach(fields, temperature)
+        noise = scales.noise(reach, temperature)
         curvatures, basis = eigen(local.hessian[:-1, :-1])
         force = -project(basis, local.gradient[:-1])
         stiffness = np.where(curvatures > 0, curvatures, np.inf)
         capped = np.abs(force) >= curvatures * radius
         step = apply(basis, np.where(capped, np.copysign(radius, force), force / stiffness))
         size = length(step)
-        settled = size <= _tolerance(potential, reach, temperature, stiffness[0])
+        settled = size <= _tolerance(reach, noise, stiffness[0])
         bounded = length(fields - scales.centre[:, None]) < _FAR * scales.field
         active = np.flatnonzero(bounded & ~settled)
         if not active.size:
@@ -80,7 +82,7 @@ def descend(
             return _record(fields + step, temperature, local, step, curvatures, basis), bounded
         trial_fields = fields[:, active] + step[:, active]
         trial = potential.derivatives(trial_fields, temperature[active])
-        slack = 4 * scales.noise(reach, temperature)[active]
+        slack = 4 * noise[active]
         better = trial.value <= local.value[active] + slack
         # A gain within the noise may be none, so the region must not grow on it.
         grown = np.where(trial.value < local.value[active] - slack, 2.0, 0.7)
@@ -108,11 +110,9 @@ def require_isolated(potential: EffectivePotential, minimum: Minima) -> None:
         )
 
 
-def _tolerance(
-    potential: EffectivePotential, reach: Array, temperature: Array, stiffness: Array
-) -> Array:
+def _tolerance(reach: Array, noise: Array, stiffness: Array) -> Array:
     """No tighter than the noise of the gradient allows."""
-    blur = 2e3 * potential.scales.noise(reach, temperature) / (reach * stiffness)
+    blur = 2e3 * noise / (reach * stiffness)
     return _TOLERANCE * reach + np.minimum(blur, 1e-3 * reach)
 
 

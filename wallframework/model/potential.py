@@ -42,7 +42,8 @@ class Scales:
 
     def noise(self, reach: Any, temperature: Any) -> Any:
         """The rounding error of V."""
-        size = self.offset + self.depth * (reach / self.field) ** 2 + 10 * temperature**4
+        square = temperature * temperature  # a power takes many times as long
+        size = self.offset + self.depth / self.field**2 * reach * reach + 10 * square * square
         return self.precision * size
 
 
@@ -108,7 +109,7 @@ class SampledPotential(EffectivePotential):
         if strict:
             calls.require_finite(result, what, model.field_names, fields, temperature)
         if model.light_dof and isinstance(model, PotentialModel):
-            return result - model.light_dof * RADIATION * temperature**4
+            return result - model.light_dof * RADIATION * (temperature * temperature) ** 2
         return result if result.ndim else np.full(temperature.shape, result)
 
     def derivatives(self, fields: Array, temperature: Array) -> Derivatives:

@@ -11,7 +11,7 @@ EPSILON = float(np.finfo(float).eps)
 
 def length(vectors: Array) -> Array:
     """Euclidean length along the first axis."""
-    return np.sqrt((vectors * vectors).sum(axis=0))
+    return np.abs(vectors[0]) if len(vectors) == 1 else np.sqrt((vectors * vectors).sum(axis=0))
 
 
 def eigen(matrices: Array) -> tuple[Array, Array]:
@@ -30,9 +30,9 @@ def eigen(matrices: Array) -> tuple[Array, Array]:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     """The products of matrices (i, j, M) with vectors (j, M)."""
-    return (matrices * vectors).sum(axis=1)
+    return matrices[:, 0] * vectors if len(vectors) == 1 else (matrices * vectors).sum(axis=1)
 
 
 def project(basis: Array, vectors: Array) -> Array:
     """The components of vectors (i, M) along the columns of basis (i, j, M)."""
-    return (basis * vectors[:, None]).sum(axis=0)
+    return basis[0] * vectors if len(vectors) == 1 else (basis * vectors[:, None]).sum(axis=0)

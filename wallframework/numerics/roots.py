@@ -38,6 +38,7 @@ def rising_root(
     walls: dict[int, Blocked | None] = {}  # the sides of the bracket that have been evaluated
     largest_residual = 1e3 * slope * tolerance
     x, previous = min(max(guess, low), high), None
+    doubt = 1e3  # the error of a step, in steps; the first slope is a mere estimate
     for count in range(200):
         try:
             value = function(x)
@@ -49,11 +50,11 @@ def rising_root(
                 break
             if previous is not None and x != previous[0]:
                 secant = (value - previous[1]) / (x - previous[0])
+                # Once two measured slopes agree, a step leaves only a small part of itself to do.
+                doubt = 1.0 if doubt > 1 else min(max(20 * abs(secant / slope - 1), 0.01), 1.0)
                 slope = secant if secant > 0 else slope / 4
             side, target = (1 if value > 0 else -1), x - value / slope
-            # The first slope is only an estimate, so its step must be far smaller to count.
-            small = abs(target - x) <= (tolerance if previous else 1e-3 * tolerance)
-            if small and abs(value) <= largest_residual:
+            if doubt * abs(target - x) <= tolerance and abs(value) <= largest_residual:
                 return min(max(target, limits[0]), limits[1])
             walls[side], previous = None, (x, value)
         if x == limits[side < 0]:

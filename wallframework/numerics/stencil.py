@@ -21,7 +21,7 @@ class Stencil:
 
     def around(self, centres: Array, steps: Array | float) -> Array:
         """All sample points for centres (d, M), as (d, points * M)."""
-        shifts = self.offsets[:, :, None] * (steps[:, None] if np.ndim(steps) else steps)  # type: ignore[index]
+        shifts = self.offsets[:, :, None] * _as_rows(steps)
         return (centres[:, None] + shifts).reshape(len(centres), -1)
 
     def differentiate(self, samples: Array, steps: Array | float) -> tuple[Array, Array, Array]:
@@ -32,8 +32,12 @@ class Stencil:
         # Removing the centre first makes a constant's derivatives vanish exactly.
         sums = self.weights @ (samples - samples[..., :1, :])
         hessian = sums[..., size:, :].reshape(*lead, size, size, -1)
-        area = steps * steps[:, None] if np.ndim(steps) else steps * steps  # type: ignore[index]
+        area = steps * _as_rows(steps)
         return samples[..., 0, :], sums[..., :size, :] / steps, hessian / area
+
+
+def _as_rows(steps: Array | float) -> Array | float:
+    return steps[:, None] if isinstance(steps, np.ndarray) else steps
 
 
 @functools.cache

@@ -10,6 +10,7 @@ import attrs
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 
 _EDGE_HALVINGS = 14
+_GUESSED = ("velocity", "v_plus", "t_plus", "t_minus")
 
 
 @attrs.frozen
@@ -127,11 +128,8 @@ class SampledBranch:
             return near[0][1] if near else None
         (x, a), (y, b) = near
         share = (position - x) / (y - x)
-        return attrs.evolve(
-            a,
-            velocity=a.velocity + share * (b.velocity - a.velocity),
-            t_minus=a.t_minus + share * (b.t_minus - a.t_minus),
-        )
+        ends = {name: (getattr(a, name), getattr(b, name)) for name in _GUESSED}
+        return attrs.evolve(a, **{name: u + share * (v - u) for name, (u, v) in ends.items()})
 
 
 def _inverse_interpolation(points: list[tuple[float, float]]) -> float:

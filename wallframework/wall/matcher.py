@@ -1,6 +1,7 @@
 """The strategy that joins a wall to its waves, so that T = T_n far ahead."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -91,9 +92,11 @@ class _Matching:
         """The branch, and the T₋ from which hybrids go on, each if there is one."""
         true, after = self.transition.true, None
         sonic: float | None
+        solved = {}
         try:
             sonic = self._t_minus(self._sonic_speed, self.transition.reference, 0.5)
             fastest = self._sonic_speed(sonic)
+            solved[fastest**2] = sonic
         except Jump as jump:  # at a kink, the sound speed itself jumps past the outflow
             sonic, fastest = jump.position, self._sonic_speed(jump.position)
         except Blocked as blocked:
@@ -103,15 +106,17 @@ class _Matching:
             sonic, fastest = None, self._sonic_speed(self.transition.reference)
             after = self._explain(blocked)
         positions = [fastest**2 * share for share in (0.0, 0.6, 0.85, 1.0)]
-        return Branch(Regime.DEFLAGRATION, positions, self.deflagration, after=after), sonic
+        solve = functools.partial(self.deflagration, solved)
+        return Branch(Regime.DEFLAGRATION, positions, solve, after=after), sonic
 
     def deflagration(
-        self, speed_squared: float, guess: MatchedWall | None
+        self, solved: dict[float, float], speed_squared: float, guess: MatchedWall | None
     ) -> MatchedWall | Obstacle:
+        """``solved`` holds the values of T₋ that are known already, by v_w²."""
         speed = math.sqrt(speed_squared)
         try:
             start = guess.t_minus if guess else self.transition.reference
-            t_minus = self._t_minus(lambda _: speed, start, speed)
+            t_minus = solved.get(speed_squared) or self._t_minus(lambda _: speed, start, speed)
             if speed > self._sonic_speed(t_minus) * (1 + 1e-4):
                 return Obstacle("the fluid would leave the wall faster than sound")
             inflow = subsonic_inflow(self.transition, speed, t_minus)
@@ -136,7 +141,7 @@ class _Matching:
             return -self.hydro.overheating(self.transition, math.tanh(speed), v_plus, t_plus)
 
         try:
-            start = rapidity(guess.velocity if guess else v_minus)
+            start = slowest + heating * self._push(guess) if guess else rapidity(v_minus)
             if not 0.5 * heating < start - slowest < 3 * heating:
                 start = slowest + 1.5 * heating
             tolerance = _TOLERANCE * min(abs(heating), 1.0) + 10 * _ROUNDING
@@ -148,6 +153,11 @@ class _Matching:
         if speed < v_minus * (1 - 1e-4):
             return Obstacle("the fluid behind the wall would have to flow inwards")
         return self._wall(speed, Regime.HYBRID, v_plus, t_plus, v_minus, t_minus)
+
+    def _push(self, wall: MatchedWall) -> float:
+        """The fluid's rapidity ahead of a wall over its heating, which hybrids nearly share."""
+        heating = math.log(wall.t_plus / self.transition.nucleation_temperature)
+        return (rapidity(wall.velocity) - rapidity(wall.v_plus)) / heating if heating else 0.0
 
     def detonations(self) -> Branch | None:
         transition, true = self.transition, self.transition.true
