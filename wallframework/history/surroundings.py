@@ -30,7 +30,8 @@ def neighbouring_transitions(atlas: Atlas, step: Step) -> Iterator[Transition]:
 
 def critical_temperature(atlas: Atlas, step: Step, transition: Transition) -> float | None:
     """T_c of the step's phases, also where it lies outside the range of their fluids."""
-    if critical := transition.critical_temperature():
+    known = step.pair.critical_temperature if step.pair else None
+    if critical := known or transition.critical_temperature():
         return critical
     if transition.driving_pressure > 0:  # the true phase may go on as another sheet
         found = (other.critical_temperature() for other in neighbouring_transitions(atlas, step))

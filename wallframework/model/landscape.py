@@ -10,14 +10,11 @@ from wallframework.model.minima import Minima, descend, distinct, require_isolat
 from wallframework.model.on_shell import on_shell
 from wallframework.model.one_loop import OneLoopPotential
 from wallframework.model.potential import EffectivePotential, SampledPotential, Scales
-from wallframework.model.rays import COLD, Rays, cast_rays, directions
+from wallframework.model.vacua import SAME, at_least, find_vacua, is_tree
 from wallframework.numerics import EPSILON, Array, length
 
 _HOT = 8.0  # field scales; symmetries are restored at about one
 _COLDEST = 1e-4  # of depth^(1/4); below it T⁴ is lost in the rounding of the vacuum energy
-_SAME = 1e-3  # field scales between two minima that count as one
-_LARGE_LOGARITHM = 30.0  # field scales beyond which one loop says nothing about stability
-_NEAR_CLIFF = 4.0  # field scales within which a bottomless direction is an error
 
 
 @attrs.frozen(eq=False)
@@ -45,10 +42,10 @@ def survey_landscape(model: ThermalModel) -> Landscape:
     potential: EffectivePotential = SampledPotential(
         model, Scales(np.zeros(len(model.field_names)), 1.0, 1.0)
     )
-    about = model.field_scale
+    about, known = model.field_scale, None
     if not isinstance(model, PotentialModel):
-        potential, about = _one_loop(potential)
-    landscape = _calibrate(potential, about)
+        potential, about, known = _one_loop(potential)
+    landscape = _calibrate(potential, about, known)
     if landscape is None:
         raise ModelError(
             "The potential has no scale that could be found: it has no minimum away from the "
@@ -58,17 +55,20 @@ def survey_landscape(model: ThermalModel) -> Landscape:
     return landscape
 
 
-def _calibrate(potential: EffectivePotential, about: float | None) -> Landscape | None:
+def _calibrate(
+    potential: EffectivePotential, about: float | None, known: Array | None = None
+) -> Landscape | None:
     """Find the vacua, and again with the scales that they show, until those hold."""
+    known = np.empty((len(potential.scales.centre), 0)) if known is None else known
     for _ in range(4):
-        found = _find_vacua(potential, potential.scales.centre, about)
+        found = find_vacua(potential, about, known)
         if found is None:
             return None
-        potential, vacua, warnings = found
-        tried = potential.scales.field
+        potential, vacua, least, warnings = found
+        tried, known = potential.scales.field, vacua.fields
         # A tree potential has no hot minimum, but the copies of its vacuum surround that point.
-        hottest = vacua if _is_tree(potential) else _find_hottest(potential, vacua)
-        potential = _rescaled(potential, hottest.fields.mean(axis=1), vacua)
+        hottest = vacua if is_tree(potential) else _find_hottest(potential, vacua)
+        potential = at_least(_rescaled(potential, hottest.fields.mean(axis=1), vacua), *least)
         about = potential.scales.field
         if 0.1 < about / tried < 10:
             break
@@ -76,15 +76,15 @@ def _calibrate(potential: EffectivePotential, about: float | None) -> Landscape 
     # A one-loop potential has the symmetries of its tree potential, which is checked instead.
     if (
         isinstance(potential, SampledPotential)
-        and _spread(scales.centre, vacua) > _SAME * scales.field
+        and _spread(scales.centre, vacua) > SAME * scales.field
     ):
         require_isolated(potential, vacua)
     coldest = span[0] if span else _COLDEST * min(scales.depth**0.25, scales.field)
     return Landscape(potential, vacua, hottest, coldest, warnings)
 
 
-def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None]:
-    """The one-loop potential, and its field scale if the tree potential's vacua give one."""
+def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None, Array | None]:
+    """The one-loop potential, its field scale if the tree-level vacua give one, and those vacua."""
     model = tree.model
     scale = model.renormalisation_scale
     landscape = _calibrate(tree, model.field_scale)
@@ -94,95 +94,22 @@ def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None]
                 "The tree potential has no scale of its own. Set renormalisation_scale on the "
                 'model, with renormalisation = "msbar".'
             )
-        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale), None
+        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale), None, None
     if landscape.warnings:
         raise ModelError(landscape.warnings[0])
     tree, vacua = landscape.potential, landscape.vacua
     if scale is None:
         scale = float(length(vacua.fields[:, 0]))
-        if scale < _SAME * tree.scales.field:  # a vacuum at the origin: take its mass
+        if scale < SAME * tree.scales.field:  # a vacuum at the origin: take its mass
             scale = float(np.sqrt(vacua.curvatures[0, 0]))
     potential = OneLoopPotential.of(model, tree.scales, scale)
     if model.renormalisation == "on-shell":
         potential = on_shell(potential, tree, vacua)
-    return potential, tree.scales.field if len(vacua.value) > 1 else model.field_scale
+    return potential, tree.scales.field if len(vacua.value) > 1 else model.field_scale, vacua.fields
 
 
 def _spread(centre: Array, vacua: Minima) -> float:
     return float(length(vacua.fields - centre[:, None]).max())
-
-
-def _find_vacua(
-    potential: EffectivePotential, centre: Array, about: float | None
-) -> tuple[EffectivePotential, Minima, tuple[str, ...]] | None:
-    """The potential with scales that suit it and its cold minima; None if it has no scale."""
-    # A high-temperature fit may have no vacuum, so look again where it is warmer.
-    warm = (0.1, 0.5) if isinstance(potential.model, PotentialModel) else ()
-    for warmth in (COLD, *warm):
-        rays = cast_rays(potential, centre, about, warmth)
-        ray, index = rays.dips()
-        if ray.size or rays.cliff(0.0) is None:
-            break
-    if ray.size:
-        outermost = index.max()
-        seeds = rays.points(ray, index)
-        depth = np.abs(rays.rise[ray, index]).max()
-    else:
-        if (cliff := rays.cliff(0.0)) is not None:
-            raise ModelError(_unbounded(potential, cliff))
-        outermost = rays.steepening() if about is None else len(rays.radii) // 2
-        if outermost is None:
-            rays.require_finite(potential, warmth)
-            return None
-        seeds = centre[:, None] + 0.1 * rays.radii[outermost] * directions(len(centre))
-        depth = np.nanmin(np.abs(rays.rise[:, outermost]))
-    radius = float(rays.radii[outermost])
-    if not depth > 0:
-        raise ModelError(
-            "The potential does not change with every one of its fields, or the change is lost "
-            "in the rounding of a far larger constant, such as the loop of a very heavy species."
-        )
-    span = potential.model.temperature_range
-    cold = span[0] if span else warmth * min(radius, depth**0.25 / warmth**0.5)
-    offset = abs(float(potential.values(centre[:, None], np.array([cold]))[0]))
-    potential = attrs.evolve(potential, scales=Scales(centre, radius, float(depth), offset))
-    seeds = np.column_stack([seeds, *potential.model.phase_guesses]).astype(float)
-    minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], cold))
-    if not bounded.any() or (not bounded.all() and _is_tree(potential)):
-        raise ModelError(_unbounded(potential, minima.fields[:, np.argmin(bounded)]))
-    vacua = distinct(minima.take(bounded), _SAME * radius)
-    return potential, vacua, _far_cliff(potential, rays, max(radius, about or 0.0))
-
-
-def _is_tree(potential: EffectivePotential) -> bool:
-    return isinstance(potential, SampledPotential) and not isinstance(
-        potential.model, PotentialModel
-    )
-
-
-def _far_cliff(potential: EffectivePotential, rays: Rays, scale: float) -> tuple[str, ...]:
-    """Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless."""
-    cliff = rays.cliff(-2 * potential.scales.depth)
-    if cliff is None:
-        return ()
-    message = _unbounded(potential, cliff)
-    distance = length(cliff - rays.centre) / scale
-    if distance <= _NEAR_CLIFF:
-        raise ModelError(message)
-    return (
-        ()
-        if distance > _LARGE_LOGARITHM and isinstance(potential, OneLoopPotential)
-        else (message,)
-    )
-
-
-def _unbounded(potential: EffectivePotential, point: Array) -> str:
-    kind = "tree potential" if _is_tree(potential) else "potential"
-    where = calls.describe_point(potential.model.field_names, point)
-    return (
-        f"The {kind} is unbounded below: it falls without end in the direction of {where}. "
-        "Check the signs and sizes of the highest couplings."
-    )
 
 
 def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
@@ -190,21 +117,31 @@ def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
     scales, span = potential.scales, potential.model.temperature_range
     seeds = np.column_stack([vacua.fields, scales.centre])
     start = _HOT * max(scales.field, scales.depth**0.25)
-    first = None
-    for temperature in [span[1]] if span else start * 10.0 ** np.arange(3):
+    first, lone = None, []
+    for temperature in [span[1]] if span else start * 10.0 ** np.arange(4):
         minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)
         if not bounded.any():
             break
-        minima = distinct(minima.take(bounded), 10 * _SAME * scales.field)
+        minima = distinct(minima.take(bounded), 10 * SAME * scales.field)
         first = first or minima.take([0])
         if len(minima.value) == 1:
-            return minima
+            if not _still_cold(minima, vacua, scales.field):
+                return minima
+            lone.append(minima)
     if first is None:
         raise ModelError(
             f"The potential is unbounded below at T = {temperature:.6g}. If the model is not "
             "meant for such temperatures, set temperature_range on it."
         )
-    return first
+    # Noise can pass for a drift, so take the coolest minimum that heating has left in place.
+    settled = (m for m in lone if _spread(m.fields[:, 0], lone[-1]) < 10 * SAME * scales.field)
+    return next(settled, first)
+
+
+def _still_cold(minimum: Minima, vacua: Minima, scale: float) -> bool:
+    """Whether it leaves its vacuum like T² or faster, as it does below a weakly coupled T_c."""
+    shift = length(vacua.fields - minimum.fields).min()
+    return bool(minimum.temperature[0] * length(minimum.drift)[0] > 1.5 * shift + 1e-6 * scale)
 
 
 def _rescaled(potential: EffectivePotential, centre: Array, vacua: Minima) -> EffectivePotential:

@@ -92,8 +92,9 @@ def _weight(power: Array) -> float:
 
 def _all_copies(tree: EffectivePotential, minima: Minima) -> Minima:
     scales = tree.scales
-    around = scales.centre[:, None] + scales.field * directions(len(scales.centre))
-    seeds = np.hstack([minima.fields, -minima.fields, around])
+    outwards = scales.field * directions(len(scales.centre))
+    shells = [scales.centre[:, None] + radius * outwards for radius in (1, 4)]
+    seeds = np.hstack([minima.fields, -minima.fields, *shells])
     found, bounded = descend(tree, seeds, np.full(seeds.shape[1], scales.field))
     found = distinct(found.take(bounded), 1e-3 * scales.field)
     return found.take(found.value < found.value[0] + 1e-9 * scales.depth + 1e-14 * scales.offset)
