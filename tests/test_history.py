@@ -16,6 +16,7 @@ from support import (
 )
 from wallframework import (
     InputError,
+    ModelError,
     NumericalError,
     Scalar,
     Vector,
@@ -84,6 +85,25 @@ def test_just_below_the_critical_temperature_the_wall_is_slow():
         WallVelocityPipeline(pseudopotential="gradient-free").run(
             near.model, near.nucleation_temperature
         )
+
+
+@pytest.mark.parametrize(
+    ("parameters", "outcome"),
+    [
+        ({"d": 0.445, "lam": 0.1507, "e": 0.2394, "light_dof": 6.38}, "stationary"),
+        ({"d": 0.440, "lam": 0.01068, "e": 0.0659, "light_dof": 97.1}, "runaway"),
+    ],
+)
+def test_a_wall_with_no_gradient_free_temperature_gets_the_isentropic_answer(parameters, outcome):
+    model = load_model("quartic", **parameters)
+    result, exact = (
+        WallVelocityPipeline(pseudopotential=name).run(model) for name in (None, "isentropic")
+    )
+    assert result.outcome == exact.outcome == outcome
+    assert result.wall_velocity == approx(exact.wall_velocity)
+    assert "isentropic pseudopotential is used" in result.warnings[-1]
+    with pytest.raises(ModelError, match="no frozen sound speed"):
+        WallVelocityPipeline(hydro_solver="frozen").run(model)
 
 
 def two_steps(x, t):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, result_of, thermal_model
+from support import DEFAULT, FAST, potential_model, result_of, thermal_model
 from wallframework import (
     CosmoTransitionsFinder,
     FastFinder,
@@ -28,9 +28,14 @@ def first_step(model):
 def test_fast_action_equals_cosmotransitions(name):
     step = first_step(load_model(name))
     bounce = refine(step.pair.potential, find_bounce(step.pair, step.temperature))
-    action, slope = cosmo_bounce.cosmotransitions_action(step.pair.potential, bounce)
+    action = cosmo_bounce.cosmotransitions_action(step.pair.potential, bounce)
     assert bounce.action == approx(action, rel=1e-3)
-    assert bounce.action_slope == approx(slope, rel=1e-2)
+    gap = 0.01 * bounce.action / bounce.action_slope
+    below, above = (
+        CosmoTransitionsFinder().action(step.pair, step.temperature + side * gap)
+        for side in (-1, 1)
+    )
+    assert bounce.action_slope == approx((above - below) / (2 * gap), rel=1e-2)
     assert bounce.action / step.temperature == approx(140, rel=1e-4)
 
 
@@ -69,6 +74,20 @@ def test_beta_is_the_slope_of_the_action():
     t = result.nucleation_temperature
     below, above = result.action_over_temperature([t - 1e-2, t + 1e-2])
     assert result.beta_over_h == approx(t * (above - below) / 2e-2, rel=2e-3)
+
+
+def test_beta_for_a_false_phase_that_has_just_broken_a_symmetry():
+    couplings = np.array([[0.146, 0.522, 0.219], [0.522, 0.396, 0.121], [0.219, 0.121, 0.491]])
+    cold, thermal = np.array([[0.146, 0.116, 0.212], [0.467, 0.287, 0.849]])[..., None]
+
+    def potential(x, t):
+        return (x**2 * (couplings @ x**2 / 4 + (thermal * t**2 - cold) / 2)).sum(axis=0)
+
+    result = DEFAULT.run(potential_model(potential, 3, light_dof=100.0))
+    below, above = result.action_over_temperature(
+        result.nucleation_temperature * np.array([0.9995, 1.0005])
+    )
+    assert result.beta_over_h == approx((above - below) / 1e-3, rel=2e-3)
 
 
 def test_u_shaped_action_gives_the_highest_crossing_or_none():

@@ -7,7 +7,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import ortho_group
 
 from support import FAST, potential_model, thermal_model, z2
-from wallframework import Fermion, Scalar, Vector, effective_potential
+from wallframework import Fermion, Scalar, TreeScalars, Vector, effective_potential
 
 
 def barrier(phi, cubic, lam=0.5):
@@ -47,6 +47,27 @@ def test_tree_level_barrier_with_full_thermal_functions(cubic, y, scheme, origin
     )
     found = FAST.run(model).critical_temperature
     assert found == approx(degeneracy(model, shift, vev, (0.95 * found, 1.01 * found)), rel=1e-6)
+
+
+@pytest.mark.parametrize("daisy", ["none", "parwani"])
+@pytest.mark.parametrize(("cubic", "lam", "y"), [(3.9, 0.1, 0.5), (3.5, 0.01, 0.28)])
+def test_tree_scalars_equal_the_written_mass_behind_a_barrier(cubic, lam, y, daisy):
+    def critical_temperature(scalar):
+        model = thermal_model(
+            lambda x: barrier(x[0], cubic, lam),
+            lambda x: [Fermion("psi", (y * x[0]) ** 2, dof=4), scalar(x[0])],
+            daisy=daisy,
+            renormalisation="on-shell",
+        )
+        return FAST.run(model).critical_temperature
+
+    def written(phi):
+        return Scalar("phi", 1e4 - 200 * cubic * lam**0.5 * phi + 3 * lam * phi**2, debye=0.03)
+
+    assert critical_temperature(written) > 0
+    assert critical_temperature(lambda _: TreeScalars(debye=0.03)) == approx(
+        critical_temperature(written), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("origin", [0.0, 1.0, -2.3])

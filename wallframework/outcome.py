@@ -77,7 +77,8 @@ def across_sheets(
 
 def with_fallback(walls: Walls) -> tuple[Walls, list[str]]:
     """The isentropic answer, if there is one and the gradient-free method has none."""
-    if walls.chosen.settled or runs_away(walls, walls.chosen) or not walls.exact.settled:
+    chosen, exact = (b.settled or runs_away(walls, b) for b in (walls.chosen, walls.exact))
+    if chosen or not exact:
         return walls, []
     chokes = CHOKED in walls.chosen.obstacles and not walls.chosen.pushed_back
     cause = "its flow chokes" if chokes else "its own error decides its sign"

@@ -17,6 +17,7 @@ from wallframework.numerics import Array
 from wallframework.phases.transition import Transition
 
 _TOLERANCE = 1e-8  # on a Newton step in ln T, which is then applied
+_COLDEST = 1e-2  # of T₊
 
 
 class Interior(NamedTuple):
@@ -144,6 +145,8 @@ def _solve(
             choked = ~solved & (
                 (crosses & hopeless & (np.abs(slope) < 0.2))
                 | (np.abs(good - bad) < tolerance * good)
+                # Where V is negative enough, even a fluid at T = 0 would carry too much momentum.
+                | (temperature < _COLDEST * ahead.temperature)
             )
             retreat = np.where(np.isnan(good), temperature * (1 + 0.1 * side), (good + bad) / 2)
             target = np.where(right & ~crosses, target, retreat)

@@ -1,12 +1,13 @@
 """The strategy that solves the fluid equations."""
 
 import abc
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from wallframework.errors import unknown_name
+from wallframework.errors import ModelError, unknown_name
 from wallframework.hydro import interior
 from wallframework.hydro.fluid_profile import FluidProfile, build_profile
 from wallframework.hydro.interior import Interior
@@ -67,9 +68,14 @@ class SelfSimilarHydro(HydroSolver):
             raise unknown_name("sound speed", self.sound_speed, known)
 
     def sonic_speed(self, fluid: Fluid, temperature: float) -> float:
-        if self.sound_speed == "frozen":
-            return fluid.frozen_sound_speed(temperature)
-        return fluid.sound_speed(temperature)
+        if self.sound_speed == "equilibrium":
+            return fluid.sound_speed(temperature)
+        if math.isinf(speed := fluid.frozen_sound_speed(temperature)):
+            raise ModelError(
+                f"There is no frozen sound speed at T = {temperature:.6g}: at fixed fields the "
+                "entropy falls with T. A high-temperature expansion may have broken down."
+            )
+        return speed
 
     def overheating(
         self, transition: Transition, velocity: float, v_plus: float, t_plus: float

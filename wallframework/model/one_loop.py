@@ -12,7 +12,7 @@ from wallframework.model.base import ThermalModel
 from wallframework.model.loops import LoopSum, terms_of
 from wallframework.model.potential import RADIATION, Derivatives, EffectivePotential, Scales
 from wallframework.model.species import Species, TreeScalars
-from wallframework.numerics import Array, eigen
+from wallframework.numerics import Array, eigen, length
 from wallframework.numerics.stencil import stencil
 
 _STEP = 1e-3  # of the field scale: about the fifth root of the rounding error
@@ -23,6 +23,7 @@ _TREE_MASS_STEP = 0.03  # wide, with a ninth-order stencil, as its result is dif
 class OneLoopPotential(EffectivePotential):
     """Tree potential, counterterms, Coleman-Weinberg and thermal terms, and light states."""
 
+    tree_scales: Scales
     renormalisation_scale: float
     listed: tuple[Species, ...]  # as listed at one point: names, dof and Debye coefficients
     loops: LoopSum
@@ -42,7 +43,7 @@ class OneLoopPotential(EffectivePotential):
             labels += [f"The squared mass of species {species.name!r}"] * debye.size
         if model.daisy != "none" and all(species.debye is None for species in listed):
             raise ModelError(f"daisy={model.daisy!r} needs debye= on at least one boson.")
-        return cls(model, scales, scale, listed, LoopSum.of(terms), tuple(labels))
+        return cls(model, scales, scales, scale, listed, LoopSum.of(terms), tuple(labels))
 
     def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
         rows = self._ingredients(fields, temperature, strict)
@@ -84,14 +85,9 @@ class OneLoopPotential(EffectivePotential):
     def differentiated_ingredients(
         self, fields: Array, temperature: Array
     ) -> tuple[Array, Array, Array]:
-        pattern, step = stencil(len(fields)), self._step(_STEP)
+        pattern, step = stencil(len(fields)), _step(self.scales, _STEP)
         rows = self._ingredients(pattern.around(fields, step), temperature)
         return pattern.differentiate(rows, step)
-
-    def _step(self, fraction: float) -> float:
-        """A step in the fields, wider if a large constant in V costs digits."""
-        scales = self.scales
-        return scales.field * min(fraction * (1 + scales.offset / scales.depth) ** 0.2, 0.25)
 
     def _total(self, rows: tuple[Array, Array, Array], temperature: Array) -> Derivatives:
         value, gradient, hessian = self.loops.evaluate(
@@ -134,12 +130,21 @@ class OneLoopPotential(EffectivePotential):
         return rows
 
     def _tree_masses(self, fields: Array, temperature: Array) -> Array:
-        pattern, step = stencil(len(fields), 4), self._step(_TREE_MASS_STEP)
+        # Far away, a fixed step would be lost in the rounding of V.
+        far = _STEP * length(fields - self.tree_scales.centre[:, None])
+        near = _step(self.tree_scales, _TREE_MASS_STEP)
+        step = np.broadcast_to(np.maximum(far, near), fields.shape)
+        pattern = stencil(len(fields), 4)
         points = pattern.around(fields, step)
         raw = calls.call(self.model.tree_potential, points)
         values = calls.as_values(raw, self.labels[0], self.model.field_names, points, temperature)
         hessian = pattern.differentiate(np.broadcast_to(values, points.shape[1:]), step)[2]
         return hessian.reshape(-1, fields.shape[1])
+
+
+def _step(scales: Scales, fraction: float) -> float:
+    """A step in the fields, wider if a large constant in V costs digits."""
+    return scales.field * min(fraction * (1 + scales.offset / scales.depth) ** 0.2, 0.25)
 
 
 def _listed(model: ThermalModel, fields: Array) -> tuple[Species, ...]:

@@ -78,7 +78,8 @@ def find_vacua(potential: EffectivePotential, about: float | None, known: Array)
     potential = attrs.evolve(potential, scales=Scales(centre, radius, float(depth), offset))
     seeds = np.column_stack([seeds, known, *potential.model.phase_guesses]).astype(float)
     minima, least = _minima_from(potential, seeds, cold), (0.0, 0.0)
-    if len(minima.value) == 1 or depth < _SHALLOW * offset:
+    huddled = length(minima.fields - minima.fields[:, :1]).max() < radius / 4
+    if huddled or depth < _SHALLOW * offset:
         potential, minima, least = _around_lone_vacuum(potential, minima)
     scale = max(potential.scales.field, about or 0.0)
     return Vacua(potential, minima, least, _far_cliff(potential, rays, scale))

@@ -23,8 +23,8 @@ _MOST_CALLS = 1_000_000
 _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
 
-def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> tuple[float, float]:
-    """S₃ and dS₃/dT, with the path of ``start`` as the first one to deform."""
+def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> float:
+    """S₃, with the path of ``start`` as the first one to deform."""
     from cosmoTransitions import helper_functions, pathDeformation, tunneling1D
 
     failures = (
@@ -35,7 +35,7 @@ def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> tup
         AssertionError,
     )
     path = start.fields[:, ::-1]
-    best = (math.inf, 0.0)
+    best = math.inf
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -51,7 +51,7 @@ def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> tup
                 if not 0 < action < math.inf:
                     raise ValueError(f"its action is {action}")
                 # The action is least on the true path, so a deformation that raises it is undone.
-                gained, best = best[0] / action - 1, min(best, (action, line.action_slope(profile)))
+                gained, best = best / action - 1, min(best, action)
                 if len(path) == 1 or gained < _PATH_TOLERANCE:
                     return best
                 positions = np.linspace(profile.Phi[0], 0.0, 100)
@@ -128,17 +128,6 @@ class _Line:
     def gradient(self, points: Array) -> Array:
         fields = self._start.false.fields + self.amplitude * points.T
         return self._derivatives(fields).gradient[:-1].T * (self.amplitude / self.depth)
-
-    def action_slope(self, profile: Any) -> float:
-        """dS₃/dT = ∫ (∂V/∂T − its value in the false phase) d³x, as S₃ is stationary in φ."""
-        fields = self.fields(np.append(profile.Phi, 0.0))
-        entropy = self._potential.thermal(
-            fields, np.full(fields.shape[1], self._start.temperature)
-        )[1]
-        radii = profile.R * self.amplitude / math.sqrt(self.depth)
-        return float(
-            scipy.integrate.simpson(4 * math.pi * radii**2 * (entropy[-1] - entropy[:-1]), x=radii)
-        )
 
     def _derivatives(self, fields: Array) -> Any:
         return self._potential.derivatives(

@@ -99,7 +99,9 @@ class FastFinder(NucleationFinder):
         temperature = crossing if low <= crossing <= high else temperature
         for _ in range(8):
             bounce = refine(pair.potential, bounce_at(temperature))
-            action, slope, warnings = self._accurate(pair, bounce)
+            action, warnings = self._accurate(pair, bounce)
+            # An error in the profile is of second order in S₃, but of first in its slope.
+            slope = bounce.action_slope
             here = self._sample(pair, temperature, action, slope)
             beta = slope - action / temperature
             if temperature == high and here.g > 1:
@@ -124,9 +126,9 @@ class FastFinder(NucleationFinder):
             "nucleation_temperature yourself.",
         )
 
-    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, float, tuple[str, ...]]:
-        """S₃, dS₃/dT and any warnings, given a converged bounce."""
-        return bounce.action, bounce.action_slope, ()
+    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, tuple[str, ...]]:
+        """S₃ and any warnings, given a converged bounce."""
+        return bounce.action, ()
 
     def _sample(self, pair: PhasePair, temperature: float, action: float, slope: float) -> Sample:
         return Sample.of(temperature, action, slope, self.criterion.threshold(pair, temperature))
@@ -134,20 +136,20 @@ class FastFinder(NucleationFinder):
 
 @attrs.frozen
 class CosmoTransitionsFinder(FastFinder):
-    """T_n and β/H from CosmoTransitions' bounce (arXiv:1109.4189), tightly converged.
+    """T_n from CosmoTransitions' bounce action (arXiv:1109.4189), tightly converged.
 
-    The fast solver says where to look, so that CosmoTransitions solves only one or two bounces,
-    and checks each of them.
+    The fast solver says where to look, so that CosmoTransitions solves only one or two bounces.
+    It also checks each of them, and its more accurate profile gives the slope for β/H.
     """
 
     def action(self, pair: PhasePair, temperature: float) -> float:
         return self._accurate(pair, refine(pair.potential, find_bounce(pair, temperature)))[0]
 
-    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, float, tuple[str, ...]]:
+    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, tuple[str, ...]]:
         try:
-            action, slope = cosmotransitions_action(pair.potential, bounce)
+            action = cosmotransitions_action(pair.potential, bounce)
             if abs(action / bounce.action - 1) < _AGREEMENT:
-                return action, slope, ()
+                return action, ()
             problem = f"gives S3/T = {action / bounce.temperature:.5g}"
         except NumericalError as error:
             problem = f"fails ({error.args[1]})"
@@ -155,7 +157,7 @@ class CosmoTransitionsFinder(FastFinder):
             f"At T = {bounce.temperature:.6g} CosmoTransitions {problem}. The fast solver's "
             f"converged S3/T = {bounce.action / bounce.temperature:.5g} is used."
         )
-        return bounce.action, bounce.action_slope, (warning,)
+        return bounce.action, (warning,)
 
 
 def _usable_range(pair: PhasePair) -> tuple[float, float]:

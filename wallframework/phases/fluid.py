@@ -42,7 +42,7 @@ class Fluid(abc.ABC):
         return math.sqrt(entropy / (temperature * capacity))
 
     def frozen_sound_speed(self, temperature: float) -> float:
-        """The same with the fields held fixed."""
+        """The same with the fields held fixed, and infinite if their ∂s/∂T is not positive."""
         raise InputError("The frozen sound speed needs a potential: p(T) alone does not give it.")
 
     def smooth_parts(self) -> list["Fluid"]:

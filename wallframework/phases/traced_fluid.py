@@ -23,8 +23,9 @@ class TracedFluid(PiecewiseFluid):
 
     def frozen_sound_speed(self, temperature: float) -> float:
         nodes = self.phase.nodes
-        squared = nodes.entropy / (nodes.temperature * nodes.frozen_capacity)
-        return math.sqrt(np.interp(temperature, nodes.temperature, squared))
+        softness = nodes.temperature * nodes.frozen_capacity / nodes.entropy
+        here = float(np.interp(temperature, nodes.temperature, softness))
+        return here**-0.5 if here > 0 else math.inf
 
 
 def require_radiation(point: Minima, name: str, fewest: float = _FEWEST_STATES) -> None:
