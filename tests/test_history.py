@@ -15,6 +15,7 @@ from support import (
     thermal_model,
 )
 from wallframework import (
+    Fermion,
     InputError,
     ModelError,
     NumericalError,
@@ -210,3 +211,23 @@ def test_a_light_transition_beside_a_far_heavier_vacuum():
         FAST.run_all(thermal_model(tree, species, n, renormalisation_scale=100.0)) for n in (1, 2)
     )
     assert both[-1].exact_wall_velocity == approx(alone[0].exact_wall_velocity, rel=1e-5)
+
+
+@pytest.mark.parametrize("y", [0.3, 1.0])
+def test_the_temperature_inside_a_wall_converges_across_kinks(y):
+    """A linear sigma model, whose resummed scalars turn massless inside the wall."""
+    debye = 2 + y**2 / 6
+    model = thermal_model(
+        lambda x: (x[0] ** 2 - 1e4) ** 2,
+        lambda x: [
+            Fermion("quark", (y * x[0]) ** 2, dof=4),
+            Scalar("sigma", 4 * (3 * x[0] ** 2 - 1e4), debye=debye),
+            Scalar("pions", 4 * (x[0] ** 2 - 1e4), dof=3, debye=debye),
+        ],
+        daisy="parwani",
+        renormalisation="on-shell",
+    )
+    result = FAST.run(model)
+    isentropic = WallVelocityPipeline(pseudopotential="isentropic")
+    expected = isentropic.run(model, result.nucleation_temperature).wall_velocity
+    assert result.wall_velocity == approx(expected, rel=1e-2)

@@ -123,7 +123,8 @@ def _solve(
     )
     good = np.full(temperature.shape, np.nan)  # the last T on the right side of the sonic point
     bad, hopeless = good.copy(), np.zeros(temperature.shape, dtype=bool)
-    for _ in range(120):
+    longest, last_step = np.full(temperature.shape, 0.3), np.zeros(temperature.shape)
+    for count in range(120):
         value, entropy, capacity = potential.thermal(points, temperature)
         positive = entropy > 0
         entropy = np.where(positive, entropy, ahead.enthalpy / temperature)
@@ -133,7 +134,10 @@ def _solve(
         slope = (1 - v2 * softness) / (1 + v2)
         right = (slope * side > 0) & positive
         usable = np.where(right, slope, np.inf)
-        step = _bent(-residual / usable, usable, v2, softness).clip(-0.3, 0.3)
+        step = _bent(-residual / usable, usable, v2, softness)
+        if count > 8:  # at a kink of V the steps can cycle, so each reversal halves them
+            longest = np.where(step * last_step < 0, np.abs(last_step) / 2, longest)
+        step = last_step = step.clip(-longest, longest)
         solved = right & (np.abs(step) <= tolerance)
         choked = np.zeros(solved.shape, dtype=bool)
         target = temperature * np.exp(step)
