@@ -46,6 +46,7 @@ REFUSED = {
     "potential is unbounded": with_species(lambda x: [Fermion("f", 4 * x[0] ** 2, 12)]),
     "no radiation pressure": potential_model(lambda x, t: quartic(x[0], t, states=0)),
     "whole arrays": potential_model(lambda x, t: math.sqrt(x[0] ** 2)),
+    r"raised KeyError: 'mass'\.$": with_species(lambda x: [Vector("A", {}["mass"])]),
     "axis=0": with_species(lambda x: [Vector("A", np.sum(x**2))]),
     "dof=-4": with_species(lambda x: [Fermion("f", x[0] ** 2, -4)]),
     "real and symmetric": with_species(

@@ -81,11 +81,14 @@ def call(method: Callable[..., Any], *arguments: Array) -> Any:
     except WallFrameworkError:
         raise
     except Exception as error:
-        raise ModelError(
-            f"{getattr(method, '__qualname__', method)} raised {type(error).__name__}: {error}. "
-            f"It was given fields of shape {arguments[0].shape}, one row for each field name, and "
-            "must work on whole arrays (numpy functions, not math or if)."
-        ) from error
+        name = getattr(method, "__qualname__", method)
+        message = f"{name} raised {type(error).__name__}: {error}."
+        if isinstance(error, TypeError | ValueError | IndexError):
+            message += (
+                f" It was given fields of shape {arguments[0].shape}, one row for each field name, "
+                "and must work on whole arrays (numpy functions, not math or if)."
+            )
+        raise ModelError(message) from error
 
 
 def as_values(
