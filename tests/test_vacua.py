@@ -7,7 +7,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import ortho_group
 
 from support import FAST, potential_model, thermal_model, z2
-from wallframework import Fermion, Scalar, TreeScalars, Vector, effective_potential
+from wallframework import Fermion, ModelError, Scalar, TreeScalars, Vector, effective_potential
 
 
 def barrier(phi, cubic, lam=0.5):
@@ -133,3 +133,25 @@ def test_a_far_instability_does_not_condemn_a_vacuum_at_the_origin():
         lambda x: [Fermion("psi", (0.5 * x[0]) ** 2, dof=4)],
     )
     assert FAST.run(model).outcome == "no_first_order_transition"
+
+
+def radiative(quartic):
+    return thermal_model(
+        lambda x: quartic * x[0] ** 4 / 4,
+        lambda x: [Vector("A", (0.9 * x[0]) ** 2, dof=3)],
+        renormalisation_scale=300.0,
+    )
+
+
+@pytest.mark.parametrize("quartic", [0.01, -1e-4, -0.01, -0.05])
+def test_a_running_quartic_of_either_sign_only_sets_the_scale(quartic):
+    """In a scale-invariant model, λ can be absorbed into the μ of the vector's logarithm."""
+    at_zero = FAST.run(radiative(0.0)).critical_temperature
+    assert FAST.run(radiative(quartic)).critical_temperature == approx(
+        at_zero * np.exp(-8 * np.pi**2 * quartic / (3 * 0.9**4)), rel=1e-6
+    )
+
+
+def test_a_negative_quartic_that_only_large_logarithms_turn_round_is_refused():
+    with pytest.raises(ModelError, match="tree potential is unbounded below"):
+        FAST.run(radiative(-0.2))

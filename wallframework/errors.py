@@ -19,6 +19,10 @@ class ModelError(WallFrameworkError):
     """The model is not one that a transition can be computed for."""
 
 
+class UnboundedError(ModelError):
+    """The potential falls without end."""
+
+
 class PluginError(WallFrameworkError):
     """Plugins contradict each other, or a model's file cannot be imported."""
 

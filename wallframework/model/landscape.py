@@ -1,16 +1,18 @@
 """From a model to its potential, its vacua and its scales, with no guess from the user."""
 
+import contextlib
+
 import attrs
 import numpy as np
 
-from wallframework.errors import ModelError
+from wallframework.errors import ModelError, UnboundedError
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.minima import Minima, descend, distinct, require_isolated
 from wallframework.model.on_shell import on_shell
 from wallframework.model.one_loop import OneLoopPotential
 from wallframework.model.potential import EffectivePotential, SampledPotential, Scales
-from wallframework.model.vacua import SAME, at_least, find_vacua, is_tree
+from wallframework.model.vacua import LARGE_LOGARITHM, SAME, at_least, find_vacua, is_tree
 from wallframework.numerics import EPSILON, Array, length
 
 _HOT = 8.0  # field scales; symmetries are restored at about one
@@ -39,13 +41,11 @@ def effective_potential(model: ThermalModel) -> EffectivePotential:
 
 def survey_landscape(model: ThermalModel) -> Landscape:
     calls.validate_settings(model)
-    potential: EffectivePotential = SampledPotential(
-        model, Scales(np.zeros(len(model.field_names)), 1.0, 1.0)
-    )
-    about, known = model.field_scale, None
-    if not isinstance(model, PotentialModel):
-        potential, about, known = _one_loop(potential)
-    landscape = _calibrate(potential, about, known)
+    potential = SampledPotential(model, Scales(np.zeros(len(model.field_names)), 1.0, 1.0))
+    if isinstance(model, PotentialModel):
+        landscape = _calibrate(potential, model.field_scale)
+    else:
+        landscape = _one_loop(potential)
     if landscape is None:
         raise ModelError(
             "The potential has no scale that could be found: it has no minimum away from the "
@@ -83,20 +83,24 @@ def _calibrate(
     return Landscape(potential, vacua, hottest, coldest, warnings)
 
 
-def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None, Array | None]:
-    """The one-loop potential, its field scale if the tree-level vacua give one, and those vacua."""
+def _one_loop(tree: EffectivePotential) -> Landscape | None:
+    """The one-loop landscape, searched from the tree-level vacua if there are any."""
     model = tree.model
     scale = model.renormalisation_scale
-    landscape = _calibrate(tree, model.field_scale)
+    try:
+        landscape = _calibrate(tree, model.field_scale)
+        if landscape and landscape.warnings:
+            raise UnboundedError(landscape.warnings[0])
+    except UnboundedError:
+        # A running quartic may be negative at μ, if loops turn it round before logarithms grow.
+        with contextlib.suppress(ModelError):
+            if scale and (rescued := _radiative(tree)) and not rescued.warnings:
+                reach = _spread(tree.scales.centre, rescued.vacua)
+                if reach < LARGE_LOGARITHM * scale:
+                    return rescued
+        raise
     if landscape is None:
-        if scale is None or model.renormalisation == "on-shell":
-            raise ModelError(
-                "The tree potential has no scale of its own. Set renormalisation_scale on the "
-                'model, with renormalisation = "msbar".'
-            )
-        return OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale), None, None
-    if landscape.warnings:
-        raise ModelError(landscape.warnings[0])
+        return _radiative(tree)
     tree, vacua = landscape.potential, landscape.vacua
     if scale is None:
         scale = float(length(vacua.fields[:, 0]))
@@ -105,7 +109,20 @@ def _one_loop(tree: EffectivePotential) -> tuple[OneLoopPotential, float | None,
     potential = OneLoopPotential.of(model, tree.scales, scale)
     if model.renormalisation == "on-shell":
         potential = on_shell(potential, tree, vacua)
-    return potential, tree.scales.field if len(vacua.value) > 1 else model.field_scale, vacua.fields
+    about = tree.scales.field if len(vacua.value) > 1 else model.field_scale
+    return _calibrate(potential, about, vacua.fields)
+
+
+def _radiative(tree: EffectivePotential) -> Landscape | None:
+    """The one-loop landscape of a tree potential that has no vacuum to give it a scale."""
+    model, scale = tree.model, tree.model.renormalisation_scale
+    if scale is None or model.renormalisation == "on-shell":
+        raise ModelError(
+            "The tree potential has no scale of its own. Set renormalisation_scale on the "
+            'model, with renormalisation = "msbar".'
+        )
+    potential = OneLoopPotential.of(model, attrs.evolve(tree.scales, field=scale), scale)
+    return _calibrate(potential, model.field_scale)
 
 
 def _spread(centre: Array, vacua: Minima) -> float:

@@ -99,7 +99,7 @@ class Rays(NamedTuple):
         starts = []
         for ray, (rise, noise) in enumerate(zip(self.rise, self.noise, strict=True)):
             known = np.flatnonzero(np.isfinite(rise))
-            if known.size < 2 or rise[known[-1]] > min(floor, rise[known[-2]]) - noise[known[-1]]:
+            if known.size < 2 or rise[known[-1]] >= min(floor, rise[known[-2]]) - noise[known[-1]]:
                 continue
             holding = known[rise[known] >= floor - noise[known]]
             starts.append((holding[-1] + 1 if holding.size else known[0], ray))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wallframework.errors import ModelError
+from wallframework.errors import ModelError, UnboundedError
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel
 from wallframework.model.minima import Minima, descend, distinct
@@ -15,7 +15,7 @@ from wallframework.model.rays import COLD, Rays, cast_rays, cast_rays_from_minim
 from wallframework.numerics import Array, length
 
 SAME = 1e-3  # field scales between two minima that count as one
-_LARGE_LOGARITHM = 30.0  # field scales beyond which one loop says nothing about stability
+LARGE_LOGARITHM = 30.0  # field scales beyond which one loop says nothing about stability
 _NEAR_CLIFF = 4.0  # field scales within which a bottomless direction is an error
 _SHALLOW = 1e-8  # of |V|: in a dip no deeper, rounding can split one minimum into several
 _NEIGHBOURHOOD = 100.0  # harmonic ranges around a lone vacuum in which others are looked for
@@ -59,7 +59,7 @@ def find_vacua(potential: EffectivePotential, about: float | None, known: Array)
     else:
         outermost = rays.steepening()
         if outermost is None and (cliff := rays.cliff(0.0)) is not None:
-            raise ModelError(_unbounded(potential, cliff))
+            raise UnboundedError(_unbounded(potential, cliff))
         outermost = outermost if about is None else len(rays.radii) // 2
         if outermost is None:
             rays.require_finite(potential, warmth)
@@ -88,7 +88,7 @@ def find_vacua(potential: EffectivePotential, about: float | None, known: Array)
 def _minima_from(potential: EffectivePotential, seeds: Array, temperature: float) -> Minima:
     minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature))
     if not bounded.any() or (not bounded.all() and is_tree(potential)):
-        raise ModelError(_unbounded(potential, minima.fields[:, np.argmin(bounded)]))
+        raise UnboundedError(_unbounded(potential, minima.fields[:, np.argmin(bounded)]))
     return distinct(minima.take(bounded), SAME * potential.scales.field)
 
 
@@ -125,8 +125,8 @@ def _far_cliff(potential: EffectivePotential, rays: Rays, scale: float) -> tuple
     message = _unbounded(potential, cliff)
     distance = length(cliff - rays.centre) / scale
     if distance <= _NEAR_CLIFF:
-        raise ModelError(message)
-    harmless = distance > _LARGE_LOGARITHM and isinstance(potential, OneLoopPotential)
+        raise UnboundedError(message)
+    harmless = distance > LARGE_LOGARITHM and isinstance(potential, OneLoopPotential)
     return () if harmless else (message,)
 
 
