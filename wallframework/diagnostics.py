@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from wallframework.history import Step
+from wallframework.model.landscape import Landscape
 from wallframework.model.species import Scalar, Species
 from wallframework.nucleation.bounce import find_bounce
 from wallframework.phases.pair import PhasePair
@@ -67,7 +68,7 @@ def expansion_warnings(false: Phase, true: Phase, temperature: float) -> list[st
     ]
 
 
-def history_warnings(steps: Sequence[Step]) -> list[str]:
+def history_warnings(landscape: Landscape, steps: Sequence[Step]) -> list[str]:
     notes = [
         f"At T = {step.temperature:.6g} the fields jump where a scalar's m² passes through zero. "
         "That is an artefact of the one-loop real part, and is not counted as a transition."
@@ -78,6 +79,13 @@ def history_warnings(steps: Sequence[Step]) -> list[str]:
         notes.append(
             f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose "
             "reheating is neglected."
+        )
+    elif not landscape.restored:
+        start = landscape.hottest
+        notes.append(
+            "Heating does not restore the symmetry: the history starts at "
+            f"{landscape.potential.describe(start.fields[:, 0], start.temperature[0])}. If this "
+            "is not the step that you want, run_all gives the later ones."
         )
     return notes
 

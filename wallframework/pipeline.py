@@ -146,7 +146,10 @@ class WallVelocityPipeline:
             WallVelocityResult, model=atlas.potential.model, history=tuple(steps), finder=finder
         )
         method = atlas.potential.choices() | {"nucleation_finder": described(finder)}
-        warnings = [*atlas.landscape.warnings, *diagnostics.history_warnings(steps)]
+        warnings = [
+            *atlas.landscape.warnings,
+            *diagnostics.history_warnings(atlas.landscape, steps),
+        ]
         if step is None or step.kind != "nucleation":
             pair = step.pair if step else None
             verdict, reason = outcome.without_bubbles(atlas, steps)

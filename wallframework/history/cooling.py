@@ -67,7 +67,8 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
         rivals = [rival for rival in rivals if rival not in sheets]
         step = leave(atlas, phase, rivals, top, finder, handover.t_max if handover else 0.0)
         if step and step.kind == "nucleation":
-            yield step
+            if step.temperature < atlas.hottest:  # else the plasma was in the deeper phase already
+                yield step
             phase, top, missed = step.true, step.temperature, None
             continue
         if step and step.pair and missed and missed.pair and not step.pair.critical_temperature:
@@ -85,9 +86,17 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
             return
         last = at_the_end(atlas, phase, coldest)
         if last.is_first_order:
-            last, missed = attrs.evolve(last, pair=step.pair if step else None), None
+            if last.true not in rivals:  # the survey missed the phase that the fields fall into
+                step = leave(atlas, phase, [last.true], top, finder) or step
+            if step is None:
+                raise NumericalError(
+                    "phases",
+                    f"the fields jump from {phase} to {last.true}, but no temperature was found "
+                    "at which both exist. Is the potential smooth there?",
+                )
+            last, missed = step if step.nucleation else attrs.evolve(last, pair=step.pair), None
         yield last
-        phase, top = last.true, phase.t_min
+        phase, top = last.true, last.temperature
     raise NumericalError(
         "phases", f"the cooling history has over {MOST_STEPS} steps, down to T = {top:.6g}."
     )

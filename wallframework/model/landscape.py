@@ -8,14 +8,14 @@ import numpy as np
 from wallframework.errors import ModelError, UnboundedError
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
-from wallframework.model.minima import Minima, descend, distinct, require_isolated
+from wallframework.model.heating import heat
+from wallframework.model.minima import Minima, require_isolated
 from wallframework.model.on_shell import on_shell
 from wallframework.model.one_loop import OneLoopPotential
 from wallframework.model.potential import EffectivePotential, SampledPotential, Scales
 from wallframework.model.vacua import LARGE_LOGARITHM, SAME, at_least, find_vacua, is_tree
 from wallframework.numerics import EPSILON, Array, length
 
-_HOT = 8.0  # field scales; symmetries are restored at about one
 _COLDEST = 1e-4  # of depth^(1/4); below it T⁴ is lost in the rounding of the vacuum energy
 
 
@@ -28,6 +28,7 @@ class Landscape:
     hottest: Minima  # the one point at which the cooling history starts
     coldest: float
     warnings: tuple[str, ...] = ()
+    restored: bool = True  # whether heating brings the fields to rest
 
     @property
     def vacuum_energy(self) -> float:
@@ -67,8 +68,9 @@ def _calibrate(
         potential, vacua, least, warnings = found
         tried, known = potential.scales.field, vacua.fields
         # A tree potential has no hot minimum, but the copies of its vacuum surround that point.
-        hottest = vacua if is_tree(potential) else _find_hottest(potential, vacua)
-        potential = at_least(_rescaled(potential, hottest.fields.mean(axis=1), vacua), *least)
+        hottest, restored = (vacua, True) if is_tree(potential) else heat(potential, vacua)
+        centre = (hottest if restored else vacua).fields.mean(axis=1)
+        potential = at_least(_rescaled(potential, centre, vacua), *least)
         about = potential.scales.field
         if 0.1 < about / tried < 10:
             break
@@ -80,7 +82,7 @@ def _calibrate(
     ):
         require_isolated(potential, vacua)
     coldest = span[0] if span else _COLDEST * min(scales.depth**0.25, scales.field)
-    return Landscape(potential, vacua, hottest, coldest, warnings)
+    return Landscape(potential, vacua, hottest, coldest, warnings, restored)
 
 
 def _one_loop(tree: EffectivePotential) -> Landscape | None:
@@ -127,38 +129,6 @@ def _radiative(tree: EffectivePotential) -> Landscape | None:
 
 def _spread(centre: Array, vacua: Minima) -> float:
     return float(length(vacua.fields - centre[:, None]).max())
-
-
-def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
-    """The deepest minimum at a temperature so high that it is the only one, if there is such."""
-    scales, span = potential.scales, potential.model.temperature_range
-    seeds = np.column_stack([vacua.fields, scales.centre])
-    start = _HOT * max(scales.field, scales.depth**0.25)
-    first, lone = None, []
-    for temperature in [span[1]] if span else start * 10.0 ** np.arange(4):
-        minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)
-        if not bounded.any():
-            break
-        minima = distinct(minima.take(bounded), 10 * SAME * scales.field)
-        first = first or minima.take([0])
-        if len(minima.value) == 1:
-            if not _still_cold(minima, vacua, scales.field):
-                return minima
-            lone.append(minima)
-    if first is None:
-        raise ModelError(
-            f"The potential is unbounded below at T = {temperature:.6g}. If the model is not "
-            "meant for such temperatures, set temperature_range on it."
-        )
-    # Noise can pass for a drift, so take the coolest minimum that heating has left in place.
-    settled = (m for m in lone if _spread(m.fields[:, 0], lone[-1]) < 10 * SAME * scales.field)
-    return next(settled, first)
-
-
-def _still_cold(minimum: Minima, vacua: Minima, scale: float) -> bool:
-    """Whether it leaves its vacuum like T² or faster, as it does below a weakly coupled T_c."""
-    shift = length(vacua.fields - minimum.fields).min()
-    return bool(minimum.temperature[0] * length(minimum.drift)[0] > 1.5 * shift + 1e-6 * scale)
 
 
 def _rescaled(potential: EffectivePotential, centre: Array, vacua: Minima) -> EffectivePotential:

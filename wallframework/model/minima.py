@@ -101,8 +101,20 @@ def descend(
 
 def require_isolated(potential: EffectivePotential, minimum: Minima) -> None:
     """Refuse a vacuum that is one of a continuum, which has no definite path to it."""
-    scales = potential.scales
-    if len(minimum.fields) > 1 and minimum.curvatures[0, 0] < 1e-5 * scales.depth / scales.field**2:
+    scales, vacuum = potential.scales, minimum.take([0])
+    soft = 1e-5 * scales.depth / scales.field**2
+    if len(vacuum.fields) == 1 or vacuum.curvatures[0, 0] > soft:
+        return
+    # A light field is as soft, but the floor of its valley rises.
+    point = vacuum.fields + 0.01 * scales.field * vacuum.soft_direction
+    hessian = potential.derivatives(vacuum.fields, vacuum.temperature).hessian[:-1, :-1, 0]
+    curvatures, basis = np.linalg.eigh(hessian)
+    across = basis[:, curvatures > soft]
+    for _ in range(8):
+        local = potential.derivatives(point, vacuum.temperature)
+        stiffness = across.T @ local.hessian[:-1, :-1, 0] @ across
+        point = point - across @ np.linalg.solve(stiffness, across.T @ local.gradient[:-1])
+    if local.value - vacuum.value < 1e3 * scales.noise(scales.field, vacuum.temperature):
         raise ModelError(
             f"The potential is flat in one direction at {potential.describe(minimum.fields[:, 0])}"
             ". If a continuous symmetry relates the fields, keep only the radial one as a field "

@@ -29,7 +29,7 @@ class Derivatives(NamedTuple):
 class Scales:
     """The potential's own sizes, of which every step and tolerance is a fraction."""
 
-    centre: Array  # the minimum at high temperature
+    centre: Array  # the minimum at high temperature, or the middle of the vacua if it runs off
     field: float  # how far from it the vacua lie
     depth: float  # how far below it
     offset: float = 0.0  # |V| at the centre, which costs digits

@@ -86,7 +86,9 @@ class Atlas:
         # The step is a jump if the new minimum was there already, apart from the old one.
         before = end.temperature * (1 - side * 10 * END_PRECISION)
         earlier = descend(self.potential, landing.fields, before, 0.01)[0]
-        return landing, bool(length(earlier.fields - phase.interpolate(before))[0] < small)
+        own = phase.minima(before)
+        near = length(earlier.fields - own.fields) < small
+        return landing, bool((near | same_state(self.potential, earlier, own))[0])
 
     def rival_minima(self, here: Minima) -> list[Minima]:
         """The other minima at the temperature of ``here``, deepest first, without copies."""

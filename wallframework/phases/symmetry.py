@@ -35,19 +35,19 @@ def nearest_copy(
 def nearest_images(landscape: Landscape, found: Minima, origins: Array, usable: Array) -> Minima:
     """Each usable minimum, or its mirror image if that is a copy and is nearer to its origin.
 
-    A search may meet only the far copy of a minimum. The mirrors that are tried go through the hot
-    minimum and along its principal axes, since a symmetry must leave both in place.
+    A search may meet only the far copy of a minimum. The mirrors that are tried go through the
+    centre and along the principal axes of the hot V there, since a symmetry must keep both.
     """
     potential, hot = landscape.potential, landscape.hottest
-    size = len(hot.fields)
+    centre = potential.scales.centre[:, None]
+    size = len(centre)
     axes = np.ones((1, 1))
     if size > 1:
-        axes = eigen(potential.derivatives(hot.fields, hot.temperature).hessian[:-1, :-1])[1][
-            ..., 0
-        ]
+        hessian = potential.derivatives(centre, hot.temperature).hessian
+        axes = eigen(hessian[:-1, :-1])[1][..., 0]
     signs = np.array(list(itertools.product((1, -1), repeat=size))[:_MOST_MIRRORS])
     mirrors = (axes * signs[:, None]) @ axes.T
-    images = (hot.fields + mirrors @ (found.fields - hot.fields)).transpose(1, 0, 2)
+    images = (centre + mirrors @ (found.fields - centre)).transpose(1, 0, 2)
     distance = length(images - origins[:, None])
     mirror, index = np.nonzero((distance < 0.99 * distance[0]) & usable)
     if not index.size:
