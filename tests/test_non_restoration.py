@@ -80,3 +80,14 @@ def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
 
     found = FAST.run(potential_model(potential, light_dof=100.0, temperature_range=(50, 2000)))
     assert found.critical_temperature == approx(np.sqrt(3e3 / 0.15), rel=1e-6)
+
+
+def test_a_given_t_n_finds_a_true_phase_that_lies_far_outside_of_its_vacuum():
+    def potential(fields, t):
+        (phi,) = fields
+        cubic = 13.76 * phi**3 + 0.1235 * t * np.abs(phi) ** 3
+        return -2.26 * t**2 * phi + (502 + 0.0883 * t**2) * phi**2 - cubic + 0.1056 * phi**4
+
+    model = potential_model(potential, light_dof=100.0)
+    whole = FAST.run(model)
+    assert FAST.run(model, whole.nucleation_temperature).alpha == approx(whole.alpha, rel=1e-6)

@@ -83,7 +83,15 @@ def _rivals_at(atlas: Atlas, phase: Phase, temperature: float) -> tuple[list[Min
         for r in rivals[count:]
         if not are_sheets(atlas.potential, here.fields[:, 0], r.fields[:, 0], temperature)
     ]
-    return rivals[:count], others
+    return rivals[:count] or _traced_from_afar(atlas, here), others
+
+
+def _traced_from_afar(atlas: Atlas, here: Minima) -> list[Minima]:
+    """Deeper minima that the search at one temperature misses, but that at others leads to."""
+    phase = atlas.phase_through(here, atlas.landscape.coldest)
+    rivals = [r for r in atlas.rivals(phase, phase.t_max) if r.exists_at(here.temperature[0])]
+    minima = sorted((r.minima(here.temperature) for r in rivals), key=lambda m: m.value[0])
+    return [m for m in minima if m.value < here.value and not atlas.belongs_to(phase, m)[0]]
 
 
 def _leads_on(atlas: Atlas, phase: Phase, temperature: float) -> bool:

@@ -119,10 +119,14 @@ class FastFinder(NucleationFinder):
             if not here.slope < 0:
                 break
             temperature = min(max(here.crossing, low), high)
+        problem = (
+            "only grazes the criterion, so T_n is not defined to any accuracy"
+            if abs(here.g - 1) < 10 * _TOLERANCE
+            else "jumps past the criterion, as it does where two paths through field space compete"
+        )
         raise NumericalError(
             "nucleation",
-            f"S3/T = {action / temperature:.6g} only grazes the criterion near T = "
-            f"{temperature:.9g}, so T_n is not defined to any accuracy. Pass "
+            f"near T = {temperature:.9g}, S3/T = {action / temperature:.6g} {problem}. Pass "
             "nucleation_temperature yourself.",
         )
 
