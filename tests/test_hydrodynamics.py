@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.integrate import simpson, solve_ivp
 from scipy.optimize import brentq
 
-from support import DEFAULT, YUKAWA, result_of
+from support import DEFAULT, FAST, YUKAWA, result_of
 from wallframework import (
     EquationOfState,
     InputError,
@@ -16,6 +16,7 @@ from wallframework import (
     WallVelocityPipeline,
     load_model,
 )
+from wallframework.numerics.runge_kutta import integrate_until
 
 
 def template(alpha, psi, **speeds):
@@ -208,3 +209,20 @@ def test_bad_equations_of_state():
         DEFAULT.run(EquationOfState.from_functions(lambda t: -1.0, lambda t: t**4), 1.0)
     with pytest.raises(InputError, match="six or more rows"):
         EquationOfState.from_tables(([1, 2], [1, 2]), ([1, 2], [1, 2]))
+
+
+def test_weak_shocks_where_the_sound_speed_changes_fast():
+    """The false phase ends just above T_n. The pressure must be smooth in v_w all the same."""
+    model = load_model("z2-singlet", m_s=102.0, lambda_hs=0.61259355, lambda_s=1.36897339)
+    result = FAST.run_all(model)[1]
+    assert result.wall_velocity == approx(0.191125, rel=1e-5)
+    curve = result.pressure_curve(np.linspace(0.3, 0.48, 37))
+    assert (np.diff(curve.pressure, 2) < 0).all()
+
+
+def test_an_event_that_jumps_is_located_inside_its_step():
+    def event(t, x, y):
+        return 0.008 if t < -0.29 else -0.001 - 0.04 * (t + 0.29)
+
+    found = integrate_until(lambda *_: (1.0, 0.0), (0.0, 0.0, 0.0), -1.0, event, lambda *_: 0.0)
+    assert found == approx((-0.29, -0.29, 0.0))

@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework.errors import InputError, NoWallError
+from wallframework.errors import InputError, NoWallError, stage
 from wallframework.history import Step, whole_ranges
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
@@ -123,16 +123,19 @@ class WallVelocityResult:
     def true_phase(self) -> Phase | None:
         return self._step.true if self._step else None
 
+    @stage("matching")
     def wall_at(self, velocity: float | None = None) -> MatchedWall:
         """The matched wall at any v_w, by default at `wall_velocity`."""
         return self._located(velocity)[1]
 
+    @stage("pressure curve")
     def pressure_curve(self, velocities: int | Iterable[float] = 200) -> PressureCurve:
         """The net pressure at the given v_w, or at this many between 0 and 1."""
         if isinstance(velocities, numbers.Integral):
             velocities = (np.arange(int(velocities)) + 0.5) / max(int(velocities), 1)
         return pressure_curve(self._require_walls(), _as_velocities(velocities))
 
+    @stage("pseudopotential")
     def pseudopotential(
         self, velocity: float | None = None, points: int = 129
     ) -> PseudopotentialProfile:
@@ -142,6 +145,7 @@ class WallVelocityResult:
         walls, wall = self._located(velocity)
         return walls.method.profiles(walls.transition, walls.hydro, [wall], points)[0]
 
+    @stage("fluid profile")
     def fluid_profile(self, velocity: float | None = None) -> FluidProfile:
         """v(ξ), T(ξ), ω(ξ), κ and K at any v_w, by default at `wall_velocity`."""
         walls, wall = self._located(velocity)
@@ -155,6 +159,7 @@ class WallVelocityResult:
             raise NoWallError(f"There is no stable wall, smooth or not. {self.reason}")
         return solve_exact_wall(walls.sheet_of(start), start)
 
+    @stage("validity")
     def validity(self, solution: Solution | None = None) -> Validity:
         """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
         wall = solution or self.wall_at()

@@ -20,7 +20,7 @@ from wallframework.phases.fluid import Fluid
 
 _TOLERANCE = 2e-7  # per step, on the error estimate, which is an order behind the solution
 _FADED = 9.0  # e-folds of η after which a wave is a sound wave, to a relative e^(−18)
-_WEAK = 1e-4  # ΔT/T under which Δp/Δe loses more to rounding than the trapezoid rule does
+_WEAK = 1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more near an end
 
 
 class WavePoint(NamedTuple):

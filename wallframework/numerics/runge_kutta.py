@@ -51,21 +51,22 @@ def _locate(
     slopes: Slopes, event: Callable[..., float], near: Point, below: float, far: Point, above: float
 ) -> Point:
     """The zero of ``event`` inside one step, by secants in exp(t), in which it is nearly linear."""
-    start, span, lowest = near, above - below, far[0]
-    for _ in range(30):
-        share = below / (below - above)
-        if abs(below * above) < 1e-7 * span * span:  # the error of a last interpolation
-            break
+    start, span, (low, high) = near, above - below, (far[0], near[0])
+    for count in range(50):
+        share = below / (below - above) if above != below else math.nan
         scale = 1 + share * math.expm1(far[0] - near[0])
-        target = min(max(near[0] + math.log(max(scale, 1e-9)), lowest), start[0])
-        point = _advance(slopes, start, target - start[0])[0]
+        t = near[0] + math.log(scale) if scale > 0 else math.nan
+        inside = low <= t <= high
+        if inside and abs(below * above) < 1e-7 * span * span:  # the error of this interpolation
+            return t, near[1] + share * (far[1] - near[1]), near[2] + share * (far[2] - near[2])
+        # Secants can leave the bracket or stall, where the event has a kink or a jump.
+        t = t if inside and count < 8 else (low + high) / 2
+        point = _advance(slopes, start, t - start[0])[0]
         if abs(above) < abs(below):
             near, below = far, above
         far, above = point, event(*point)
-        if above == below:
-            return point
-    t = near[0] + math.log1p(share * math.expm1(far[0] - near[0]))
-    return t, near[1] + share * (far[1] - near[1]), near[2] + share * (far[2] - near[2])
+        low, high = (t, high) if above >= 0 else (low, t)
+    return far
 
 
 def _advance(slopes: Slopes, point: Point, h: float) -> tuple[Point, float, float]:
