@@ -20,6 +20,8 @@ from wallframework import (
     ModelError,
     NumericalError,
     Scalar,
+    StandardModelSector,
+    TreeScalars,
     Vector,
     WallVelocityPipeline,
     effective_potential,
@@ -231,3 +233,32 @@ def test_the_temperature_inside_a_wall_converges_across_kinks(y):
     isentropic = WallVelocityPipeline(pseudopotential="isentropic")
     expected = isentropic.run(model, result.nucleation_temperature).wall_velocity
     assert result.wall_velocity == approx(expected, rel=1e-2)
+
+
+@pytest.mark.parametrize("e", [4e-4, 4.5e-4])
+def test_a_jump_that_is_only_just_resolved_keeps_its_true_t_n(e):
+    """Δφ/T is below 0.02 at T_c and above it at the false phase's end."""
+    model = load_model("quartic", d=0.01, e=e, lam=0.05)
+    result = FAST.run(model)
+    assert result.critical_temperature == approx(100 / np.sqrt(1 - e**2 / (0.05 * 0.01)), rel=1e-8)
+    assert result.action_over_temperature([result.nucleation_temperature]) == approx(
+        [140], rel=1e-3
+    )
+
+
+def test_a_sheet_that_is_traced_onto_its_own_phase_is_no_transition():
+    sm = StandardModelSector()
+
+    def tree(fields):
+        h, s = fields
+        gap = h**2 - sm.vev**2
+        singlet = s**2 * (296.55**2 / 2 - 110.95 * s / 3 + 0.7528 * s**2 / 4)
+        return sm.tree_potential(h) + gap * s * (2.3734 * s / 4 - 98.04 / 2) + singlet
+
+    def species(fields):
+        h, s = fields
+        goldstones = sm.goldstones(h, extra_mass_squared=s * (2.3734 * s / 2 - 98.04))
+        return [TreeScalars(), goldstones, *sm.gauge_bosons(h), *sm.quarks(h)]
+
+    result = FAST.run(thermal_model(tree, species, 2, renormalisation="on-shell"))
+    assert [step.kind for step in result.history] == ["threshold"]

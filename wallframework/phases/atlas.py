@@ -122,7 +122,8 @@ class Atlas:
                     rivals.append(other)
                     left &= ~self.belongs_to(other, found)
             found, owner = found.take(left), owner[left]
-        return rivals
+        # Noise at one temperature can make the phase, or a copy of it, look like another.
+        return [rival for rival in rivals if not self.belongs_to(phase, rival.middle)[0]]
 
     def _heirs(self, rival: Phase, occupied: Phase, top: float) -> list[Phase]:
         """The phases that follow a rival which ends while it is the deeper one.

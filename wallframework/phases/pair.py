@@ -38,15 +38,19 @@ def favoured_ranges(false: Phase, true: Phase, vacuum_energy: float) -> list[Pha
     """Every range of T in which ``true`` is the deeper of the two, hottest first."""
     grid = np.union1d(false.nodes.temperature, true.nodes.temperature)
     grid = grid[false.exists_at(grid) & true.exists_at(grid)]
-    grid = grid[
-        length(false.interpolate(grid) - true.interpolate(grid)) > resolution(false.potential, grid)
-    ]
+    apart = length(false.interpolate(grid) - true.interpolate(grid)) / resolution(
+        false.potential, grid
+    )
+    # A jump that is just resolved at the false phase's end is smaller at T_c, which must be kept.
+    grid, apart = grid[apart > 0.3], apart[apart > 0.3]
     if len(grid) < 2:
         return []
     gain = _gain(false, true, grid)[0]
     edges = np.flatnonzero(np.diff(np.concatenate([[False], gain > 0, [False]])))
     pairs = []
     for first, after in zip(edges[::2], edges[1::2], strict=True):
+        if apart[first:after].max() <= 1:
+            continue
         low = grid[0] if first == 0 else _crossing(false, true, grid, gain, first)
         critical = None if after == len(grid) else _crossing(false, true, grid, gain, after)
         pairs.append(

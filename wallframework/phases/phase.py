@@ -101,6 +101,7 @@ def resolution(potential: EffectivePotential, temperature: Any) -> Any:
     """The least distance in field space at which two minima count as different phases.
 
     One-loop potentials have spurious jumps wherever a scalar's m² passes through zero. Those
-    with Δφ/T this small lie far inside the range where perturbation theory fails.
+    with Δφ/T this small lie far inside the range where perturbation theory fails. A jump of
+    a tenth of the field scale always counts, as a tree-level barrier can hold far above that scale.
     """
-    return 0.02 * np.minimum(potential.scales.field, temperature)
+    return np.minimum(0.1 * potential.scales.field, 0.02 * temperature)
