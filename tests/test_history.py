@@ -28,6 +28,7 @@ from wallframework import (
     find_phases,
     load_model,
 )
+from wallframework.phases.atlas import Atlas
 
 
 def test_a_phase_knows_where_it_ends():
@@ -262,3 +263,27 @@ def test_a_sheet_that_is_traced_onto_its_own_phase_is_no_transition():
 
     result = FAST.run(thermal_model(tree, species, 2, renormalisation="on-shell"))
     assert [step.kind for step in result.history] == ["threshold"]
+
+
+def test_a_short_mixed_phase_is_crossed_continuously():
+    """With λ_hs² just below 4 λ_h λ_s, there is no barrier between the two axes."""
+    model = load_model("z2-singlet-high-t", m_s=125.0, lambda_hs=0.7861, lambda_s=1.2032)
+    assert FAST.run(model).outcome == "no_first_order_transition"
+    assert {step.kind for step in FAST.cooling_history(model)} == {"continuous"}
+
+
+def test_a_phase_that_the_survey_misses_is_found_when_the_fields_fall_into_it(monkeypatch):
+    expected = result_of("quartic", e=0.03).nucleation_temperature
+    monkeypatch.setattr(Atlas, "rivals", lambda *_: [])
+    assert FAST.run(load_model("quartic", e=0.03)).nucleation_temperature == approx(expected, 1e-5)
+
+
+def test_a_given_t_n_finds_a_true_phase_that_lies_far_outside_of_its_vacuum():
+    def potential(fields, t):
+        (phi,) = fields
+        cubic = 13.76 * phi**3 + 0.1235 * t * np.abs(phi) ** 3
+        return -2.26 * t**2 * phi + (502 + 0.0883 * t**2) * phi**2 - cubic + 0.1056 * phi**4
+
+    model = potential_model(potential, light_dof=100.0)
+    whole = FAST.run(model)
+    assert FAST.run(model, whole.nucleation_temperature).alpha == approx(whole.alpha, rel=1e-6)

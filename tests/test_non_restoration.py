@@ -1,13 +1,12 @@
-"""Models whose symmetry heating does not restore, and steps that are easily mistaken."""
+"""Models whose symmetry heating does not restore."""
 
 import numpy as np
 import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import FAST, potential_model, quartic, result_of
+from support import FAST, potential_model, quartic
 from wallframework import load_model
-from wallframework.phases.atlas import Atlas
 
 
 def with_spectator(thermal, lam, mass_squared, portal=0.0, seed=0):
@@ -59,18 +58,6 @@ def test_a_symmetry_that_cooling_restores(thermal, lam, cubic, sign):
     assert found.nucleation_temperature < expected
 
 
-def test_a_short_mixed_phase_makes_two_continuous_steps():
-    """With λ_hs² just below 4 λ_h λ_s, there is no barrier between the two axes."""
-    model = load_model("z2-singlet-high-t", m_s=125.0, lambda_hs=0.7861, lambda_s=1.2032)
-    assert FAST.run(model).outcome == "no_first_order_transition"
-
-
-def test_a_phase_that_the_survey_misses_is_found_when_the_fields_fall_into_it(monkeypatch):
-    expected = result_of("quartic", e=0.03).nucleation_temperature
-    monkeypatch.setattr(Atlas, "rivals", lambda *_: [])
-    assert FAST.run(load_model("quartic", e=0.03)).nucleation_temperature == approx(expected, 1e-5)
-
-
 def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
     """A well at φ = 3T, deeper than the origin above T_c, that no descent from the origin meets."""
 
@@ -80,14 +67,3 @@ def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
 
     found = FAST.run(potential_model(potential, light_dof=100.0, temperature_range=(50, 2000)))
     assert found.critical_temperature == approx(np.sqrt(3e3 / 0.15), rel=1e-6)
-
-
-def test_a_given_t_n_finds_a_true_phase_that_lies_far_outside_of_its_vacuum():
-    def potential(fields, t):
-        (phi,) = fields
-        cubic = 13.76 * phi**3 + 0.1235 * t * np.abs(phi) ** 3
-        return -2.26 * t**2 * phi + (502 + 0.0883 * t**2) * phi**2 - cubic + 0.1056 * phi**4
-
-    model = potential_model(potential, light_dof=100.0)
-    whole = FAST.run(model)
-    assert FAST.run(model, whole.nucleation_temperature).alpha == approx(whole.alpha, rel=1e-6)

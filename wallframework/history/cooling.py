@@ -88,18 +88,23 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
         if last.is_first_order:
             if last.true not in rivals:  # the survey missed the phase that the fields fall into
                 step = leave(atlas, phase, [last.true], top, finder) or step
-            if step is None:
-                raise NumericalError(
-                    "phases",
-                    f"the fields jump from {phase} to {last.true}, but no temperature was found "
-                    "at which both exist. Is the potential smooth there?",
-                )
-            last, missed = step if step.nucleation else attrs.evolve(last, pair=step.pair), None
+            last, missed = _checked_fall(last, step), None
         yield last
         phase, top = last.true, last.temperature
     raise NumericalError(
         "phases", f"the cooling history has over {MOST_STEPS} steps, down to T = {top:.6g}."
     )
+
+
+def _checked_fall(fall: Step, search: Step | None) -> Step:
+    """A jump at a phase's end counts as stalled only if bubbles were looked for, and none came."""
+    if search is None:
+        raise NumericalError(
+            "phases",
+            f"the fields jump from {fall.false} to {fall.true}, but no temperature was found "
+            "at which both exist. Is the potential smooth there?",
+        )
+    return search if search.nucleation else attrs.evolve(fall, pair=search.pair)
 
 
 def _is_sheet_of(phase: Phase, other: Phase) -> bool:

@@ -10,6 +10,7 @@ from wallframework.model.vacua import SAME
 from wallframework.numerics import length
 
 _HOT = 8.0  # field scales; symmetries are restored at about one
+_IN_PLACE = 10 * SAME  # field scales within which a hot minimum has not moved
 
 
 def heat(potential: EffectivePotential, vacua: Minima) -> tuple[Minima, bool]:
@@ -23,9 +24,7 @@ def heat(potential: EffectivePotential, vacua: Minima) -> tuple[Minima, bool]:
     seeds = np.hstack([hottest.fields, shell])
     minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], hottest.temperature[0]))
     value = np.where(bounded, minima.value, np.inf)
-    tied = value <= value.min() + 1e-10 * abs(value.min())
-    # Between copies, prefer positive fields, as people write them.
-    return minima.take([int(np.where(tied, minima.fields.sum(axis=0), -np.inf).argmax())]), False
+    return minima.most_positive(value <= value.min() + 1e-10 * abs(value.min())), False
 
 
 def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
@@ -38,7 +37,7 @@ def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
         minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)
         if not bounded.any():
             break
-        minima = distinct(minima.take(bounded), 10 * SAME * scales.field)
+        minima = distinct(minima.take(bounded), _IN_PLACE * scales.field)
         deepest = minima.take([0])
         first = first or deepest
         if _grows_like_t(deepest, vacua, scales.field):
@@ -53,14 +52,14 @@ def _find_hottest(potential: EffectivePotential, vacua: Minima) -> Minima:
             "meant for such temperatures, set temperature_range on it."
         )
     # Noise can pass for a drift, so take the coolest minimum that heating has left in place.
-    near = 10 * SAME * scales.field
+    near = _IN_PLACE * scales.field
     return next((m for m in lone if length(m.fields - lone[-1].fields)[0] < near), first)
 
 
 def _runs_off(potential: EffectivePotential, hottest: Minima, vacua: Minima) -> bool:
     """Whether the hot minimum moves outwards for ever, as under a negative thermal mass."""
     scale = potential.scales.field
-    if _speed(hottest) < 10 * SAME * scale:
+    if _speed(hottest) < _IN_PLACE * scale:
         return False
     if _grows_like_t(hottest, vacua, scale):
         return True

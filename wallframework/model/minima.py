@@ -28,6 +28,10 @@ class Minima(NamedTuple):
     def take(self, index: Array | slice | list[int]) -> "Minima":
         return Minima(*(part[..., index] for part in self))
 
+    def most_positive(self, among: Array) -> "Minima":
+        """Of several equally good copies, the one with positive fields, as people write them."""
+        return self.take([int(np.where(among, self.fields.sum(axis=0), -np.inf).argmax())])
+
     @staticmethod
     def join(*parts: "Minima") -> "Minima":
         return Minima(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))

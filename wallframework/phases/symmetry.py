@@ -27,9 +27,7 @@ def nearest_copy(
     one = found.take([index])
     copies = same_state(potential, found, one) & (found.temperature == one.temperature)
     distance = np.where(copies, length(found.fields - origin), np.inf)
-    # Between equally near copies, prefer positive fields, as people write them.
-    tied = distance <= distance.min() * (1 + tie)
-    return found.take([int(np.where(tied, found.fields.sum(axis=0), -np.inf).argmax())])
+    return found.most_positive(distance <= distance.min() * (1 + tie))
 
 
 def nearest_images(landscape: Landscape, found: Minima, origins: Array, usable: Array) -> Minima:
