@@ -67,3 +67,5 @@ def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
 
     found = FAST.run(potential_model(potential, light_dof=100.0, temperature_range=(50, 2000)))
     assert found.critical_temperature == approx(np.sqrt(3e3 / 0.15), rel=1e-6)
+    given = FAST.run(found.model, found.nucleation_temperature)
+    assert given.wall_velocity == approx(found.wall_velocity, rel=1e-6)

@@ -63,7 +63,7 @@ def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
         rivals = atlas.rivals(phase, top)
         sheets = [rival for rival in rivals if _is_sheet_of(phase, rival)]
         # The barrier between sheets is not real, so the plasma takes the deeper one at once.
-        handover = next(iter(_open_pairs(atlas, phase, sheets, top)), None)
+        handover = next(iter(open_pairs(atlas, phase, sheets, top)), None)
         rivals = [rival for rival in rivals if rival not in sheets]
         step = leave(atlas, phase, rivals, top, finder, handover.t_max if handover else 0.0)
         if step and step.kind == "nucleation":
@@ -114,7 +114,7 @@ def _is_sheet_of(phase: Phase, other: Phase) -> bool:
     )
 
 
-def _open_pairs(
+def open_pairs(
     atlas: Atlas, phase: Phase, rivals: Sequence[Phase], top: float, bottom: float = 0.0
 ) -> list[PhasePair]:
     """The ranges between two temperatures in which a rival is the deeper phase, hottest first."""
@@ -135,7 +135,7 @@ def leave(
     bottom: float = 0.0,
 ) -> Step | None:
     """The hottest nucleation out of a phase in a range of T; None if no rival is ever deeper."""
-    pairs = _open_pairs(atlas, phase, rivals, top, bottom)
+    pairs = open_pairs(atlas, phase, rivals, top, bottom)
     best: tuple[Nucleation, PhasePair] | None = None
     for pair in pairs:
         # Only a nucleation hotter than the best so far matters.

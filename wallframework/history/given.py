@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from wallframework.errors import InputError
-from wallframework.history.cooling import MOST_STEPS, Step, at_the_end, cool
+from wallframework.history.cooling import MOST_STEPS, Step, at_the_end, cool, open_pairs
 from wallframework.model.minima import Minima, descend
 from wallframework.nucleation.finder import NucleationFinder
 from wallframework.numerics import length
@@ -31,9 +31,14 @@ def phases_at(atlas: Atlas, temperature: float, finder: NucleationFinder) -> lis
     if phase.exists_at(temperature):
         deeper, others = _rivals_at(atlas, phase, temperature)
         here = phase.interpolate(np.array(temperature))
-        if len(deeper) < 2 and not any(
-            are_sheets(atlas.potential, here, r.fields[:, 0], temperature) for r in deeper
-        ):
+        if deeper:
+            plain = len(deeper) == 1 and not are_sheets(
+                atlas.potential, here, deeper[0].fields[:, 0], temperature
+            )
+        else:  # a rival that was the deeper phase when hotter may be the one that is occupied
+            rivals = [atlas.phase_through(r, COLDEST_FLUID * temperature) for r in others]
+            plain = not open_pairs(atlas, phase, rivals, atlas.hottest, temperature)
+        if plain:
             return [*steps, _given_step(atlas, phase, (deeper or others)[:1], temperature)]
     return _phases_by_bounces(atlas, temperature, finder)
 
