@@ -1,14 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
+PIP_FLAGS ?=
 BIN = $(VENV)/bin
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+QUICK = reference_values potential nucleation hydrodynamics strategies_and_results tables
 
-.PHONY: run test lint bench sweep figures
+.PHONY: run test test-quick lint bench sweep figures
 
 run: $(VENV)/has-plot
 	$(BIN)/wallframework run sm-singlets n_singlets=4 lambda_hs=0.85
 
 test: $(VENV)/has-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(PYTEST)
+
+test-quick: $(VENV)/has-test
+	$(PYTEST) $(QUICK:%=tests/test_%.py)
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .
@@ -30,5 +36,5 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) --editable ".[$*]"
 	@touch $@

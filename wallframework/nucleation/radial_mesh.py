@@ -5,6 +5,7 @@ import math
 
 import attrs
 import numpy as np
+import scipy
 from numpy.polynomial import legendre
 
 from wallframework.numerics import Array
@@ -16,7 +17,7 @@ _DEGREE = 5
 def _element() -> tuple[Array, Array, Array, Array]:
     """Gauss-Lobatto nodes and weights on [0, 1], and maps from values to slopes and to a series."""
     basis = legendre.Legendre.basis(_DEGREE)
-    nodes = np.concatenate([[-1.0], basis.deriv().roots(), [1.0]])
+    nodes = np.concatenate([[-1.0], scipy.special.roots_jacobi(_DEGREE - 1, 1, 1)[0], [1.0]])
     weights = 1 / (_DEGREE * (_DEGREE + 1) * basis(nodes) ** 2)
     nodes = (nodes + 1) / 2
     to_series = np.linalg.inv(np.vander(nodes, increasing=True))

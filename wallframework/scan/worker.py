@@ -109,7 +109,7 @@ def serve() -> None:
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
     threading.Thread(target=_outlive_no_parent, args=(os.getppid(),), daemon=True).start()
-    with contextlib.suppress(EOFError, BrokenPipeError):
+    with contextlib.suppress(EOFError, BrokenPipeError), requests, replies:
         payload, time_limit = pickle.load(requests)
         # This watchdog is a C thread, so it also ends a point that hangs in compiled code.
         faulthandler.dump_traceback_later(_START_LIMIT, exit=True, file=nowhere)
