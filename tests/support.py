@@ -5,6 +5,7 @@ import functools
 import io
 
 import numpy as np
+import pytest
 
 from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model
 from wallframework.cli import main
@@ -64,3 +65,20 @@ def command(*words):
         except SystemExit as stop:
             code = stop.code
     return code, out.getvalue(), err.getvalue()
+
+
+QUARTIC_T_C = 100 / np.sqrt(0.91)
+needs_long_doubles = pytest.mark.skipif(
+    np.finfo(np.longdouble).eps > 1e-18, reason="this platform has no extended precision"
+)
+
+
+def same_transition(result, expected, rel=1e-5):
+    names = ("critical_temperature", "nucleation_temperature", "exact_wall_velocity")
+    found, wanted = ([getattr(r, name) or 0.0 for name in names] for r in (result, expected))
+    assert result.outcome == expected.outcome, (result, expected)
+    assert found == pytest.approx(wanted, rel=rel), (found, wanted)
+
+
+def mentions(result, words):
+    return any(words in warning for warning in result.warnings)

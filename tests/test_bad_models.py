@@ -17,8 +17,8 @@ from wallframework import (
     available_models,
     load_model,
 )
-from wallframework.checks import check_model
 from wallframework.testing import ModelContract
+from wallframework.testing.checks import check_model
 
 
 def with_species(species, **settings):
@@ -27,13 +27,13 @@ def with_species(species, **settings):
 
 REFUSED = {
     r"species 'A' is NaN at x = .*, T = ": with_species(
-        lambda x: [Vector("A", np.sqrt(x[0] - 50) ** 4)]
+        lambda x: [Vector("A", np.sqrt(x[0] - 50) ** 4 + x[0] ** 2)]
     ),
     r"species 'A' has shape .* x = .*, T = ": with_species(
         lambda x: [Vector("A", np.stack([x[0], x[0]]))]
     ),
     r"potential is NaN at x = .*, T = ": potential_model(
-        lambda x, t: quartic(x[0], t) + np.sqrt(t - 102)
+        lambda x, t: quartic(x[0], t) + np.sqrt(np.hypot(x[0] - 130, 10 * (t - 104)) - 30)
     ),
     "tree potential is NaN": thermal_model(lambda x: np.nan * x[0]),
     "tree potential is unbounded below": thermal_model(lambda x: -mexican_hat(x)),
@@ -56,7 +56,7 @@ REFUSED = {
     "Known: none, parwani, arnold-espinosa": with_species(lambda x: [], daisy="yes"),
     "field_names must be a tuple": with_species(lambda x: [], field_names="phi"),
     "must return a list": with_species(lambda x: None),
-    "continuous symmetry": thermal_model(lambda x: (x[0] ** 2 + x[1] ** 2 - 1e4) ** 2, n_fields=2),
+    "flat along y": potential_model(lambda x, t: quartic(x[0], t), 2),
     "renormalisation_scale": thermal_model(lambda x: x[0] ** 4),
 }
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from support import command, result_of
 from wallframework import plots
-from wallframework.reproduce import reproduce
+from wallframework.paper.figures import reproduce
 
 TALKATIVE = """
 import dataclasses

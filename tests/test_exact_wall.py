@@ -1,11 +1,18 @@
-"""The field equation against the entropy condition, which it does not use."""
+"""The field equation against the entropy condition, which it does not impose."""
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from support import YUKAWA, result_of
-from wallframework import NoWallError, WallVelocityPipeline, effective_potential, load_model
+from support import FAST, YUKAWA, result_of, thermal_model
+from wallframework import (
+    Fermion,
+    NoWallError,
+    Scalar,
+    WallVelocityPipeline,
+    effective_potential,
+    load_model,
+)
 
 POINTS = [
     ("sm-singlets", 116.993, {"lambda_hs": 0.85}),
@@ -68,3 +75,23 @@ def test_says_so_where_there_is_no_smooth_wall():
     assert any("outcomes differ" in warning for warning in result.warnings)
     with pytest.raises(NoWallError, match="artefact"):
         result.exact_wall()
+
+
+@pytest.mark.parametrize(("lam", "y"), [(1.165, 0.712), (1.128, 0.825), (1.066, 1.005)])
+def test_a_weak_wall_that_crosses_the_kinks_of_resummed_scalars(lam, y):
+    debye = 2 * lam + y**2 / 6
+    model = thermal_model(
+        lambda x: lam * (x[0] ** 2 - 1e4) ** 2,
+        lambda x: [
+            Fermion("quark", (y * x[0]) ** 2, dof=4),
+            Scalar("sigma", 4 * lam * (3 * x[0] ** 2 - 1e4), debye=debye),
+            Scalar("pions", 4 * lam * (x[0] ** 2 - 1e4), dof=3, debye=debye),
+        ],
+        daisy="parwani",
+        renormalisation="on-shell",
+    )
+    result = FAST.run(model)
+    wall = result.exact_wall()
+    assert wall.velocity == approx(result.exact_wall_velocity, rel=1e-5)
+    boosted = wall.temperature / np.sqrt(1 - wall.fluid_velocity**2)
+    assert np.ptp(boosted) < 1e-3 * np.ptp(wall.temperature)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
 
 from support import (
     DEFAULT,
@@ -12,6 +13,7 @@ from support import (
     potential_model,
     quartic,
     result_of,
+    same_transition,
     thermal_model,
 )
 from wallframework import (
@@ -287,3 +289,30 @@ def test_a_given_t_n_finds_a_true_phase_that_lies_far_outside_of_its_vacuum():
     model = potential_model(potential, light_dof=100.0)
     whole = FAST.run(model)
     assert FAST.run(model, whole.nucleation_temperature).alpha == approx(whole.alpha, rel=1e-6)
+
+
+def test_the_fields_of_a_phase_through_a_fast_crossover():
+    def slope(phi, t):
+        return 1.1 * phi**3 - 6 * phi**2 + (0.5 * t * t - 3e4) * phi - t * t / 2
+
+    def potential(x, t):
+        phi = x[0]
+        return 1.1 * phi**4 / 4 - 2 * phi**3 + (0.5 * t * t - 3e4) * phi**2 / 2 - t * t * phi / 2
+
+    temperatures = np.geomspace(60, 600, 120).reshape(3, 40)
+    expected = np.vectorize(lambda t: brentq(slope, 0, 500, args=(t,)))(temperatures)
+    phase = find_phases(potential_model(potential, light_dof=100.0))[0]
+    assert phase.fields(temperatures)[0] == approx(expected, rel=1e-7)
+
+
+def test_the_sheets_of_a_phase_are_listed_as_one():
+    model = load_model("z2-singlet", daisy="none", renormalisation="msbar")
+    result = result_of("z2-singlet", daisy="none", renormalisation="msbar")
+    threshold = result.history[1].temperature
+    _, singlet, higgs, *_ = find_phases(model)
+    assert singlet.t_max > threshold > result.nucleation_temperature > singlet.t_min
+    for side, sheet in ((1.0001, result.history[1].false), (0.9999, result.history[1].true)):
+        assert singlet.fields(side * threshold) == approx(sheet.fields(side * threshold), abs=1e-4)
+    for t_n in (None, result.nucleation_temperature):
+        picked = DEFAULT.run(model, t_n, phases=(singlet, higgs))
+        same_transition(picked, result)

@@ -226,3 +226,14 @@ def test_an_event_that_jumps_is_located_inside_its_step():
 
     found = integrate_until(lambda *_: (1.0, 0.0), (0.0, 0.0, 0.0), -1.0, event, lambda *_: 0.0)
     assert found == approx((-0.29, -0.29, 0.0))
+
+
+def test_hybrids_that_end_below_the_false_phases_sound_speed():
+    """By separate matching, the pressure is outward on all three branches."""
+    fluid = EquationOfState.template(alpha=0.00474, psi=0.99, cs2_true=0.247)
+    assert DEFAULT.run(fluid, 1.0).outcome == "runaway"
+
+
+@pytest.mark.parametrize("alpha", [1e8, 1e15, 1e24])
+def test_walls_too_fast_for_a_float_to_tell_from_light(alpha):
+    assert DEFAULT.run(EquationOfState.template(alpha=alpha, psi=0.9), 1.0).outcome == "runaway"

@@ -5,8 +5,18 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import DEFAULT, FAST, mexican_hat, potential_model, quartic, thermal_model, z2
-from wallframework import NumericalError, Scalar, TreeScalars, Vector
+from support import (
+    DEFAULT,
+    FAST,
+    mexican_hat,
+    needs_long_doubles,
+    potential_model,
+    quartic,
+    same_transition,
+    thermal_model,
+    z2,
+)
+from wallframework import ModelError, Scalar, TreeScalars, Vector
 
 POTENTIALS = {1: lambda x, t: quartic(x[0], t), 2: z2}
 SEEDS = range(4)
@@ -112,14 +122,24 @@ def test_heavy_species_decouples():
     assert velocity(model(Scalar("heavy", 3000.0**2))) == approx(velocity(model()), rel=1e-5)
 
 
-def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
-    def model(constant):
-        return thermal_model(
-            lambda x: mexican_hat(x) + constant, lambda x: [Vector("A", (0.7 * x[0]) ** 2)]
-        )
+def raised_by(constant, kind=None):
+    return thermal_model(
+        lambda x: np.asarray(mexican_hat(x) + constant, kind),
+        lambda x: [Vector("A", (0.7 * x[0]) ** 2)],
+    )
 
-    plain, raised = FAST.run(model(0.0)), FAST.run(model(1e13))
+
+def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
+    plain, raised = FAST.run(raised_by(0.0)), FAST.run(raised_by(1e13, float))
     assert (raised.wall_velocity, raised.warnings) == (approx(plain.wall_velocity, rel=1e-5), ())
-    assert "rounding error" in FAST.run(model(1e16), plain.nucleation_temperature).warnings[0]
-    with pytest.raises(NumericalError, match="rounding error"):
-        FAST.run(model(1e16))
+    assert (
+        "rounding error"
+        in FAST.run(raised_by(1e16, float), plain.nucleation_temperature).warnings[0]
+    )
+    with pytest.raises(ModelError, match="rounding error"):
+        FAST.run(raised_by(1e19, float))
+
+
+@needs_long_doubles
+def test_long_doubles_hold_a_larger_constant():
+    same_transition(FAST.run(raised_by(1e16)), FAST.run(raised_by(0.0)))

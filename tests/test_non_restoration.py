@@ -69,3 +69,4 @@ def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
     assert found.critical_temperature == approx(np.sqrt(3e3 / 0.15), rel=1e-6)
     given = FAST.run(found.model, found.nucleation_temperature)
     assert given.wall_velocity == approx(found.wall_velocity, rel=1e-6)
+    assert FAST.run(found.model, 1.02 * found.critical_temperature).outcome == "no_expansion"

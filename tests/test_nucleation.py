@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, potential_model, result_of, thermal_model
+from support import DEFAULT, FAST, potential_model, quartic, result_of, thermal_model
 from wallframework import (
     CosmoTransitionsFinder,
     FastFinder,
@@ -122,7 +122,7 @@ def test_strong_supercooling_warns_about_the_criterion():
 
 
 def test_the_end_of_the_search_range_is_named():
-    result = FAST.run(conformal(0.45))
+    result = FAST.run(conformal(0.3))
     assert result.outcome == "no_nucleation"
     assert "still falling" in result.warnings[0]
 
@@ -157,3 +157,40 @@ def test_a_stricter_criterion_needs_more_supercooling():
     assert strict.action_over_temperature([strict.nucleation_temperature]) == approx(
         [100], rel=1e-4
     )
+
+
+def two_valleys(wider):
+    """A hill on the straight line parts two valleys, of which the ``wider`` side's is lower."""
+
+    def potential(x, t):
+        phi, side = x
+        hill = np.exp(-(((phi - 60) / 35) ** 2))
+        bend = 30 * hill
+        return (
+            quartic(phi, t)
+            + (side**2 - bend**2) ** 2
+            + 200 * side**2 * (1 - hill) ** 4
+            + 6e4 * hill**2 * wider(side)
+        )
+
+    return potential_model(potential, 2)
+
+
+def test_of_two_valleys_the_cheaper_is_taken():
+    """The straight line slopes down into the valley that is the higher one."""
+
+    def tilt(side):
+        return np.tanh(side / 15) ** 3 - 0.2 * np.tanh(side / 5) * np.exp(-((side / 10) ** 2))
+
+    result = FAST.run(two_valleys(tilt))
+    t_n, pair = result.nucleation_temperature, result.history[-1].pair
+    assert find_bounce(pair, t_n).fields[1].min() < -10
+    # Walling off the other valley changes nothing, and walling off this one costs action.
+    without_other, without_this = (
+        FAST.run(
+            two_valleys(lambda side, sign=sign: tilt(side) + np.maximum(sign * side / 10, 0) ** 4)
+        )
+        for sign in (1, -1)
+    )
+    assert t_n == approx(without_other.nucleation_temperature, rel=1e-5)
+    assert t_n > without_this.nucleation_temperature * 1.001

@@ -14,10 +14,9 @@ from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
 from wallframework.model.base import PotentialModel, ThermalModel
-from wallframework.model.landscape import effective_potential
 from wallframework.model.species import Fermion, Scalar, Species, TreeScalars, Vector
 from wallframework.model.standard_model import StandardModelSector
-from wallframework.model.thermal_functions import j_boson, j_fermion
+from wallframework.model.tabulated import TabulatedModel
 from wallframework.nucleation.criterion import HubbleCriterion, NucleationCriterion
 from wallframework.nucleation.finder import (
     CosmoTransitionsFinder,
@@ -25,11 +24,13 @@ from wallframework.nucleation.finder import (
     Nucleation,
     NucleationFinder,
 )
-from wallframework.outcome import Outcome
 from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.landscape import effective_potential
 from wallframework.pipeline import WallVelocityPipeline, find_phases
+from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
-from wallframework.results import WallVelocityResult
+from wallframework.results.outcome import Outcome
+from wallframework.results.result import WallVelocityResult
 from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle
@@ -76,6 +77,7 @@ __all__ = [
     "SelfSimilarHydro",
     "Species",
     "StandardModelSector",
+    "TabulatedModel",
     "ThermalModel",
     "ThreeBranchMatcher",
     "TreeScalars",

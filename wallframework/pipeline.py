@@ -1,28 +1,30 @@
 """From a model to its wall velocity."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
-from wallframework import diagnostics, history, outcome
+from wallframework import history
 from wallframework.errors import InputError, stage
 from wallframework.history import Step
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import require_positive
-from wallframework.model.landscape import survey_landscape
-from wallframework.nucleation.criterion import ActionCriterion
+from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder, NucleationFinder
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.landscape import survey_landscape
 from wallframework.phases.phase import Phase
 from wallframework.phases.traced_fluid import require_radiation
 from wallframework.phases.transition import Transition
 from wallframework.registry import resolve_strategy
-from wallframework.results import WallVelocityResult, described
+from wallframework.results import accuracy, diagnostics, outcome
+from wallframework.results import history_notes as notes
+from wallframework.results.plain import described
+from wallframework.results.result import WallVelocityResult
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
@@ -30,6 +32,22 @@ from wallframework.wall.pseudopotential import (
     Pseudopotential,
 )
 from wallframework.wall.solver import Walls
+
+_ROUNDING = 1e-14  # of the enthalpy: a driving pressure below it is none
+
+
+@attrs.frozen(eq=False)
+class _Findings:
+    """What is known of a point before its walls are."""
+
+    model: ThermalModel | EquationOfState
+    method: Mapping[str, Any]
+    steps: tuple[Step, ...]
+    critical_temperature: float | None
+    warnings: tuple[str, ...] = ()
+
+    def warning(self, *more: str) -> "_Findings":
+        return attrs.evolve(self, warnings=(*self.warnings, *more))
 
 
 def _finder(choice: NucleationFinder | str | None) -> NucleationFinder:
@@ -52,7 +70,7 @@ def _matcher(choice: ProfileMatcher | str | None) -> ProfileMatcher:
 
 @stage("phases")
 def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
-    """Every phase of the model, hottest first, with copies under a symmetry merged."""
+    """Every phase of the model, hottest first, with its copies and its sheets made one."""
     return tuple(history.all_phases(Atlas(survey_landscape(model))))
 
 
@@ -92,127 +110,120 @@ class WallVelocityPipeline:
                     "An equation of state needs a nucleation_temperature, and takes no phases."
                 )
             transition = Transition.of_fluids(model, t_n)
-            return WallVelocityResult(
-                model=model,
-                critical_temperature=transition.critical_temperature(),
-                **self._of_walls(transition, (), {}, []),
-            )
+            found = _Findings(model, {}, (), transition.critical_temperature())
+            return self._with_walls(found, transition, ())
         atlas = _plasma(model)
         if phases is not None:
-            return self._result(atlas, self._chosen_step(atlas, phases, t_n))
+            step = history.chosen_step(atlas, self.nucleation_finder, phases, t_n)
+            return self._result(atlas, [step])
         if t_n is not None:
-            quick = FastFinder(getattr(self.nucleation_finder, "criterion", ActionCriterion()))
-            return self._result(atlas, history.phases_at(atlas, t_n, quick))
-        return next(self._results(atlas))
+            return self._result(atlas, list(history.cool(atlas, self._quick_finder, t_n)))
+        steps = []
+        for step in history.cool(atlas, self.nucleation_finder):
+            steps.append(step)
+            if step.is_first_order:
+                break
+        return self._result(atlas, steps)
 
     @stage("phases and nucleation")
     def run_all(self, model: ThermalModel) -> tuple[WallVelocityResult, ...]:
         """A result for each first-order step, hottest first, or the one that says there is none."""
-        return tuple(self._results(_plasma(model)))
+        atlas = _plasma(model)
+        steps = list(history.cool(atlas, self.nucleation_finder))
+        ends = [i + 1 for i, step in enumerate(steps) if step.is_first_order] or [len(steps)]
+        return tuple(self._result(atlas, steps[:end], steps[end:]) for end in ends)
 
     @stage("phases and nucleation")
     def cooling_history(self, model: ThermalModel) -> tuple[Step, ...]:
         """Every change of phase, hottest first. No fluid is solved, so no radiation is needed."""
         return tuple(history.cool(Atlas(survey_landscape(model)), self.nucleation_finder))
 
-    def _results(self, atlas: Atlas) -> Iterator[WallVelocityResult]:
-        steps: list[Step] = []
-        for step in history.cool(atlas, self.nucleation_finder):
-            steps.append(step)
-            if step.is_first_order:
-                yield self._result(atlas, steps)
-        if not any(step.is_first_order for step in steps):
-            yield self._result(atlas, steps)
+    @property
+    def _criterion(self) -> NucleationCriterion | None:
+        return getattr(self.nucleation_finder, "criterion", None)
 
-    def _chosen_step(self, atlas: Atlas, phases: Sequence[Any], t_n: float | None) -> list[Step]:
-        if not isinstance(phases, Sequence | np.ndarray) or len(phases) != 2:
-            raise InputError(f"phases must be a pair (false, true), not {phases!r}.")
-        false, true = (history.chosen_phase(atlas, choice, t_n) for choice in phases)
-        if atlas.belongs_to(false, true.middle)[0]:
-            raise InputError(
-                f"There are not two phases: both choices lead to {false}, or to a copy."
-            )
-        if t_n is not None:
-            return [Step("nucleation", t_n, false, true)]
-        step = history.leave(atlas, false, [true], false.t_max, self.nucleation_finder)
-        if step is None:
-            raise InputError(f"{true} is at no temperature deeper than {false} while both exist.")
-        return [step]
+    @property
+    def _quick_finder(self) -> NucleationFinder:
+        """For steps of the history that only decide which phase is occupied."""
+        return FastFinder(self._criterion or ActionCriterion())
 
-    def _result(self, atlas: Atlas, steps: Sequence[Step]) -> WallVelocityResult:
-        """The result of the last of these steps."""
-        step, finder = steps[-1] if steps else None, self.nucleation_finder
-        record = functools.partial(
-            WallVelocityResult, model=atlas.potential.model, history=tuple(steps), finder=finder
+    def _result(
+        self, atlas: Atlas, steps: Sequence[Step], rest: Iterable[Step] | None = None
+    ) -> WallVelocityResult:
+        """The result of the last of these steps. The ``rest`` of the history may be known."""
+        landscape, step = atlas.landscape, steps[-1] if steps else None
+        phase = history.occupied_after(step) if step else atlas.hot_phase(*[landscape.coldest] * 2)
+        given = step is not None and step.kind == "nucleation" and step.nucleation is None
+        finder = None if given else described(self.nucleation_finder)
+        found = _Findings(
+            atlas.potential.model,
+            atlas.potential.choices() | {"nucleation_finder": finder},
+            tuple(steps),
+            step.pair.critical_temperature if step and step.pair else None,
+            (*notes.landscape_warnings(landscape), *notes.history_warnings(landscape, steps)),
         )
-        method = atlas.potential.choices() | {"nucleation_finder": described(finder)}
-        warnings = [
-            *atlas.landscape.warnings,
-            *diagnostics.history_warnings(atlas.landscape, steps),
-        ]
+        rest = history.cool(atlas, self._quick_finder, after=step) if rest is None else rest
+        later = notes.later_history_warnings(landscape, step, phase, rest)
         if step is None or step.kind != "nucleation":
-            pair = step.pair if step else None
-            verdict, reason = outcome.without_bubbles(atlas, steps)
-            return record(
-                outcome=verdict,
-                reason=reason,
-                method=method,
-                critical_temperature=pair.critical_temperature if pair else None,
-                warnings=(*warnings, *(diagnostics.stalling_warnings(pair) if pair else ())),
-            )
+            stalling = notes.stalling_warnings(step.pair) if step and step.pair else []
+            verdict = outcome.without_bubbles(atlas, steps, phase)
+            return self._assembled(found.warning(*stalling, *later), verdict)
         transition = Transition.of_phases(atlas, step.false, step.true, step.temperature)
-        warnings += diagnostics.negative_mass_warnings(step, transition)
-        warnings += diagnostics.expansion_warnings(step.false, step.true, step.temperature)
-        warnings += diagnostics.noise_warnings(transition)
-        if step.nucleation:
-            warnings += step.nucleation.warnings
-            if isinstance(getattr(finder, "criterion", None), ActionCriterion):
-                warnings += diagnostics.vacuum_warnings(transition)
-        else:
-            method["nucleation_finder"] = None
-        return record(
-            critical_temperature=history.critical_temperature(atlas, step, transition),
-            beta_over_h=step.nucleation.beta_over_h if step.nucleation else None,
-            **self._of_walls(
-                transition, history.neighbouring_transitions(atlas, step), method, warnings
-            ),
+        found = found.warning(
+            *diagnostics.negative_mass_warnings(step, transition),
+            *diagnostics.expansion_warnings(step.false, step.true, step.temperature),
+            *diagnostics.daisy_warnings(step, transition),
+            *(step.nucleation.warnings if step.nucleation else ()),
+            *later,
+        )
+        if step.nucleation and isinstance(criterion := self._criterion, ActionCriterion):
+            found = found.warning(*diagnostics.criterion_warnings(transition, criterion.value))
+        critical = history.critical_temperature(atlas, step, transition)
+        return self._with_walls(
+            attrs.evolve(found, critical_temperature=critical),
+            transition,
+            history.neighbouring_transitions(atlas, step),
         )
 
     @stage("wall velocity")
-    def _of_walls(
-        self,
-        transition: Transition,
-        neighbours: Iterable[Transition],
-        method: dict[str, Any],
-        warnings: list[str],
-    ) -> dict[str, Any]:
-        """The attributes of a result that follow from its transition."""
-        t_n, walls = transition.nucleation_temperature, None
-        hydro, matcher, chosen = (
-            self.hydro_solver,
-            self.profile_matcher,
-            self._method_for(transition),
-        )
-        if transition.driving_pressure > 1e-14 * transition.enthalpy:  # more than rounding
+    def _with_walls(
+        self, found: _Findings, transition: Transition, neighbours: Iterable[Transition]
+    ) -> WallVelocityResult:
+        found = found.warning(*accuracy.noise_warnings(transition))
+        hydro, matcher = self.hydro_solver, self.profile_matcher
+        chosen, walls = self._method_for(transition), None
+        if transition.driving_pressure > _ROUNDING * transition.enthalpy:
             solve = functools.partial(Walls.solve, hydro=hydro, matcher=matcher, method=chosen)
             walls, on_sheets = outcome.across_sheets(solve, transition, neighbours)
             walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-            warnings = [*warnings, *on_sheets, *on_method, *diagnostics.wall_warnings(walls)]
+            found = found.warning(*on_sheets, *on_method, *diagnostics.wall_warnings(walls))
             chosen = walls.method
-        verdict, reason = outcome.with_bubbles(walls)
         strategies = {"hydro_solver": hydro, "profile_matcher": matcher, "pseudopotential": chosen}
-        return {
-            "outcome": verdict,
-            "reason": reason,
-            "method": method | {role: described(used) for role, used in strategies.items()},
-            "nucleation_temperature": t_n,
-            "alpha": transition.alpha,
-            "pseudotrace_alpha": transition.pseudotrace_alpha,
-            "sound_speed_false": transition.false.sound_speed(t_n),
-            "sound_speed_true": transition.true.sound_speed(t_n),
-            "warnings": tuple(warnings),
-            "walls": walls,
-        }
+        method = {**found.method, **{role: described(used) for role, used in strategies.items()}}
+        t_n = transition.nucleation_temperature
+        return attrs.evolve(
+            self._assembled(attrs.evolve(found, method=method), outcome.with_bubbles(walls)),
+            nucleation_temperature=t_n,
+            alpha=transition.alpha,
+            pseudotrace_alpha=transition.pseudotrace_alpha,
+            sound_speed_false=transition.false.sound_speed(t_n),
+            sound_speed_true=transition.true.sound_speed(t_n),
+            walls=walls,
+        )
+
+    def _assembled(self, found: _Findings, verdict: outcome.Verdict) -> WallVelocityResult:
+        nucleation = found.steps[-1].nucleation if found.steps else None
+        return WallVelocityResult(
+            outcome=verdict.outcome,
+            reason=verdict.reason,
+            model=found.model,
+            method=found.method,
+            critical_temperature=found.critical_temperature,
+            beta_over_h=nucleation.beta_over_h if nucleation else None,
+            warnings=found.warnings,
+            history=found.steps,
+            finder=None if isinstance(found.model, EquationOfState) else self.nucleation_finder,
+        )
 
     def _method_for(self, transition: Transition) -> Pseudopotential:
         one_field = transition.has_potential and len(transition.potential.model.field_names) == 1

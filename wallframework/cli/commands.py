@@ -10,7 +10,6 @@ from typing import Any, TextIO
 import attrs
 
 from wallframework import registry
-from wallframework.checks import check_model
 from wallframework.cli.values import assignments, several, single
 from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
@@ -18,10 +17,11 @@ from wallframework.nucleation.criterion import HubbleCriterion
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_summary
 from wallframework.plots.style import save
-from wallframework.results import plain
+from wallframework.results.plain import plain
 from wallframework.scan import Axis, Grid, Sample, load_scan
 from wallframework.scan import scan as run_scan
 from wallframework.scan.job import GIVEN_TEMPERATURE
+from wallframework.testing.checks import check_model
 
 
 def run(options: Namespace, output: TextIO) -> int:
@@ -137,7 +137,7 @@ def export(options: Namespace, output: TextIO) -> int:
 
 def reproduce(options: Namespace, output: TextIO) -> int:
     """compute the figures of arXiv:2511.22711"""
-    from wallframework.reproduce import reproduce as write_figures
+    from wallframework.paper.figures import reproduce as write_figures
 
     print(*write_figures(options.folder), sep="\n", file=output)
     return 0

@@ -1,7 +1,8 @@
 """The cooling history, and the step of it that a run is about."""
 
-from wallframework.history.cooling import Step, all_phases, cool, leave
-from wallframework.history.given import chosen_phase, phases_at
+from wallframework.history.chosen import chosen_step
+from wallframework.history.cooling import all_phases, cool
+from wallframework.history.step import Step, occupied_after
 from wallframework.history.surroundings import (
     critical_temperature,
     neighbouring_transitions,
@@ -11,11 +12,10 @@ from wallframework.history.surroundings import (
 __all__ = [
     "Step",
     "all_phases",
-    "chosen_phase",
+    "chosen_step",
     "cool",
     "critical_temperature",
-    "leave",
     "neighbouring_transitions",
-    "phases_at",
+    "occupied_after",
     "whole_ranges",
 ]

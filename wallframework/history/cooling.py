@@ -1,187 +1,208 @@
-"""The cooling history: which phase the plasma occupies, and how it leaves each."""
+"""The cooling history: which phase the plasma occupies, and how it leaves each.
 
-from collections.abc import Iterator, Sequence
+Phases are followed only as cold as the question needs. That is to just below a given T_n, if one
+rival alone can have nucleated by then; otherwise to far below the potential's lightest scale; and
+further still while S₃/T is falling there.
+"""
+
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
-from wallframework.errors import NumericalError
-from wallframework.model.minima import descend
-from wallframework.nucleation.finder import Nucleation, NucleationFinder
+from wallframework.errors import InputError, ModelError, NumericalError
+from wallframework.history.stay import Stay
+from wallframework.history.step import Step
+from wallframework.nucleation.finder import NucleationFinder, falling_action
+from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.phases.atlas import Atlas
-from wallframework.phases.pair import PhasePair, favoured_ranges
-from wallframework.phases.phase import Phase, are_sheets
+from wallframework.phases.escapes import edge_reached
+from wallframework.phases.phase import Phase
+from wallframework.phases.sheets import split_between, with_sheets_joined
+from wallframework.phases.transition import COLDEST_FLUID
 
-MOST_STEPS = 40
+_MOST_STEPS = 40
+_JUST_BELOW = 0.999  # of a given T_n
 
 
-@attrs.frozen(eq=False)
-class Step:
-    """One change of phase. ``kind`` is one of
+def cool(
+    atlas: Atlas, finder: NucleationFinder, given: float | None = None, after: Step | None = None
+) -> Iterator[Step]:
+    """The steps from the highest temperature down, or those ``after`` one. Reheating is neglected.
 
-    "continuous": a second-order step at ``temperature``;
-    "threshold": a small jump of a one-loop phase where a scalar's m² passes through zero, which
-        is an artefact of taking the real part, and is not counted as a transition;
-    "nucleation": a first-order step, with T_n = ``temperature``;
-    "stalled": a deeper phase existed but no bubbles nucleated, down to ``temperature``.
+    With a ``given`` T_n, the history closes with a step there, out of the phase that it occupies.
     """
-
-    kind: str
-    temperature: float
-    false: Phase
-    true: Phase
-    pair: PhasePair | None = attrs.field(default=None, repr=False)
-    nucleation: Nucleation | None = attrs.field(default=None, repr=False)
-
-    @property
-    def is_first_order(self) -> bool:
-        return self.kind in ("nucleation", "stalled")
-
-
-def at_the_end(atlas: Atlas, phase: Phase, floor: float) -> Step:
-    """What happens if the plasma is still in a phase when that phase ceases to exist."""
-    following, continuous = atlas.successor(phase, -1, floor)
-    landing = following.interpolate(np.array(phase.t_min))
-    # The end itself may sit on the threshold, so look from just before it.
-    sheets = not continuous and are_sheets(
-        atlas.potential, phase.interpolate(np.array(phase.t_min * (1 + 1e-4))), landing, phase.t_min
-    )
-    return Step(
-        "continuous" if continuous else "threshold" if sheets else "stalled",
-        phase.t_min,
-        phase,
-        following,
-    )
-
-
-def cool(atlas: Atlas, finder: NucleationFinder) -> Iterator[Step]:
-    """The steps from the highest temperature down. Reheating between them is neglected."""
-    coldest = atlas.landscape.coldest
-    phase, top = atlas.hot_phase(), atlas.hottest
-    missed = None
-    for _ in range(MOST_STEPS):
-        rivals = atlas.rivals(phase, top)
-        sheets = [rival for rival in rivals if _is_sheet_of(phase, rival)]
-        # The barrier between sheets is not real, so the plasma takes the deeper one at once.
-        handover = next(iter(open_pairs(atlas, phase, sheets, top)), None)
-        rivals = [rival for rival in rivals if rival not in sheets]
-        step = leave(atlas, phase, rivals, top, finder, handover.t_max if handover else 0.0)
-        if step and step.kind == "nucleation":
-            if step.temperature < atlas.hottest:  # else the plasma was in the deeper phase already
+    landscape = atlas.landscape
+    floor = rival_floor = landscape.coldest
+    if given:
+        _require_within(atlas, given)
+        floor, rival_floor = _JUST_BELOW * given, COLDEST_FLUID * given
+    if after:
+        floor = rival_floor = min(floor, after.true.t_min)
+        phase, top = atlas.phase_through(after.true.middle, floor), after.temperature
+    else:
+        phase, top = atlas.hot_phase(floor, rival_floor), atlas.hottest
+    missed: Step | None = None
+    left = after.false if after else None  # by the last first-order step
+    step: Step | None
+    for _ in range(_MOST_STEPS):
+        stay = Stay.survey(atlas, phase, top, rival_floor)
+        if given and stay.lasts_to(given):
+            if floor > landscape.coldest and not _sole_exit(stay, given):
+                floor, rival_floor = landscape.coldest, min(landscape.coldest, rival_floor)
+                phase = atlas.phase_through(phase.middle, floor)
+                continue
+            step = _step_at(stay, finder, given, rival_floor, left)
+            if step.temperature == given and step.nucleation is None:
                 yield step
-            phase, top, missed = step.true, step.temperature, None
+                return
+        else:
+            step = stay.leave(finder)
+        if step and step.kind == "nucleation":
+            yield step
+            phase, top, missed, left = step.true, step.temperature, None, phase
             continue
-        if step and step.pair and missed and missed.pair and not step.pair.critical_temperature:
-            # The rival became the deeper phase before the last continuous step.
-            pair = attrs.evolve(step.pair, critical_temperature=missed.pair.critical_temperature)
-            step = attrs.evolve(step, pair=pair)
-        missed = step or missed
-        if handover:
-            yield Step("threshold", handover.t_max, phase, handover.true)
-            phase, top = handover.true, handover.t_max
+        if (
+            step
+            and floor > landscape.supercooled
+            and not given
+            and any(map(falling_action, stay.exits))
+        ):
+            floor = rival_floor = landscape.supercooled
+            phase = atlas.phase_through(phase.middle, floor)
             continue
-        if not phase.ends_below:
-            if missed:
-                yield missed
+        missed = _with_critical_temperature(step, missed) if step else missed
+        if stay.handover:
+            last = Step("threshold", stay.handover.t_max, phase, stay.handover.true)
+        elif phase.ends_below:
+            last = _at_the_end(stay, finder, step and missed, rival_floor)
+        else:
+            if not left or given:
+                _require_followed(atlas, phase, floor)
+            yield from filter(None, [missed])
             return
-        last = at_the_end(atlas, phase, coldest)
-        if last.is_first_order:
-            if last.true not in rivals:  # the survey missed the phase that the fields fall into
-                step = leave(atlas, phase, [last.true], top, finder) or step
-            last, missed = _checked_fall(last, step), None
         yield last
+        if last.is_first_order:
+            missed, left = None, phase
         phase, top = last.true, last.temperature
     raise NumericalError(
-        "phases", f"the cooling history has over {MOST_STEPS} steps, down to T = {top:.6g}."
+        "phases",
+        f"the cooling history has over {_MOST_STEPS} steps, down to T = {top:.6g}. If V is "
+        "noisy, use TabulatedModel; if it holds in a range only, set temperature_range.",
     )
 
 
-def _checked_fall(fall: Step, search: Step | None) -> Step:
-    """A jump at a phase's end counts as stalled only if bubbles were looked for, and none came."""
+def _with_critical_temperature(step: Step, earlier: Step | None) -> Step:
+    """A stalled step, whose rival may have become the deeper phase before a continuous step."""
+    if step.pair and earlier and earlier.pair and not step.pair.critical_temperature:
+        pair = attrs.evolve(step.pair, critical_temperature=earlier.pair.critical_temperature)
+        return attrs.evolve(step, pair=pair)
+    return step
+
+
+def _at_the_end(stay: Stay, finder: NucleationFinder, search: Step | None, floor: float) -> Step:
+    """What happens if the plasma is still in a phase when that phase ceases to exist.
+
+    A jump counts as stalled only if bubbles were looked for, and the ``search`` found none.
+    """
+    atlas, phase, t_end = stay.atlas, stay.phase, stay.phase.t_min
+    following, continuous = atlas.successor(phase, -1, floor)
+    if continuous:
+        return Step("continuous", t_end, phase, following)
+    # The end itself may sit on a threshold, so look from just before it.
+    before = phase.interpolate(np.array(t_end * (1 + TOLERANCES.past_end)))
+    if split_between(atlas.potential, before, following.interpolate(np.array(t_end)), t_end):
+        return Step("threshold", t_end, phase, following)
+    if following not in stay.rivals:  # the survey missed the phase that the fields fall into
+        search = Stay.among(atlas, phase, stay.top, [following]).leave(finder) or search
     if search is None:
         raise NumericalError(
             "phases",
-            f"the fields jump from {fall.false} to {fall.true}, but no temperature was found "
-            "at which both exist. Is the potential smooth there?",
+            f"the fields jump from {phase} to {following}, but no temperature was found at which "
+            "both exist. Is the potential smooth there?",
         )
-    return search if search.nucleation else attrs.evolve(fall, pair=search.pair)
+    return search if search.nucleation else Step("stalled", t_end, phase, following, search.pair)
 
 
-def _is_sheet_of(phase: Phase, other: Phase) -> bool:
-    shared = np.array((max(phase.t_min, other.t_min) + min(phase.t_max, other.t_max)) / 2)
-    return are_sheets(
-        phase.potential, phase.interpolate(shared), other.interpolate(shared), float(shared)
-    )
-
-
-def open_pairs(
-    atlas: Atlas, phase: Phase, rivals: Sequence[Phase], top: float, bottom: float = 0.0
-) -> list[PhasePair]:
-    """The ranges between two temperatures in which a rival is the deeper phase, hottest first."""
-    pairs = [
-        attrs.evolve(pair, t_min=max(pair.t_min, bottom), t_max=min(pair.t_max, top))
-        for rival in rivals
-        for pair in favoured_ranges(phase, rival, atlas.landscape.vacuum_energy)
-    ]
-    return sorted((p for p in pairs if p.t_min < p.t_max * (1 - 1e-6)), key=lambda p: -p.t_max)
-
-
-def leave(
-    atlas: Atlas,
-    phase: Phase,
-    rivals: Sequence[Phase],
-    top: float,
-    finder: NucleationFinder,
-    bottom: float = 0.0,
-) -> Step | None:
-    """The hottest nucleation out of a phase in a range of T; None if no rival is ever deeper."""
-    pairs = open_pairs(atlas, phase, rivals, top, bottom)
-    best: tuple[Nucleation, PhasePair] | None = None
-    for pair in pairs:
-        # Only a nucleation hotter than the best so far matters.
-        floor = max(pair.t_min, best[0].temperature) if best else pair.t_min
-        if floor < pair.t_max * (1 - 1e-6) and (
-            found := finder.find(attrs.evolve(pair, t_min=floor))
-        ):
-            if not pair.t_min <= found.temperature <= pair.t_max:
-                raise NumericalError(
-                    "nucleation",
-                    f"{type(finder).__name__} gave T_n = {found.temperature:.9g}, but the true "
-                    f"phase is the deeper one from {pair.t_min:.9g} to {pair.t_max:.9g} only.",
-                )
-            best = best if best and best[0].temperature >= found.temperature else (found, pair)
-    if best:
-        found, pair = best
-        pair = _holding_the_centre(atlas, found, pairs) or pair
-        return Step("nucleation", found.temperature, phase, pair.true, pair, found)
-    if pairs:
-        return Step("stalled", min(pair.t_min for pair in pairs), phase, pairs[0].true, pairs[0])
+def _sole_exit(stay: Stay, temperature: float) -> Step | None:
+    """The step at this temperature, if only one rival has been deeper so far, and it still is."""
+    match stay.exits_above(temperature):
+        case [pair] if pair.t_min <= temperature:
+            return Step("nucleation", temperature, stay.phase, pair.true, pair)
     return None
 
 
-def _holding_the_centre(
-    atlas: Atlas, found: Nucleation, pairs: Sequence[PhasePair]
-) -> PhasePair | None:
-    """Of several phases in a row, the bubble holds the one to which its centre rolls."""
-    open_now = [pair for pair in pairs if pair.t_min <= found.temperature <= pair.t_max]
-    if found.centre is None or len(open_now) < 2:
-        return None
-    landing = descend(atlas.potential, found.centre[:, None], np.array([found.temperature]), 0.01)[
-        0
-    ]
-    return next((pair for pair in open_now if atlas.belongs_to(pair.true, landing)[0]), None)
+def _step_at(
+    stay: Stay, finder: NucleationFinder, given: float, floor: float, left: Phase | None
+) -> Step:
+    """The step that a given T_n means, or an earlier one if the plasma has left by then."""
+    if sole := _sole_exit(stay, given):
+        return sole
+    own = stay.leave(finder) if stay.exits_above(given) else None
+    if own and own.pair and own.nucleation:
+        # A T_n near this step's own means this step, even if rounding put it a little lower.
+        near = given > 2 * own.temperature - own.pair.t_max
+        if (
+            own.true.exists_at(given)
+            and given <= own.pair.t_max
+            and (
+                near
+                or not Stay.survey(stay.atlas, own.true, own.temperature, floor).exits_above(given)
+            )
+        ):
+            return Step("nucleation", given, own.false, own.true, own.pair)
+        if own.temperature > given:
+            return own
+    at = np.array([given])
+    depths = {r: r.minima(at).value[0] for r in stay.rivals if r.exists_at(given)}
+    deepest = min(depths, key=depths.__getitem__, default=None)
+    if left and (deepest is None or depths[deepest] >= stay.phase.minima(at).value[0]):
+        raise InputError(
+            f"There are not two phases to go between at T_n = {given:.6g}: the false phase exists "
+            f"from T = {left.t_min:.6g} to {left.t_max:.6g}, and the phase that follows it is the "
+            "deepest."
+        )
+    if deepest is None:
+        where = stay.atlas.potential.describe(stay.phase.interpolate(np.array(given)))
+        raise InputError(
+            f"There are not two phases at T_n = {given:.6g}: the only minimum is at {where}. "
+            "Leave nucleation_temperature out to have it computed."
+        )
+    return Step("nucleation", given, stay.phase, deepest)
+
+
+def _require_within(atlas: Atlas, temperature: float) -> None:
+    if temperature >= atlas.hottest:
+        raise InputError(
+            f"There are not two phases at T_n = {temperature:.6g}: the history starts in a single "
+            f"phase at T = {atlas.hottest:.6g}. Is T_n in the model's unit of energy?"
+        )
+    if temperature < (low := atlas.landscape.temperature_range[0]):
+        raise InputError(
+            f"T_n = {temperature:.6g} is below the model's temperature_range, which starts at "
+            f"{low:.6g}."
+        )
+
+
+def _require_followed(atlas: Atlas, phase: Phase, floor: float) -> None:
+    """The end of the domain must not pass for the end of the story."""
+    end, potential = phase.end(-1), atlas.potential
+    stopped = phase.t_min > max(floor, atlas.landscape.temperature_range[0])
+    if stopped and (edge := edge_reached(potential, end.fields)):
+        where = potential.describe(end.fields[:, 0], phase.t_min)
+        raise ModelError(f"The phase that the plasma is in leaves the domain at {where}. {edge}")
 
 
 def all_phases(atlas: Atlas) -> list[Phase]:
     """Every phase that coexists with or follows another, hottest first, without copies."""
     coldest = atlas.landscape.coldest
-    phases = [atlas.hot_phase()]
-    for index in range(MOST_STEPS):
+    phases = [atlas.hot_phase(coldest, coldest)]
+    for index in range(_MOST_STEPS):
         if index == len(phases):
             break
         phase = phases[index]
         following = [atlas.successor(phase, -1, coldest)[0]] if phase.ends_below else []
-        for other in (*following, *atlas.rivals(phase, phase.t_max)):
+        for other in (*following, *atlas.rivals(phase, phase.t_max, coldest)):
             if not any(atlas.belongs_to(known, other.middle)[0] for known in phases):
                 phases.append(other)
-    return sorted(phases, key=lambda phase: -phase.t_max)
+    return with_sheets_joined(phases)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from wallframework.history.cooling import Step
+from wallframework.history.step import Step
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.pair import PhasePair, favoured_ranges
 from wallframework.phases.transition import COLDEST_FLUID, Transition
@@ -42,7 +42,6 @@ def critical_temperature(atlas: Atlas, step: Step, transition: Transition) -> fl
 
 def whole_ranges(atlas: Atlas, step: Step) -> list[PhasePair]:
     """Where the step's true phase is the deeper one, with both followed as far as they go."""
-    false, true = (
-        atlas.phase_through(p.middle, atlas.landscape.coldest) for p in (step.false, step.true)
-    )
+    floor = min(atlas.landscape.coldest, step.false.t_min)
+    false, true = (atlas.phase_through(p.middle, floor) for p in (step.false, step.true))
     return favoured_ranges(false, true, atlas.landscape.vacuum_energy)

@@ -6,6 +6,7 @@ Each has a subsonic and a supersonic solution, which merge where the flow chokes
 rapidity m of v, the fluxes below stay finite as v → 1.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from wallframework.numerics import Array
 from wallframework.phases.transition import Transition
 
 _TOLERANCE = 1e-8  # on a Newton step in ln T, which is then applied
+_FOLD = 2.0  # times T₊ − T₋: how much colder than a choked point a solution is looked for
+_FOLD_ROUNDS = 8  # each of which narrows it sixteenfold
 _COLDEST = 1e-2  # of T₊
 
 
@@ -53,13 +56,52 @@ def with_gradient(
     """Solve both flux equations at fields (n, walls, points), given ½ φ'² there."""
     kinetic = np.broadcast_to(gradient_energy, fields.shape[1:]).ravel()
 
-    def momentum(ahead: _Ahead, _: Array, value: Array, enthalpy: Array, m: Array) -> Array:
-        inertia = (
-            ahead.enthalpy * np.sinh(ahead.rapidity) * np.sinh(m - ahead.rapidity) / np.cosh(m)
-        )
-        return (inertia + kinetic - (value - ahead.value)) / enthalpy
+    inside = _solve(transition, walls, fields, functools.partial(_momentum, kinetic))
+    if len(walls) == 1 and kinetic.any() and walls[0].regime is not Regime.DETONATION:
+        _cross_folds(transition, walls[0], fields[:, 0], kinetic, inside)
+    return inside
 
-    return _solve(transition, walls, fields, momentum)
+
+def _momentum(
+    kinetic: Array, ahead: _Ahead, _: Array, value: Array, enthalpy: Array, m: Array
+) -> Array:
+    inertia = ahead.enthalpy * np.sinh(ahead.rapidity) * np.sinh(m - ahead.rapidity) / np.cosh(m)
+    return (inertia + kinetic - (value - ahead.value)) / enthalpy
+
+
+def _cross_folds(
+    transition: Transition, wall: MatchedWall, fields: Array, kinetic: Array, inside: Interior
+) -> None:
+    """Fill in the points of a subsonic wall that only seem to choke.
+
+    Where a resummed m² passes through zero, the heat capacity diverges and the flow is supersonic
+    over a sliver of T. Newton's method stops at the sliver, with the solution just beyond it.
+    """
+    if not (index := np.flatnonzero(inside.choked[0])).size:
+        return
+    front = (
+        wall.t_plus,
+        rapidity(wall.v_plus),
+        wall.enthalpy_plus,
+        -transition.false.state(wall.t_plus)[0],
+    )
+    ahead, hot = _Ahead(*map(np.array, front)), np.full(len(index), max(wall.t_plus, wall.t_minus))
+    cold = inside.temperature[0, index] - _FOLD * abs(wall.t_plus - wall.t_minus)
+    for _ in range(_FOLD_ROUNDS):
+        grid = cold[:, None] + (hot - cold)[:, None] * np.linspace(0, 1, 17)
+        flat = transition.thermal(np.repeat(fields[:, index], 17, axis=1), grid.ravel())
+        value, enthalpy = flat[0].reshape(grid.shape), grid * np.abs(flat[1]).reshape(grid.shape)
+        m = _rapidity(ahead, enthalpy)
+        below = _momentum(kinetic[index, None], ahead, grid, value, enthalpy, m) < 0
+        rows = np.flatnonzero(below.any(axis=1) & ~below[:, -1])
+        if not rows.size:
+            return
+        last = 16 - below[rows, ::-1].argmax(axis=1)
+        index, cold, hot = index[rows], grid[rows, last], grid[rows, last + 1]
+    value, enthalpy, m = (part[rows, last] for part in (value, enthalpy, m))
+    solved = (cold, np.tanh(m), enthalpy, value, _boost(ahead, cold, m), False)
+    for column, found in zip(inside, solved, strict=True):
+        column[0, index] = found
 
 
 def isentropic(transition: Transition, walls: Sequence[MatchedWall], fields: Array) -> Interior:
@@ -117,15 +159,13 @@ def _solve(
         ahead.temperature + (t_minus - ahead.temperature) * np.minimum(depth.ravel(), 1) * 0.9
     )
     points = fields.reshape(len(fields), -1)
-    tolerance = (
-        _TOLERANCE
-        + 1e4 * potential.scales.noise(potential.scales.field, temperature) / ahead.enthalpy
-    )
+    noise = potential.noise.at_vacuum + potential.noise.of_radiation(temperature)
+    tolerance = _TOLERANCE + 1e4 * (noise + potential.noise.of_value(ahead.value)) / ahead.enthalpy
     good = np.full(temperature.shape, np.nan)  # the last T on the right side of the sonic point
     bad, hopeless = good.copy(), np.zeros(temperature.shape, dtype=bool)
     longest, last_step = np.full(temperature.shape, 0.3), np.zeros(temperature.shape)
     for count in range(120):
-        value, entropy, capacity = potential.thermal(points, temperature)
+        value, entropy, capacity = transition.thermal(points, temperature)
         positive = entropy > 0
         entropy = np.where(positive, entropy, ahead.enthalpy / temperature)
         enthalpy, softness = temperature * entropy, temperature * capacity / entropy

@@ -1,1 +1,1 @@
-"""Models, their particle species, and the effective potential with its derivatives."""
+"""What a user writes: models, species, tables and adapters."""

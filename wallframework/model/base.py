@@ -36,8 +36,12 @@ class ThermalModel(abc.ABC):
     renormalisation_scale: float | None = None
     #: Optional hint: the rough distance in field space between phases.
     field_scale: float | None = None
-    #: Optional hint: the lowest and highest temperature at which to look at the model.
+    #: Optional: the lowest and highest temperature at which V is defined. It is never left.
     temperature_range: tuple[float, float] | None = None
+    #: Optional: the same for each field, as (low, high), with None for no limit.
+    field_ranges: Sequence[tuple[float | None, float | None]] | None = None
+    #: Optional: the vacuum at which on-shell conditions hold, and in which the history should end.
+    physical_vacuum: Sequence[float] | None = None
     #: Optional hint: points in field space from which to look for more phases.
     phase_guesses: Sequence[Sequence[float]] = ()
 
@@ -66,3 +70,12 @@ class PotentialModel(ThermalModel):
 
     def tree_potential(self, fields: Array) -> Any:
         return self.potential(fields, 0.0 * fields[0])
+
+    @property
+    def _lists_masses(self) -> bool:
+        """Whether `_masses` is known, as it is for the models of some other codes."""
+        return False
+
+    def _masses(self, fields: Array, temperature: Array) -> Sequence[Species]:
+        """The bosons at one point, each with its m² there, thermal mass included."""
+        return ()

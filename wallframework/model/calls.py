@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import numbers
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -11,13 +12,15 @@ import numpy as np
 
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.model.base import ThermalModel
-from wallframework.numerics import Array
+from wallframework.numerics import EPSILON, Array
 
 CHOICES = {
     "thermal_functions": ("full", "high-temperature"),
     "daisy": ("none", "parwani", "arnold-espinosa"),
     "renormalisation": ("msbar", "on-shell"),
 }
+_RANGES = "If the model holds in a range only, set temperature_range or field_ranges on it."
+_BEYOND_A_TABLE = re.compile(r"interpolation range|out of (bounds in|range$)|outside|math domain")
 
 
 def is_positive(value: object) -> bool:
@@ -46,7 +49,7 @@ def validate_settings(model: ThermalModel) -> None:
     for setting in ("renormalisation_scale", "field_scale"):
         if (value := getattr(model, setting)) is not None and not is_positive(value):
             raise ModelError(f"{name}.{setting} must be positive or None, not {value!r}.")
-    if not (isinstance(model.light_dof, numbers.Real) and math.isfinite(model.light_dof)):
+    if not _is_finite(model.light_dof):
         raise ModelError(f"{name}.light_dof must be a finite number, not {model.light_dof!r}.")
     span = model.temperature_range
     if span is not None and not (
@@ -55,6 +58,31 @@ def validate_settings(model: ThermalModel) -> None:
         raise ModelError(f"{name}.temperature_range must be (low, high) above 0, not {span!r}.")
     if any(np.shape(guess) != (len(names),) for guess in model.phase_guesses):
         raise ModelError(f"Each of {name}.phase_guesses needs one value for each of {names}.")
+    if (ranges := model.field_ranges) is not None and not _one_each(ranges, names, _is_range):
+        raise ModelError(
+            f"{name}.field_ranges needs one (low, high) for each of {names}, with low < high and "
+            f"None for no limit, not {ranges!r}."
+        )
+    if (vacuum := model.physical_vacuum) is not None and not _one_each(vacuum, names, _is_finite):
+        raise ModelError(
+            f"{name}.physical_vacuum needs one number for each of {names}, not {vacuum!r}."
+        )
+
+
+def _one_each(values: Any, names: Sequence[Any], is_valid: Callable[[Any], bool]) -> bool:
+    listed = isinstance(values, Sequence) or (isinstance(values, np.ndarray) and values.ndim > 0)
+    return listed and len(values) == len(names) and all(map(is_valid, values))
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and math.isfinite(value)
+
+
+def _is_range(pair: Any) -> bool:
+    if not _one_each(pair, "lh", lambda end: end is None or isinstance(end, numbers.Real)):
+        return False
+    low, high = pair
+    return (-math.inf if low is None else low) < (math.inf if high is None else high)
 
 
 def parameters_of(value: Any) -> dict[str, Any]:
@@ -83,7 +111,9 @@ def call(method: Callable[..., Any], *arguments: Array) -> Any:
     except Exception as error:
         name = getattr(method, "__qualname__", method)
         message = f"{name} raised {type(error).__name__}: {error}."
-        if isinstance(error, TypeError | ValueError | IndexError):
+        if _BEYOND_A_TABLE.search(str(error)):
+            message += f" {_RANGES}"
+        elif isinstance(error, TypeError | ValueError | IndexError):
             message += (
                 f" It was given fields of shape {arguments[0].shape}, one row for each field name, "
                 "and must work on whole arrays (numpy functions, not math or if)."
@@ -100,15 +130,26 @@ def as_values(
     except ValueError:
         array = np.array(None)
     if array.shape in ((), fields.shape[1:]) and array.dtype.kind == "f":
-        return array
+        return array if array.itemsize >= 8 else array.astype(float)
     if array.dtype.kind not in "fiuc":
         problem = f"is {value!r}, not a number,"
     elif array.shape not in ((), fields.shape[1:], (1, *fields.shape[1:])):
         problem = f"has shape {array.shape}, not {fields.shape[1:]} (that of one field),"
     else:
-        return array.real.astype(float).reshape(array.shape[-1:])
+        return array.real.astype(np.result_type(array.real, float)).reshape(array.shape[-1:])
     where = describe_point(names, fields[:, 0], temperature[0])
     raise ModelError(f"{what} {problem} for the points that start at {where}.")
+
+
+def with_limits_at_zero(evaluate: Callable[[Array], Array], points: Array, values: Array) -> Array:
+    """The values (..., M), with a limit such as that of φ⁴ ln φ² in place of a NaN at φ = 0."""
+    failed = np.isnan(values).reshape(-1, points.shape[1]).any(axis=0) & (points == 0).any(axis=0)
+    if not failed.any():
+        return values
+    values, singular = values.copy(), points[:, failed]
+    beside = evaluate(np.where(singular == 0, EPSILON**2 * np.abs(singular).max(axis=0), singular))
+    values[..., failed] = np.where(np.isnan(values[..., failed]), beside, values[..., failed])
+    return values
 
 
 def require_finite(
@@ -120,6 +161,5 @@ def require_finite(
         where = describe_point(names, fields[:, index], temperature[index % len(temperature)])
         raise ModelError(
             f"{what} is {'NaN' if np.isnan(values[index]) else 'infinite'} at {where}. Look for a "
-            "parameter that is not finite, or a root or logarithm of a negative number. If "
-            "the model holds in a range of T only, set temperature_range on it."
+            "parameter that is not finite, or a root or logarithm of a negative number. " + _RANGES
         )

@@ -14,9 +14,9 @@ import numpy as np
 import scipy
 
 from wallframework.errors import NumericalError
-from wallframework.model.potential import EffectivePotential
-from wallframework.nucleation.bounce import Bounce
+from wallframework.nucleation.relaxation import Bounce
 from wallframework.numerics import Array, length
+from wallframework.potential.effective import EffectivePotential
 
 _PROFILE_SETTINGS = {"xtol": 1e-7, "phitol": 2e-7, "thinCutoff": 1e-3, "npoints": 300}
 _MOST_CALLS = 1_000_000
@@ -70,6 +70,8 @@ def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> flo
                     return best
                 path = start.false.fields + line.amplitude * deformation.phi[::-1].T
     except failures as error:
+        if best < math.inf:  # beside a very stiff field, a deformation can leave the valley
+            return best
         raise NumericalError("nucleation", f"{type(error).__name__}: {error}") from error
     raise NumericalError("nucleation", "its path deformation does not converge")
 
@@ -82,7 +84,7 @@ class _Line:
         self._path, self.amplitude = _by_arc_length(path)
         grid = np.concatenate([np.linspace(0, 1, 241) ** 1.5, np.linspace(1, 1.5, 81)[1:]])
         local = self._derivatives(self.fields(grid))
-        rise = local.value - local.value[0]
+        rise = (local.value - local.value[0]).astype(float)
         slope = (local.gradient[:-1] * self._path(np.minimum(grid, 1), 1).T).sum(axis=0)
         self.depth = float(np.abs(rise[grid <= 1]).max())
         rise, slope = rise / self.depth, slope / self.depth

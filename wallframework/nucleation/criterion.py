@@ -41,7 +41,11 @@ class HubbleCriterion(NucleationCriterion):
     planck_mass: float = attrs.field(default=2.435e18, validator=_positive)
 
     def threshold(self, pair: PhasePair, temperature: float) -> float:
-        density = max(pair.energy_density(temperature), 1e-30 * temperature**4) / temperature**4
+        return self.threshold_at(temperature, pair.energy_density(temperature))
+
+    def threshold_at(self, temperature: float, energy_density: float) -> float:
+        """The same for a given e, in energy⁴."""
+        density = max(energy_density, 1e-30 * temperature**4) / temperature**4
         budget = 2 * math.log(3 / density) + 4 * math.log(self.planck_mass / temperature)
         action = max(budget, 1.0)
         for _ in range(12):  # a contraction, by 3/(2 S₃/T) each time

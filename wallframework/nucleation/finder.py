@@ -10,9 +10,10 @@ import numpy as np
 import scipy
 
 from wallframework.errors import InputError, NumericalError
-from wallframework.nucleation.bounce import Bounce, find_bounce, refine
+from wallframework.nucleation.bounce import find_bounce, refine
 from wallframework.nucleation.cosmo_bounce import cosmotransitions_action
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
+from wallframework.nucleation.relaxation import Bounce
 from wallframework.nucleation.search import Sample, highest_crossing
 from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
@@ -112,7 +113,7 @@ class FastFinder(NucleationFinder):
                 return Nucleation(
                     pair.t_max, beta if beta > 0 else None, bounce.fields[:, 0], (*warnings, early)
                 )
-            if abs(here.g - 1) < _TOLERANCE and here.slope < 0:
+            if abs(here.g - 1) < _TOLERANCE + bounce.noise and here.slope < 0:
                 return Nucleation(
                     min(max(here.crossing, low), high), beta, bounce.fields[:, 0], warnings
                 )
@@ -164,6 +165,17 @@ class CosmoTransitionsFinder(FastFinder):
         return bounce.action, (warning,)
 
 
+def falling_action(pair: PhasePair) -> float | None:
+    """S₃/T at the pair's coldest, if it still falls there and the phases were not followed."""
+    if pair.t_min not in [p.t_min for p in (pair.false, pair.true) if not p.ends_below]:
+        return None
+    temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
+    bounce = find_bounce(pair, temperature)
+    return (
+        bounce.action / temperature if bounce.action_slope > bounce.action / temperature else None
+    )
+
+
 def _usable_range(pair: PhasePair) -> tuple[float, float]:
     """The pair's range, a little inside any end at which the bounce degenerates."""
     low, high = pair.t_min, pair.t_max
@@ -180,7 +192,7 @@ def _thin_wall_estimate(
     shares = np.linspace(0, 1, 17)
     value, entropy, _ = pair.potential.thermal(false + (true - false) * shares, np.full(17, high))
     tension = (
-        scipy.integrate.trapezoid(np.sqrt(2 * np.abs(value - value[0])), shares)
+        scipy.integrate.trapezoid(np.sqrt(2 * np.abs(value - value[0]).astype(float)), shares)
         * length(true - false)[0]
     )
     gain = tension * math.sqrt(

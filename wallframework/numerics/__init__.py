@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 EPSILON = float(np.finfo(float).eps)
+TINY = float(np.finfo(float).tiny)
 
 
 def length(vectors: Array) -> Array:
@@ -20,10 +21,14 @@ def eigen(matrices: Array) -> tuple[Array, Array]:
         return matrices[0], np.ones(matrices.shape)
     if len(matrices) == 2:  # LAPACK's cost for each small matrix is many times this
         (a, b), (_, d) = matrices
-        mean, half = (a + d) / 2, (d - a) / 2
+        half = (d - a) / 2
         radius, angle = np.hypot(half, b), np.arctan2(b, half) / 2
         cos, sin = np.cos(angle), np.sin(angle)
-        return np.array([mean - radius, mean + radius]), np.array([[cos, sin], [-sin, cos]])
+        # Not mean ∓ radius, which would lose a small eigenvalue beside a huge one.
+        shift = np.copysign(b * b, half) / (radius + np.abs(half) + TINY)
+        first, second = a - shift, d + shift
+        values = np.array([np.minimum(first, second), np.maximum(first, second)])
+        return values, np.array([[cos, sin], [-sin, cos]])
     values, vectors = np.linalg.eigh(matrices.transpose(2, 0, 1))
     return values.T, vectors.transpose(1, 2, 0)
 

@@ -19,20 +19,31 @@ class Stencil:
     offsets: Array
     weights: Array
 
-    def around(self, centres: Array, steps: Array | float) -> Array:
-        """All sample points for centres (d, M), as (d, points * M)."""
+    def around(self, centres: Array, steps: Array | float, axes: Array | None = None) -> Array:
+        """All sample points for centres (d, M), as (d, points * M).
+
+        The steps of the first dimensions go along the columns of ``axes``, if that is given.
+        """
         shifts = self.offsets[:, :, None] * _as_rows(steps)
+        if axes is not None:
+            shifts[: len(axes)] = np.tensordot(axes, shifts[: len(axes)], axes=1)
         return (centres[:, None] + shifts).reshape(len(centres), -1)
 
-    def differentiate(self, samples: Array, steps: Array | float) -> tuple[Array, Array, Array]:
-        """Values (..., M), gradients (..., d, M) and Hessians (..., d, d, M) of the samples."""
+    def differentiate(
+        self, samples: Array, steps: Array | float, exact: bool = False
+    ) -> tuple[Array, Array, Array]:
+        """Values (..., M), gradients (..., d, M) and Hessians (..., d, d, M) of the samples.
+
+        The derivatives of long doubles are doubles, unless they are to be ``exact``.
+        """
         size, points = self.offsets.shape
         lead = samples.shape[:-1]
         samples = samples.reshape(*lead, points, -1)
         # Removing the centre first makes a constant's derivatives vanish exactly.
-        sums = self.weights @ (samples - samples[..., :1, :])
+        changes = samples - samples[..., :1, :]
+        sums = self.weights @ (changes if exact else changes.astype(float, copy=False))
         hessian = sums[..., size:, :].reshape(*lead, size, size, -1)
-        area = steps * _as_rows(steps)
+        area = steps * _as_rows(steps)  # one row of steps may serve every dimension
         return samples[..., 0, :], sums[..., :size, :] / steps, hessian / area
 
 

@@ -1,1 +1,1 @@
-"""Phases: minima followed in temperature, critical temperatures, equations of state."""
+"""The domain, scales and noise of a potential; its minima, phases and equations of state."""

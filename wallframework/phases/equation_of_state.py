@@ -7,10 +7,10 @@ from typing import Any
 
 import attrs
 import numpy as np
-import scipy
 
 from wallframework.errors import InputError
 from wallframework.model.calls import require_positive
+from wallframework.numerics.smoothing import DEGREE, SmoothFit, smooth
 from wallframework.phases.fluid import Fluid, FunctionFluid, Limit, PiecewiseFluid, PowerLawFluid
 from wallframework.tables import read_table
 
@@ -72,6 +72,7 @@ class EquationOfState:
                 raise InputError(
                     f"{name} is a squared sound speed and must be below 1, not {value}."
                 )
+        alpha, psi, temperature, cs2_false, cs2_true = map(float, given.values())
         mu, nu, enthalpy = 1 + 1 / cs2_false, 1 + 1 / cs2_true, temperature**4
         epsilon = enthalpy * (3 * alpha - 1 + nu / mu) / nu
         return cls(
@@ -98,12 +99,22 @@ class EquationOfState:
     def from_tables(cls, false: Any, true: Any) -> "EquationOfState":
         """From two tables, each a pair of arrays ``(T, p)`` or a file with columns T and p.
 
-        A quintic spline joins the rows, and nothing is extrapolated.
+        A quintic spline is fitted with as few knots as the rows' noise allows, and nothing is
+        extrapolated.
         """
         return cls(_tabulated(false, "false"), _tabulated(true, "true"), "tables")
 
 
-def _tabulated(table: Any, name: str) -> PiecewiseFluid:
+@attrs.frozen(eq=False, kw_only=True)
+class TabulatedFluid(PiecewiseFluid):
+    fit: SmoothFit
+
+    def uncertainty(self, temperature: float) -> tuple[float, float]:
+        value, bend = (float(self.fit.error(np.array([[temperature]]), [k])[0]) for k in (0, 2))
+        return value, bend * temperature**2
+
+
+def _tabulated(table: Any, name: str) -> TabulatedFluid:
     if isinstance(table, str | os.PathLike):
         read = read_table(table, _COLUMNS)
         if missing := set(_COLUMNS.values()) - set(read):
@@ -122,13 +133,15 @@ def _tabulated(table: Any, name: str) -> PiecewiseFluid:
     if not np.diff(temperature).all():
         repeated = temperature[np.diff(temperature).argmin()]
         raise InputError(f"The {name} phase's table has T = {repeated:.9g} twice.")
-    spline = scipy.interpolate.make_interp_spline(temperature, pressure, k=5)
+    if not np.ptp(pressure):
+        raise InputError(f"The {name} phase's table has the same p in every row.")
+    fit = smooth([temperature], pressure, [False])
     low, high = (
         Limit(float(end), f"the table of the {name} phase ends at T = {end:.6g}", physical=False)
         for end in temperature[[0, -1]]
     )
-    starts = temperature[:-1]
-    coefficients = np.array([spline(starts, k) / math.factorial(k) for k in range(6)]).T
-    return PiecewiseFluid(
-        low=low, high=high, starts=starts.tolist(), coefficients=coefficients.tolist()
+    starts = np.unique(fit.axes[0].knots)[:-1]
+    coefficients = np.array([fit(starts[None], [k]) / math.factorial(k) for k in range(DEGREE + 1)])
+    return TabulatedFluid(
+        low=low, high=high, starts=starts.tolist(), coefficients=coefficients.T.tolist(), fit=fit
     )

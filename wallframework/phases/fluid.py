@@ -45,6 +45,10 @@ class Fluid(abc.ABC):
         """The same with the fields held fixed, and infinite if their ∂s/∂T is not positive."""
         raise InputError("The frozen sound speed needs a potential: p(T) alone does not give it.")
 
+    def uncertainty(self, temperature: float) -> tuple[float, float]:
+        """The errors of p and of T² d²p/dT², in energy⁴, that the input's own noise leaves."""
+        return 0.0, 0.0
+
     def smooth_parts(self) -> list["Fluid"]:
         """This fluid cut at its kinks, coldest first."""
         cuts = [
@@ -58,8 +62,11 @@ class Fluid(abc.ABC):
         _, entropy, capacity = self.state(temperature)
         return 0 < entropy < temperature * capacity
 
-    def around(self, temperature: float, name: str) -> "Fluid":
-        """This fluid, limited to the range about T_n in which 0 < c_s < 1."""
+    def around(self, temperature: float, name: str, reheating: float = 1.0) -> "Fluid":
+        """This fluid, limited to the range about T_n in which 0 < c_s < 1.
+
+        ``reheating`` is the factor by which the latent heat could raise the temperature.
+        """
         if not self.low.temperature <= temperature <= self.high.temperature:
             raise InputError(
                 f"T_n = {temperature:.9g} is outside the range of the {name} phase, "
@@ -72,10 +79,8 @@ class Fluid(abc.ABC):
                 f"T = {temperature:.6g}, so it has no sound speed between 0 and 1. The pressure "
                 "must be finite and include the radiation term."
             )
-        low, high = (
-            self._limit(temperature, own, factor * temperature, name)
-            for own, factor in zip((self.low, self.high), _SPAN, strict=True)
-        )
+        low = self._limit(temperature, self.low, _SPAN[0] * temperature, name)
+        high = self._limit(temperature, self.high, _SPAN[1] * reheating * temperature, name)
         return attrs.evolve(self, low=low, high=high)
 
     def _limit(self, start: float, own: Limit, furthest: float, name: str) -> Limit:

@@ -1,11 +1,13 @@
 """Two phases that coexist: where one is favoured, and their critical temperature."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
-from wallframework.model.potential import EffectivePotential
-from wallframework.numerics import Array, length
-from wallframework.phases.phase import Phase, resolution
+from wallframework.numerics import Array
+from wallframework.phases.phase import Phase
+from wallframework.potential.effective import EffectivePotential
 
 
 @attrs.frozen(eq=False)
@@ -13,7 +15,7 @@ class PhasePair:
     """A false and a true phase, with a range of T over which the true one has the lower V.
 
     ``critical_temperature`` is where V is equal in both, if that happens at or above ``t_max``.
-    ``vacuum_energy`` is V in the deepest vacuum, from which energy densities are counted.
+    ``vacuum_energy`` is V in the deepest vacuum at T = 0, from which energy densities are counted.
     """
 
     false: Phase
@@ -21,7 +23,7 @@ class PhasePair:
     t_min: float
     t_max: float
     critical_temperature: float | None
-    vacuum_energy: float
+    vacuum_energy: Any  # a long double where V is
 
     @property
     def potential(self) -> EffectivePotential:
@@ -31,16 +33,14 @@ class PhasePair:
         """e = V − T ∂V/∂T of the false phase, less the vacuum's, in energy⁴."""
         at = np.array([temperature])
         value, entropy, _ = self.potential.thermal(self.false.interpolate(at), at)
-        return float(value[0] + temperature * entropy[0]) - self.vacuum_energy
+        return float(value[0] - self.vacuum_energy + temperature * entropy[0])
 
 
-def favoured_ranges(false: Phase, true: Phase, vacuum_energy: float) -> list[PhasePair]:
+def favoured_ranges(false: Phase, true: Phase, vacuum_energy: Any) -> list[PhasePair]:
     """Every range of T in which ``true`` is the deeper of the two, hottest first."""
     grid = np.union1d(false.nodes.temperature, true.nodes.temperature)
     grid = grid[false.exists_at(grid) & true.exists_at(grid)]
-    apart = length(false.interpolate(grid) - true.interpolate(grid)) / resolution(
-        false.potential, grid
-    )
+    apart = false.potential.scales.separation(true.interpolate(grid), false.interpolate(grid), grid)
     # A jump that is just resolved at the false phase's end is smaller at T_c, which must be kept.
     grid, apart = grid[apart > 0.3], apart[apart > 0.3]
     if len(grid) < 2:
@@ -64,7 +64,7 @@ def _gain(false: Phase, true: Phase, temperature: Array) -> tuple[Array, Array]:
     fields = np.hstack([false.interpolate(temperature), true.interpolate(temperature)])
     value, entropy, _ = false.potential.thermal(fields, np.concatenate([temperature] * 2))
     count = len(temperature)
-    return value[:count] - value[count:], entropy[count:] - entropy[:count]
+    return (value[:count] - value[count:]).astype(float), entropy[count:] - entropy[:count]
 
 
 def _crossing(false: Phase, true: Phase, grid: Array, gain: Array, index: int) -> float:

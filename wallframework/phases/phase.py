@@ -6,9 +6,11 @@ import attrs
 import numpy as np
 
 from wallframework.errors import InputError
-from wallframework.model.minima import Minima, polish
-from wallframework.model.potential import EffectivePotential
 from wallframework.numerics import Array
+from wallframework.phases.minima import Minima, polish
+from wallframework.potential.effective import EffectivePotential
+
+_BEFORE_THE_END = 8  # nodes, over which the mode that ends a phase has softened several times
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -16,13 +18,15 @@ class Phase:
     """A minimum φ(T) of V(φ, T), known between `t_min` and `t_max` and never beyond.
 
     ``ends_below`` and ``ends_above`` are true where the minimum ceases to exist, and false where
-    it was merely followed no further.
+    it was merely followed no further. A phase that was joined from ``sheets`` takes the deepest
+    of them at each temperature.
     """
 
     potential: EffectivePotential
     nodes: Minima
     ends_below: bool
     ends_above: bool
+    sheets: tuple["Phase", ...] = ()
 
     @property
     def t_min(self) -> float:
@@ -35,24 +39,41 @@ class Phase:
     @property
     def middle(self) -> Minima:
         """One point well inside the phase, by which to recognise it."""
-        return self.nodes.take([int(self.nodes.curvatures[0].argmax())])
+        curvatures = self.nodes.curvatures
+        return self.nodes.take([int((curvatures.T / curvatures.max(axis=1)).min(axis=1).argmax())])
 
     def end(self, side: int) -> Minima:
         """The hottest (+1) or coldest (−1) point."""
         return self.nodes.take([-1 if side > 0 else 0])
 
+    def softening(self, side: int) -> Array:
+        """The direction (n, 1) that turns unstable at an end. A light field may be softer still."""
+        end, back = self.end(side), min(_BEFORE_THE_END, len(self.nodes) - 1)
+        before = self.nodes.take([-1 - back if side > 0 else back])
+        overlaps = (before.basis[..., 0].T @ end.basis[..., 0]) ** 2
+        ratios = end.curvatures[:, 0] / (before.curvatures[:, 0] @ overlaps)
+        ratios[before.curvatures[:, 0] <= 2 * before.curvature_noise[:, 0]] = np.inf
+        return end.basis[:, int(ratios.argmin()) if ratios.min() < 0.9 else 0]
+
     def exists_at(self, temperature: Any) -> Any:
         return (self.t_min <= temperature) & (temperature <= self.t_max)
 
     def fields(self, temperature: Any) -> Array:
-        """φ(T), of shape (n_fields, ...), in the model's unit of energy."""
+        """φ(T), of shape (n_fields, ...), in the model's unit of energy. It is solved for."""
         temperature = np.asarray(temperature, dtype=float)
         if not self.exists_at(temperature).all():
             raise InputError(
                 f"The phase is known from T = {self.t_min:.9g} to {self.t_max:.9g} only, "
                 f"not at {temperature}."
             )
-        return self.interpolate(temperature)
+        flat = temperature.ravel()
+        fields = self.interpolate(flat)
+        if flat.size:
+            # Next to an end Newton's method may leave the phase, but there the nodes are dense.
+            found, good = polish(self.potential, fields, flat)
+            good &= self.potential.scales.separation(found.fields, fields, flat) < 2
+            fields = self.potential.domain.clip(np.where(good, found.fields, fields))
+        return fields.reshape(len(fields), *temperature.shape)
 
     def interpolate(self, temperature: Array) -> Array:
         """Cubic Hermite interpolation of φ(T), held constant beyond the ends."""
@@ -79,29 +100,3 @@ class Phase:
             for i in (-1, 0)
         )
         return "Phase(from {} down to {})".format(*ends)
-
-
-def are_sheets(
-    potential: EffectivePotential, first: Array, second: Array, temperature: float
-) -> bool:
-    """Whether two minima are one phase, split where a scalar's m² passes through zero.
-
-    Re (m²)^(3/2) has infinite curvature there, which makes a barrier that is not physical.
-    """
-    jump = second - first
-    # Small against the value of the field that jumps, so a field that was zero never qualifies.
-    if jump @ jump > 0.35 * abs(jump @ (first - potential.scales.centre)):
-        return False
-    return len(potential.tachyons(first, temperature)) != len(
-        potential.tachyons(second, temperature)
-    )
-
-
-def resolution(potential: EffectivePotential, temperature: Any) -> Any:
-    """The least distance in field space at which two minima count as different phases.
-
-    One-loop potentials have spurious jumps wherever a scalar's m² passes through zero. Those
-    with Δφ/T this small lie far inside the range where perturbation theory fails. A jump of
-    a tenth of the field scale always counts, as a tree-level barrier can hold far above that scale.
-    """
-    return np.minimum(0.1 * potential.scales.field, 0.02 * temperature)

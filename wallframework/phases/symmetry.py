@@ -1,13 +1,15 @@
-"""Copies of a minimum under a symmetry, recognised by their thermodynamics and in any basis."""
+"""Symmetries, found from V itself and in any basis, and the copies of a minimum under them."""
 
 import itertools
 
+import attrs
 import numpy as np
 
-from wallframework.model.landscape import Landscape
-from wallframework.model.minima import Minima
-from wallframework.model.potential import EffectivePotential
-from wallframework.numerics import Array, apply, eigen, length
+from wallframework.numerics import Array, length
+from wallframework.numerics.tolerances import TOLERANCES
+from wallframework.phases.minima import Minima, is_inside, polish
+from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.rotations import Rotations
 
 _MOST_MIRRORS = 64
 
@@ -15,53 +17,109 @@ _MOST_MIRRORS = 64
 def same_state(potential: EffectivePotential, first: Minima, second: Minima) -> Array:
     """Whether minima at equal temperatures have the same pressure and entropy, as copies do."""
     temperature = first.temperature
-    noise = potential.scales.noise(potential.scales.reach(first.fields, temperature), temperature)
-    gap = np.abs(first.value - second.value) + temperature * np.abs(first.entropy - second.entropy)
-    return gap < 1e-8 * temperature**4 + 1e5 * noise
+    slack = TOLERANCES.same_state * ((temperature * temperature) ** 2 + potential.scales.warm**4)
+    pressure = np.abs(first.value - second.value) < slack + 50 * (first.noise + second.noise)
+    blur = 30 * (first.entropy_noise + second.entropy_noise)
+    return pressure & (np.abs(first.entropy - second.entropy) < slack / temperature + blur)
 
 
-def nearest_copy(
-    potential: EffectivePotential, found: Minima, index: int, origin: Array, tie: float = 1e-6
-) -> Minima:
-    """Of the copies of one minimum among those found, the nearest to ``origin``."""
-    one = found.take([index])
-    copies = same_state(potential, found, one) & (found.temperature == one.temperature)
-    distance = np.where(copies, length(found.fields - origin), np.inf)
-    return found.most_positive(distance <= distance.min() * (1 + tie))
+def find_rotations(
+    potential: EffectivePotential, vacuum: Array, temperatures: tuple[float, float]
+) -> Rotations | None:
+    """The continuous symmetries: the A and b with ∇V · (A φ + b) = 0 at scattered points.
 
-
-def nearest_images(landscape: Landscape, found: Minima, origins: Array, usable: Array) -> Minima:
-    """Each usable minimum, or its mirror image if that is a copy and is nearer to its origin.
-
-    A search may meet only the far copy of a minimum. The mirrors that are tried go through the
-    centre and along the principal axes of the hot V there, since a symmetry must keep both.
+    Half of the points lie around the vacuum (n, 1), at the lightest sector's temperature and
+    energy, and half around the centre at the heaviest one's.
     """
-    potential, hot = landscape.potential, landscape.hottest
-    centre = potential.scales.centre[:, None]
-    size = len(centre)
-    axes = np.ones((1, 1))
-    if size > 1:
-        hessian = potential.derivatives(centre, hot.temperature).hessian
-        axes = eigen(hessian[:-1, :-1])[1][..., 0]
-    signs = np.array(list(itertools.product((1, -1), repeat=size))[:_MOST_MIRRORS])
-    mirrors = (axes * signs[:, None]) @ axes.T
-    images = (centre + mirrors @ (found.fields - centre)).transpose(1, 0, 2)
-    distance = length(images - origins[:, None])
-    mirror, index = np.nonzero((distance < 0.99 * distance[0]) & usable)
-    if not index.size:
-        return found
-    temperature = found.temperature[index]
-    gap = np.abs(potential.values(images[:, mirror, index], temperature) - found.value[index])
-    noise = potential.scales.noise(
-        potential.scales.reach(found.fields[:, index], temperature), temperature
+    scales, size = potential.scales, len(vacuum)
+    if size == 1:
+        return None
+    first, second = np.triu_indices(size, 1)
+    count = len(first) + size + 2
+    spread = np.random.default_rng(0).uniform(-0.7, 0.7, (2, size, count))
+    gentle = np.sqrt(scales.depths.min() / scales.depths)
+    centre = scales.centre[:, None]
+    points = np.hstack(
+        [vacuum + scales.displace(gentle * spread[0]), centre + scales.displace(spread[1])]
     )
-    eligible = np.full(distance.shape, np.inf)
-    eligible[0] = distance[0]
-    eligible[mirror, index] = np.where(gap < 1e4 * noise, distance[mirror, index], np.inf)
-    best = eligible.argmin(axis=0)
-    turn = mirrors[best].transpose(1, 2, 0)
-    return found._replace(
-        fields=images[:, best, np.arange(len(best))],
-        drift=apply(turn, found.drift),
-        soft_direction=apply(turn, found.soft_direction),
+    points = potential.domain.reflect(points)
+    slope = scales.along(
+        potential.derivatives(points, np.repeat(temperatures, count)).gradient[:-1]
     )
+    place = scales.along(points - centre)
+    forward, backward = slope[first] * place[second], slope[second] * place[first]
+    changes = np.vstack([forward - backward, slope * scales.lengths])
+    sizes = np.vstack([np.abs(forward) + np.abs(backward), np.abs(slope * scales.lengths)])
+    weights = 1 / sizes.sum(axis=0)
+    units = np.linalg.norm(sizes * weights, axis=1)
+    if not units.all():
+        return None
+    vectors, singular, _ = np.linalg.svd(changes * weights / units[:, None])
+    null = vectors.T[singular < TOLERANCES.symmetry]
+    null = np.where(np.abs(null) > 10 * TOLERANCES.symmetry, null, 0.0) / units
+    null = null[np.abs(null[:, : len(first)]).any(axis=1)]
+    if not len(null):
+        return None
+    null /= np.linalg.norm(null[:, : len(first)], axis=1)[:, None]
+    mixing, norms, angles = np.linalg.svd(null[:, : len(first)], full_matrices=False)
+    shifts = (mixing / norms).T @ null[:, len(first) :] * scales.lengths.T
+    generators = np.zeros((len(angles), size, size))
+    generators[:, first, second], generators[:, second, first] = angles, -angles
+    pivot = np.linalg.lstsq(generators.reshape(-1, size), -shifts.ravel(), rcond=1e-6)[0]
+    return Rotations(
+        scales.axes @ generators @ scales.axes.T, centre + scales.axes @ pivot[:, None]
+    )
+
+
+@attrs.frozen(eq=False)
+class Mirrors:
+    """The reflections that could be symmetries: through the centre, along the axes of the hot V.
+
+    A symmetry must keep both. Whether an image is really a copy is checked each time.
+    """
+
+    potential: EffectivePotential
+    axes: Array
+
+    def nearest_copy(self, copies: Minima, origin: Array, tie: float = 1e-6) -> Minima:
+        """Of these copies of one minimum and of their images, the nearest to ``origin`` (n, 1).
+
+        A search may meet only the far copy of a minimum.
+        """
+        potential, one = self.potential, _nearest(copies, origin, tie)
+        scales, centre = potential.scales, potential.scales.centre[:, None]
+        if not scales.is_uniform:  # a heavier sector that heating never moved has no mirror
+            heavier = scales.depths >= scales.depths.T
+            images = one.fields - scales.axes @ (heavier * scales.along(one.fields - origin))
+            nearer = length(images - origin) < 0.5 * length(one.fields - origin)
+            one = self._nearest_of(one, images[:, nearer & ~heavier.all(axis=0)], origin, tie)
+        signs = np.array(
+            list(itertools.islice(itertools.product((1, -1), repeat=len(centre)), _MOST_MIRRORS))
+        ).T
+        images = centre + self.axes @ (signs * (self.axes.T @ (one.fields - centre)))
+        distances, least = length(images - origin), length(one.fields - origin)[0]
+        as_near = distances <= least * (1 + tie)
+        more_positive = images.sum(axis=0) > one.fields.sum() + 0.01 * least
+        better = (distances < 0.99 * least) | (as_near & more_positive)
+        one = self._nearest_of(one, images[:, better & potential.domain.holds(images)], origin, tie)
+        if potential.rotations:
+            turned = potential.rotations.nearest(one.fields, origin)
+            one = self._nearest_of(one, turned[:, length(turned - one.fields) > 0], origin, 0.0)
+        return one
+
+    def _nearest_of(self, one: Minima, images: Array, origin: Array, tie: float) -> Minima:
+        if not images.size:
+            return one
+        potential, temperature = self.potential, np.repeat(one.temperature, images.shape[1])
+        # The centre is known to a fraction of the heaviest scale, so an image is only a guess.
+        gap = np.abs(potential.values(images, temperature, strict=False) - one.value)
+        if not (likely := gap < 1e-3 * potential.scales.depths.max()).any():
+            return one
+        found, good = polish(potential, images[:, likely], temperature[likely])
+        good &= same_state(potential, found, one) & is_inside(potential, found)
+        return _nearest(Minima.join(one, found.take(good)), origin, tie)
+
+
+def _nearest(copies: Minima, origin: Array, tie: float) -> Minima:
+    distance = length(copies.fields - origin)
+    return copies.most_positive(distance <= distance.min() * (1 + tie))

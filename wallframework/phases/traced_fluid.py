@@ -1,16 +1,17 @@
 """The equation of state of a traced phase, refined until interpolation costs no accuracy."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
 
 from wallframework.errors import ModelError
-from wallframework.model.minima import Minima, polish
-from wallframework.model.potential import RADIATION
-from wallframework.numerics import Array, length
+from wallframework.numerics import Array
 from wallframework.phases.fluid import Limit, PiecewiseFluid
-from wallframework.phases.phase import Phase, resolution
+from wallframework.phases.minima import Minima, polish
+from wallframework.phases.phase import Phase
+from wallframework.potential.effective import RADIATION
 
 _TOLERANCE = 1e-6  # on ds/dT for the cubic rule; the quintic that is used does far better
 _MOST_SPLITS = 300  # intervals in one round
@@ -20,6 +21,12 @@ _FEWEST_STATES = 1e-3  # massless ones: with less entropy than this there is no 
 @attrs.frozen(eq=False, kw_only=True)
 class TracedFluid(PiecewiseFluid):
     phase: Phase
+
+    def uncertainty(self, temperature: float) -> tuple[float, float]:
+        at = np.array([temperature])
+        value, bend = self.phase.potential.uncertainty(self.phase.interpolate(at), temperature)
+        nodes = self.phase.nodes
+        return value + float(np.interp(temperature, nodes.temperature, nodes.noise)), bend
 
     def frozen_sound_speed(self, temperature: float) -> float:
         nodes = self.phase.nodes
@@ -40,8 +47,13 @@ def require_radiation(point: Minima, name: str, fewest: float = _FEWEST_STATES) 
         )
 
 
-def traced_fluid(pieces: list[Phase], temperature: float, name: str, floor: float) -> TracedFluid:
-    """The fluid of phases that join continuously, coldest first, as far about T as it is sound."""
+def traced_fluid(
+    pieces: list[Phase], temperature: float, name: str, floor: float, zero: Any
+) -> TracedFluid:
+    """The fluid of phases that join continuously, coldest first, as far about T as it is sound.
+
+    Its pressure is ``zero`` − V.
+    """
     phase = _joined(pieces)
     needed = max(int(np.searchsorted(phase.nodes.temperature, floor)) - 1, 0)
     nodes = phase.nodes.take(slice(needed, None))
@@ -64,7 +76,7 @@ def traced_fluid(pieces: list[Phase], temperature: float, name: str, floor: floa
         raise ModelError(f"At T = {temperature:.6g}, {high.reason} and {low.reason}.")
     phase = _refined(attrs.evolve(phase, nodes=nodes.take(slice(first, after))))
     starts = phase.nodes.temperature[:-1].tolist()
-    coefficients, kinks = _quintics(phase)
+    coefficients, kinks = _quintics(phase, zero)
     return TracedFluid(
         low=low, high=high, kinks=kinks, starts=starts, coefficients=coefficients, phase=phase
     )
@@ -81,12 +93,11 @@ def _joined(pieces: list[Phase]) -> Phase:
 
 def _defects(phase: Phase) -> tuple[Array, Array]:
     """What Δp lacks of the integral of the cubic through s and ds/dT, and how much it may."""
-    nodes, scales = phase.nodes, phase.potential.scales
+    nodes = phase.nodes
     width, entropy, capacity = np.diff(nodes.temperature), nodes.entropy, nodes.capacity
     integral = width * ((entropy[1:] + entropy[:-1]) / 2 - width * np.diff(capacity) / 12)
-    defect = -np.diff(nodes.value) - integral
-    noise = scales.noise(scales.reach(nodes.fields, nodes.temperature), nodes.temperature)
-    floor = noise[1:] * (30 + 3e3 * width / nodes.temperature[1:])
+    defect = -np.diff(nodes.value).astype(float) - integral
+    floor = nodes.noise[1:] * (30 + 3e3 * width / nodes.temperature[1:])
     allowed = _TOLERANCE * width**2 * np.minimum(capacity[1:], capacity[:-1]) + floor
     return np.where(np.abs(defect) > floor, defect, 0.0), allowed
 
@@ -114,14 +125,14 @@ def _refined(phase: Phase) -> Phase:
         temperatures = np.interp(positions, np.arange(len(grid)), grid)
         guess = phase.interpolate(temperatures)
         found, good = polish(phase.potential, guess, temperatures)
-        good &= length(found.fields - guess) < resolution(phase.potential, temperatures)
+        good &= phase.potential.scales.separation(found.fields, guess, temperatures) < 1
         good &= (found.entropy > 0) & (found.entropy < temperatures * found.capacity)
         nodes = Minima.join(phase.nodes, found.take(good))
         phase = attrs.evolve(phase, nodes=nodes.take(np.argsort(nodes.temperature)))
     return phase
 
 
-def _quintics(phase: Phase) -> tuple[list[list[float]], tuple[float, ...]]:
+def _quintics(phase: Phase, zero: Any) -> tuple[list[list[float]], tuple[float, ...]]:
     """The coefficients on each interval, and the temperatures at which ds/dT jumps down."""
     nodes = phase.nodes
     defect, allowed = _defects(phase)
@@ -137,7 +148,7 @@ def _quintics(phase: Phase) -> tuple[list[list[float]], tuple[float, ...]]:
     secant, left, right = (np.where(kinked, straight, slope) for slope in (secant, left, right))
     bump = np.where(kinked, 0.0, defect) / width**2
     columns = [
-        -nodes.value[:-1],
+        (zero - nodes.value[:-1]).astype(float),
         nodes.entropy[:-1],
         left / 2,
         ((3 * secant - 2 * left - right) / 3 + 10 * bump) / width,

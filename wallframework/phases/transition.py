@@ -1,19 +1,20 @@
 """A transition at its nucleation temperature: all that the wall and the fluid need."""
 
 import itertools
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
 from wallframework.errors import InputError
-from wallframework.model.potential import EffectivePotential
 from wallframework.numerics import Array
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.phases.fluid import Fluid
 from wallframework.phases.phase import Phase
 from wallframework.phases.traced_fluid import TracedFluid, traced_fluid
+from wallframework.potential.effective import EffectivePotential
 
 COLDEST_FLUID = 0.25  # of T_n: how far down the true phase is needed
 
@@ -26,6 +27,9 @@ class Transition:
     false: Fluid
     true: Fluid
     vacuum_energy: float = 0.0
+    #: The value of V from which pressures are counted. It is not zero where doubles would lose
+    #: their differences beside the energy of a far heavier sector.
+    zero: Any = 0.0
 
     @classmethod
     def of_fluids(cls, given: EquationOfState, temperature: float) -> "Transition":
@@ -33,7 +37,15 @@ class Transition:
             given.false.around(temperature, "false"),
             given.true.around(temperature, "true"),
         )
-        return cls(temperature, false, true)
+        transition = cls(temperature, false, true)
+        if (strength := transition.driving_pressure / transition.enthalpy) <= 1:
+            return transition
+        reheating = strength**0.5  # as the enthalpy grows faster than T²
+        return cls(
+            temperature,
+            given.false.around(temperature, "false", reheating),
+            given.true.around(temperature, "true", reheating),
+        )
 
     @classmethod
     def of_phases(cls, atlas: Atlas, false: Phase, true: Phase, temperature: float) -> "Transition":
@@ -41,11 +53,14 @@ class Transition:
         ahead = [false, *_continuation(atlas, false, +1, temperature, [true])]
         behind = [*_continuation(atlas, true, -1, floor, ahead)[::-1], true]
         behind += _continuation(atlas, true, +1, floor, ahead)
+        extended = atlas.potential.noise.extended
+        zero = false.minima(np.array([temperature])).value[0] if extended else 0.0
         return cls(
             temperature,
-            traced_fluid(ahead, temperature, "false", temperature),
-            traced_fluid(behind, temperature, "true", floor),
-            atlas.landscape.vacuum_energy,
+            traced_fluid(ahead, temperature, "false", temperature, zero),
+            traced_fluid(behind, temperature, "true", floor, zero),
+            float(atlas.landscape.vacuum_energy - zero),
+            zero,
         )
 
     @property
@@ -56,6 +71,11 @@ class Transition:
     @property
     def has_potential(self) -> bool:
         return isinstance(self.false, TracedFluid)
+
+    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """V from the transition's own zero, s and ∂s/∂T, at fixed fields."""
+        value, entropy, capacity = self.potential.thermal(fields, temperature)
+        return (value - self.zero).astype(float), entropy, capacity
 
     def end_points(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
         """The fields ahead of and behind walls with these temperatures, each (n_fields, ...)."""

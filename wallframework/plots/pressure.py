@@ -9,7 +9,7 @@ import numpy as np
 from wallframework.errors import NoWallError
 from wallframework.numerics import length
 from wallframework.plots.style import COLOURS, axes, legend, scientific
-from wallframework.results import WallVelocityResult
+from wallframework.results.result import WallVelocityResult
 from wallframework.wall.pressure_curve import PressureCurve
 
 _SHADES = {"deflagration": "#E3EFF8", "hybrid": "#F9E3B5", "detonation": "#E4F3EA"}

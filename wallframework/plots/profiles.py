@@ -7,7 +7,7 @@ import numpy as np
 
 from wallframework.numerics import length
 from wallframework.plots.style import COLOURS, axes, legend, scientific
-from wallframework.results import WallVelocityResult
+from wallframework.results.result import WallVelocityResult
 from wallframework.wall.stationary import Solution
 
 

@@ -8,7 +8,7 @@ from wallframework.plots.pressure import plot_pressure, plot_pseudopotential
 from wallframework.plots.profiles import plot_fluid, plot_wall
 from wallframework.plots.style import page
 from wallframework.plots.thermal import plot_action, plot_phases
-from wallframework.results import WallVelocityResult
+from wallframework.results.result import WallVelocityResult
 
 _PANELS = {
     "Phases": plot_phases,

@@ -9,7 +9,7 @@ from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
 from wallframework.pipeline import find_phases
 from wallframework.plots.style import COLOURS, axes, legend
-from wallframework.results import WallVelocityResult
+from wallframework.results.result import WallVelocityResult
 
 _DASHES = ("-", "--", "-.", ":")
 

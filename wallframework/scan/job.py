@@ -10,7 +10,8 @@ import attrs
 from wallframework.errors import WallFrameworkError
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import build_model
-from wallframework.results import SCALARS, plain
+from wallframework.results.plain import plain
+from wallframework.results.rendering import SCALARS
 
 FAILED = "failed"
 GIVEN_TEMPERATURE = "nucleation_temperature"

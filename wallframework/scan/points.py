@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from wallframework.errors import InputError, unknown_name
-from wallframework.results import plain
+from wallframework.results.plain import plain
 
 MOST_POINTS = 10_000_000
 _CHUNK = 1024

@@ -12,7 +12,7 @@ import attrs
 
 from wallframework.errors import InputError, ScanError, optional_import, unknown_name
 from wallframework.plots.scan import plot_scan
-from wallframework.results import SCALARS
+from wallframework.results.rendering import SCALARS
 from wallframework.scan import store
 
 _RESULT_COLUMNS = (

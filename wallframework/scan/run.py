@@ -16,7 +16,7 @@ from wallframework.model.base import ThermalModel
 from wallframework.model.calls import parameters_of, require_positive
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import as_parameter, find_model, model_parameters, require_parameters
-from wallframework.results import described, plain
+from wallframework.results.plain import described, plain
 from wallframework.scan import store
 from wallframework.scan.executors import Task, local_cores, run_locally, run_on_dask
 from wallframework.scan.fingerprint import source_hash

@@ -4,7 +4,7 @@ import csv
 import os
 import re
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from wallframework.errors import InputError, unknown_name
 from wallframework.tables.numbers import decimal_marks, looks_numeric, parse_number
@@ -17,14 +17,24 @@ _SEPARATORS = (";", "\t", ",", "|", " ")
 
 
 def read_table(
-    path: str | os.PathLike, columns: Mapping[str, str], text: Collection[str] = ()
+    path: str | os.PathLike,
+    columns: Mapping[str, str],
+    text: Collection[str] = (),
+    others: Literal["refuse", "read", "skip"] = "refuse",
 ) -> dict[str, list[Any]]:
     """The values of each column that the file has.
 
     ``columns`` maps every accepted heading to its column's name. Those named in ``text`` may hold
-    words, and all others must hold numbers.
+    words, and the rest must hold numbers. ``others`` says what to do with any further column.
     """
-    lines = read_lines(path)
+    lines, wanted = read_lines(path), set(columns.values())
+    if others != "refuse":
+        words = (
+            w for line in lines[:50] if not _is_data(line) for w in re.split(r'[\s;,|"#%]+', line)
+        )
+        columns = {
+            w: w for w in words if w and not looks_numeric(w) and not _column(w, columns)
+        } | dict(columns)
     start, separator, names = _header(path, lines, columns)
     rows = []
     for number, line in enumerate(lines[start + 1 :], start + 2):
@@ -49,9 +59,9 @@ def read_table(
     table: dict[str, list[Any]] = {}
     for index, name in enumerate(names):
         column = [(number, row[index]) for number, row in rows]
-        if name:
+        if name in wanted or (name and others == "read"):
             table[name] = [_value(path, n, name, cell, marks, name in text) for n, cell in column]
-        elif not all(cell == "" or (index == 0 and cell.isdigit()) for _, cell in column):
+        elif not name and any(cell and not (index == 0 and cell.isdigit()) for _, cell in column):
             # Empty margins, and the row numbers that pandas and R write, are no loss.
             raise InputError(
                 f"{path}, line {start + 1}: column {index + 1} has values but no name."

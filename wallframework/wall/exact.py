@@ -1,7 +1,6 @@
 """The exact wall: the matched wall whose field equation needs no friction.
 
-No ansatz is made and the entropy condition does not enter the solution, so agreement with the
-isentropic velocity tests both.
+No ansatz is made, and the entropy condition is not imposed: it follows from the field equation.
 """
 
 import contextlib

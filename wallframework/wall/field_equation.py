@@ -4,6 +4,10 @@
 
 η is the friction that would hold this wall steady, and is solved for with the profile. A true
 stationary wall needs none. Lengths are in units of a rough width, and fields in units of Δφ.
+
+Where a scalar's m² passes through zero, ∂V/∂φ has a cusp that no mesh resolves. So the force
+along the path is taken from the work done between mesh points, ∫ ∂V/∂φ dφ = ΔV + ∫ s dT, which a
+cusp does not spoil (a discrete gradient; Gonzalez, J. Nonlinear Sci. 6 (1996) 449).
 """
 
 import attrs
@@ -13,10 +17,13 @@ import scipy
 from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall
-from wallframework.model.minima import polish
-from wallframework.numerics import Array, length
+from wallframework.numerics import TINY, Array, apply, length
+from wallframework.phases.minima import polish
+from wallframework.potential.effective import Derivatives
 from wallframework.wall.solver import Walls
 
+_FLICKER = 1e-4  # of Δφ
+_WORK_NOISE = 1e5  # times the rounding of V: the least work in a cell that is used
 _LEAST_DAMPING = 2e-3  # behind a hybrid nothing else restores the fields
 
 
@@ -91,7 +98,9 @@ def relax(
         profile = attrs.evolve(
             profile, fields=fields, friction=profile.friction + fraction * friction
         )
-        if size < 1e-6 and not damping:
+        # Across a fold of T(φ) the last steps flicker between its two sides.
+        flickers = size < _FLICKER and size > 0.7 * last
+        if (size < 1e-6 or flickers) and not damping:
             return profile
         damping, last = (damping / 2 if size < 0.05 else damping) * (damping > 1e-3), size
     raise NumericalError(
@@ -103,9 +112,12 @@ def relax(
 
 def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple[Array, Array]:
     """The residual at the inner points, and its derivatives in the fields at three points."""
-    inside = Interior(*(part[1:-1] for part in profile.fluid(walls, wall)))
-    fields, gradient, area = profile.fields, profile.gradient[:, 1:-1], profile.width**2
-    local = walls.transition.potential.derivatives(fields[:, 1:-1], inside.temperature)
+    whole, fields, area = profile.fluid(walls, wall), profile.fields, profile.width**2
+    inside, gradient = Interior(*(part[1:-1] for part in whole)), profile.gradient[:, 1:-1]
+    everywhere, errors = walls.transition.potential.derivatives_with_errors(
+        fields, whole.temperature
+    )
+    local = Derivatives(*(part[..., 1:-1] for part in everywhere))
     behind, ahead = np.diff(profile.x)[:-1], np.diff(profile.x)[1:]
     span = behind + ahead
     bend = np.array([2 / (behind * span), -2 / (behind * ahead), 2 / (ahead * span)])
@@ -113,11 +125,16 @@ def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple
         [-ahead / (behind * span), (ahead - behind) / (behind * ahead), behind / (ahead * span)]
     )
     weights = bend + profile.friction * slope
-    residual = (
-        weights[0] * -np.diff(fields)[:, :-1]
-        + weights[2] * np.diff(fields)[:, 1:]
-        - area * local.gradient[:-1]
-    )
+    moves = np.diff(fields)
+    tangent = (moves[:, :-1] / behind + moves[:, 1:] / ahead) * span / 4
+    # In the tails the work is lost in the rounding of V, and the plain force takes over.
+    peak = np.abs((local.gradient[:-1] * tangent).sum(axis=0)).max()
+    least = _WORK_NOISE * errors.value.max() / peak * length(tangent).max()
+    trust = 1 / (1 + (least / (length(tangent) + TINY)).clip(0, 1e50) ** 4)
+    dual = trust * tangent / ((tangent * tangent).sum(axis=0) + TINY)
+    force = local.gradient[:-1]
+    force = force + dual * (_work(everywhere, whole) - (force * tangent).sum(axis=0))
+    residual = weights[2] * moves[:, 1:] - weights[0] * moves[:, :-1] - area * force
 
     # The derivatives of the momentum flux in T, φ and φ' give those of T(φ, φ').
     entropy, capacity, v2 = -local.gradient[-1], -local.hessian[-1, -1], inside.velocity**2
@@ -125,10 +142,38 @@ def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple
     by_temperature = (entropy - v2 * inside.temperature * capacity) / (1 + v2)
     by_field = inside.temperature * coupling * v2 / (1 + v2) - local.gradient[:-1]
     response = (area * coupling / np.where(inside.choked, np.inf, by_temperature))[:, None]
-    blocks = weights[:, None, None] * np.eye(len(fields))[..., None]
-    blocks += slope[:, None, None] * response * gradient / profile.width
+    blocks = slope[:, None, None] * response * gradient / profile.width
     blocks[1] += response * by_field - area * local.hessian[:-1, :-1]
-    return residual, blocks
+    if rotations := walls.transition.potential.rotations:  # or the wall is free to turn
+        blocks[1] -= area * rotations.gauge_fixing(fields[:, 1:-1])
+    _match_secants(blocks, fields, -area * everywhere.gradient[:-1], trust)
+    return residual, blocks + weights[:, None, None] * np.eye(len(fields))[..., None]
+
+
+def _work(local: Derivatives, fluid: Interior) -> Array:
+    """Half of ∫ ∂V/∂φ dφ over the two cells around each inner point.
+
+    With the energy flux c₂, s dT = ω d ln γT − c₂ dv. That form holds also where the cusp makes
+    T(φ) fold back, and skip the fold between two points.
+    """
+    flux = fluid.enthalpy[0] * fluid.velocity[0] / (1 - fluid.velocity[0] ** 2)
+    heat = (fluid.enthalpy[1:] + fluid.enthalpy[:-1]) / 2 * np.diff(fluid.boost)
+    cells = np.diff(local.value).astype(float) + heat - flux * np.diff(fluid.velocity)
+    return (cells[1:] + cells[:-1]) / 2
+
+
+def _match_secants(blocks: Array, fields: Array, force: Array, trust: Array) -> None:
+    """Make the force's derivatives give its change between points, which a cusp prevents.
+
+    The cusp lies along one direction, so a symmetric update of rank one removes it.
+    """
+    shift = np.gradient(fields, axis=1)
+    count = blocks.shape[-1]
+    predicted = sum(apply(block, shift[:, k : k + count]) for k, block in enumerate(blocks))
+    miss, shift = np.gradient(force, axis=1)[:, 1:-1] - predicted, shift[:, 1:-1]
+    overlap = (miss * shift).sum(axis=0)
+    usable = np.abs(overlap) > 0.05 * length(miss) * length(shift)
+    blocks[1] += miss[:, None] * miss * trust / np.where(usable, overlap, np.inf)
 
 
 def _solve_tridiagonal(blocks: Array, *sides: Array) -> Array:

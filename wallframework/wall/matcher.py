@@ -13,6 +13,7 @@ from wallframework.errors import ModelError
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
 from wallframework.hydro.solver import HydroSolver
 from wallframework.hydro.waves import Shock
+from wallframework.numerics import EPSILON
 from wallframework.numerics.roots import Blocked, Jump, rising_root
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Branch, Obstacle
@@ -20,6 +21,7 @@ from wallframework.wall.junction import detonation, luminal_mismatch, obstacle_a
 
 _TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
 _ROUNDING = 1e-14  # in ln T
+_LUMINAL = 12.0  # the rapidity past which v_w is taken as tanh 12 = 1 − 8e-11
 _JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
 _NO_RAREFACTION = Obstacle(
     "the true phase's sound speed falls so fast on heating that no rarefaction wave can follow a "
@@ -140,16 +142,22 @@ class _Matching:
         def chill(speed: float) -> float:
             return -self.hydro.overheating(self.transition, math.tanh(speed), v_plus, t_plus)
 
+        start = slowest + heating * self._push(guess) if guess else rapidity(v_minus)
+        if not 0.5 * heating < start - slowest < 3 * heating:
+            start = slowest + 1.5 * heating
+        # Near the speed of light, a velocity's last digit is a wide step in its rapidity.
+        rounding = 10 * _ROUNDING + EPSILON * math.cosh(min(slowest + 3 * heating, _LUMINAL)) ** 2
         try:
-            start = slowest + heating * self._push(guess) if guess else rapidity(v_minus)
-            if not 0.5 * heating < start - slowest < 3 * heating:
-                start = slowest + 1.5 * heating
-            tolerance = _TOLERANCE * min(abs(heating), 1.0) + 10 * _ROUNDING
-            speed = math.tanh(
-                rising_root(chill, start, 0.6, (slowest, 18.0), tolerance, "matching")
-            )
+            tolerance = _TOLERANCE * min(abs(heating), 1.0) + rounding
+            found = rising_root(chill, start, 0.6, (slowest, _LUMINAL), tolerance, "matching")
         except Blocked as blocked:
-            return Obstacle("no shock ahead of the wall leaves the plasma at T_n", blocked.side < 0)
+            if blocked.side < 0:
+                return Obstacle("no shock ahead of the wall leaves the plasma at T_n")
+            # The fluid on both sides of a hybrid follows from T₋ alone, however fast it is.
+            return self._matched(
+                math.tanh(_LUMINAL), Regime.HYBRID, v_plus, t_plus, v_minus, t_minus
+            )
+        speed = max(math.tanh(found), v_plus)
         if speed < v_minus * (1 - 1e-4):
             return Obstacle("the fluid behind the wall would have to flow inwards")
         return self._wall(speed, Regime.HYBRID, v_plus, t_plus, v_minus, t_minus)
@@ -228,15 +236,29 @@ class _Matching:
         v_minus: float,
         t_minus: float,
     ) -> MatchedWall | Obstacle:
-        false, true = self.transition.false, self.transition.true
         # Past the Jouguet velocity the equations still solve, with the shock behind the wall.
-        shock, m = Shock(false, self.transition.nucleation_temperature), rapidity(v_plus)
+        shock, m = (
+            Shock(self.transition.false, self.transition.nucleation_temperature),
+            rapidity(v_plus),
+        )
         if shock.lead(rapidity(speed) - m, m, t_plus) > 1e-5:
             return Obstacle("the shock would lie behind the wall")
         if v_plus > speed:
             return Obstacle(
                 "the fluid ahead of the wall would have to flow inwards", physical=False
             )
+        return self._matched(speed, regime, v_plus, t_plus, v_minus, t_minus)
+
+    def _matched(
+        self,
+        speed: float,
+        regime: Regime,
+        v_plus: float,
+        t_plus: float,
+        v_minus: float,
+        t_minus: float,
+    ) -> MatchedWall:
+        false, true = self.transition.false, self.transition.true
         enthalpies = t_plus * false.state(t_plus)[1], t_minus * true.state(t_minus)[1]
         return MatchedWall(speed, regime, v_plus, v_minus, t_plus, t_minus, *enthalpies)
 

@@ -138,7 +138,8 @@ def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:
 def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
     """A change of sign can be a jump, so a root counts only if its pressure is really small."""
     residual = gauge(wall) / gauge.transition.driving_pressure
-    if abs(residual) > _RESIDUAL + 1e-13 * wall.enthalpy_plus / gauge.transition.driving_pressure:
+    noise = 1e-13 * wall.enthalpy_plus + 3 * gauge.transition.false.uncertainty(wall.t_plus)[0]
+    if abs(residual) > _RESIDUAL + noise / gauge.transition.driving_pressure:
         raise NumericalError(
             "pressure",
             f"the net pressure jumps through zero at v_w = {wall.velocity:.6g}, T₋ = "

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.model.potential import EffectivePotential
-from wallframework.numerics import Array, apply, eigen, length, project
+from wallframework.nucleation.routes import along_the_floor
+from wallframework.numerics import Array, length
 from wallframework.wall.field_equation import FieldProfile, end_points
 from wallframework.wall.solver import Walls
 
@@ -25,7 +25,7 @@ def guess_wall(walls: Walls, wall: MatchedWall) -> FieldProfile:
     temperature = wall.t_plus + (wall.t_minus - wall.t_plus) * shares**2
     paths = [line]
     if len(line) > 1:  # a wall cuts corners, by as much as lowers its tension
-        detour = _valley(potential, line, temperature) - line
+        detour = along_the_floor(potential, line, temperature, 40) - line
         paths = [line + bend * detour for bend in (1.0, 0.95, 0.85, 0.7, 0.4)]
     candidates = [(path, _speed(walls, wall, path, shares, temperature)) for path in paths]
     path, speed = min(candidates, key=lambda item: item[1][1:] @ length(np.diff(item[0])))
@@ -44,11 +44,10 @@ def _speed(
     walls: Walls, wall: MatchedWall, path: Array, shares: Array, temperature: Array
 ) -> Array:
     """|φ'| along a path."""
-    potential = walls.transition.potential
     inside = walls.hydro.interior(walls.transition, [wall], path[:, None, 1:-1])
     temperature = temperature.copy()
     temperature[1:-1] = np.where(inside.choked[0], temperature[1:-1], inside.temperature[0])
-    value, entropy, _ = potential.thermal(path, temperature)
+    value, entropy, _ = walls.transition.thermal(path, temperature)
     heat = scipy.integrate.cumulative_trapezoid(entropy, temperature, initial=0.0)
     barrier = value - value[0] + heat  # ∫ ∂V/∂φ dφ = ΔV + ∫ s dT
     barrier -= barrier[-1] * shares**2 * (3 - 2 * shares)
@@ -65,24 +64,3 @@ def _mesh(walls: Walls, wall: MatchedWall, masses: Array) -> Array:
         behind = min(behind / math.sqrt(softening), max(behind, _SONIC_TAIL))
     first, last = (math.ceil(math.asinh(reach) / _SPACING) for reach in (behind, ahead))
     return np.sinh(_SPACING * np.arange(-first, last + 1))
-
-
-def _valley(potential: EffectivePotential, line: Array, temperature: Array) -> Array:
-    """The line's points, each moved downhill at right angles to it."""
-    chord = line[:, -1] - line[:, 0]
-    across, stride = scipy.linalg.null_space(chord[None]), 0.02 * float(length(chord))
-    path = line.copy()
-    for _ in range(40):
-        local = potential.derivatives(path, temperature)
-        curvatures, basis = eigen(
-            np.einsum("ia,ijm,jb->abm", across, local.hessian[:-1, :-1], across)
-        )
-        force = -project(basis, across.T @ local.gradient[:-1])
-        limit = np.maximum(curvatures, np.abs(force) / stride)
-        step = across @ apply(
-            basis, np.divide(force, limit, out=np.zeros_like(force), where=limit > 0)
-        )
-        path[:, 1:-1] += step[:, 1:-1]
-        if length(step).max() < 1e-3 * stride:
-            break
-    return path

@@ -54,6 +54,16 @@ def zero_mode(y: Array) -> Array:
     return np.array([-_PI / 6 * y * root, -_PI / 4 * root, -_PI / 8 * root / (np.abs(y) + 1e-100)])
 
 
+def daisy_ring(debye: Array, y: Array) -> Array:
+    """zero_mode(y + debye) − zero_mode(y), without the cancellation that a heavy boson suffers."""
+    screened = y + debye
+    a, b = np.sqrt(np.maximum(screened, 0.0)), np.sqrt(np.maximum(y, 0.0))
+    both = (screened > 0) & (y > 0)
+    gap = np.where(both, debye / (a + b + 1e-100), a - b)
+    bend = np.where(both, -gap, np.sign(a - b)) / (np.where(both, a * b, a + b) + 1e-100)
+    return np.array([-_PI / 6 * gap * (a * a + a * b + b * b), -_PI / 4 * gap, -_PI / 8 * bend])
+
+
 def _evaluate(y: Array, fermion: bool) -> Array:
     flat = y.ravel()
     small = np.abs(flat) <= _SMALL

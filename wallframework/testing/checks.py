@@ -7,17 +7,18 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from wallframework import diagnostics
 from wallframework.errors import ModelError, WallFrameworkError
 from wallframework.model.base import PotentialModel, ThermalModel
-from wallframework.model.landscape import Landscape, survey_landscape
-from wallframework.model.minima import polish
-from wallframework.model.potential import SampledPotential
-from wallframework.model.rays import directions
 from wallframework.model.species import Scalar, TreeScalars
+from wallframework.phases.landscape import Landscape, survey_landscape
+from wallframework.phases.minima import polish
+from wallframework.phases.rays import directions
 from wallframework.phases.traced_fluid import require_radiation
 from wallframework.pipeline import WallVelocityPipeline
-from wallframework.results import WallVelocityResult
+from wallframework.potential.sampled import SampledPotential
+from wallframework.results import diagnostics
+from wallframework.results.history_notes import edge_warnings
+from wallframework.results.result import WallVelocityResult
 
 _LARGE = 1e3  # field scales, where only the leading power of the fields is left
 _MARGIN = 0.3  # on a measured power
@@ -49,16 +50,21 @@ class Examination:
         """shapes are right and values finite"""
         potential, scales = self.landscape.potential, self.landscape.potential.scales
         rng = np.random.default_rng(0)
-        fields = scales.centre[:, None] + scales.field * rng.uniform(
-            -1.5, 1.5, (len(scales.centre), 500)
-        )
-        low, high = self.model.temperature_range or (0.02 * scales.field, 2 * scales.field)
+        shares = rng.uniform(-1.5, 1.5, (len(scales.centre), 500))
+        fields = potential.domain.reflect(scales.centre[:, None] + scales.displace(shares))
+        usual = 0.02 * scales.energies.min(), 2 * scales.energies.max()
+        low, high = self.model.temperature_range or usual
         potential.values(fields, np.geomspace(low, high, 500))
+
+    def domain(self) -> None:
+        """the model says where it is defined"""
+        for problem in edge_warnings(self.landscape):
+            raise ModelError(problem)
 
     def boundedness(self) -> None:
         """the potential is bounded below"""
-        if self.landscape.warnings:
-            raise ModelError(self.landscape.warnings[0])
+        if self.landscape.instability:
+            raise ModelError(self.landscape.instability)
 
     def radiation(self) -> None:
         """there is radiation pressure"""
@@ -87,7 +93,7 @@ class Examination:
     def _thermal_dimensions(self) -> None:
         hot = self.landscape.hottest
         cooler, found = polish(self.landscape.potential, hot.fields, 0.8 * hot.temperature)
-        if not found[0] or self.model.temperature_range:
+        if not found[0] or self.landscape.potential.domain.is_limited:
             return  # nothing can be read from powers where the model is not asymptotic
         entropy = _power(cooler.entropy[0], hot.entropy[0], 1.25)
         if abs(entropy - 3) > 2 * _MARGIN:
@@ -104,8 +110,11 @@ class Examination:
 
     def _species_dimensions(self) -> None:
         potential, scales = self.landscape.potential, self.landscape.potential.scales
-        rays = _LARGE * scales.field * directions(len(scales.centre))
-        tree = SampledPotential(self.model, scales)
+        if potential.domain.limits_fields:
+            return  # nothing can be read from powers where the fields cannot be large
+        size = float(scales.lengths.max())
+        rays = _LARGE * size * directions(len(scales.centre))
+        tree = SampledPotential(self.model, potential.domain, scales)
         sizes = [np.abs(tree.values(k * rays, np.ones(rays.shape[1]))).max() for k in (1, 2)]
         degree = _power(sizes[0], sizes[1], 2)
         if degree < 4 - _MARGIN:
@@ -113,7 +122,7 @@ class Examination:
                 f"The tree potential grows as φ^{degree:.1f}. It has mass dimension 4: is a "
                 "square missing?"
             )
-        spectra = [[potential.spectrum(k * ray, scales.field) for ray in rays.T] for k in (1, 2)]
+        spectra = [[potential.spectrum(k * ray, size) for ray in rays.T] for k in (1, 2)]
         for index, (species, _) in enumerate(spectra[0][0]):
             near, far = (
                 np.array([spectrum[index][1] for spectrum in scaled]) for scaled in spectra
@@ -132,6 +141,7 @@ class Examination:
 
 CHECKS: tuple[Callable[[Examination], None], ...] = (
     Examination.values,
+    Examination.domain,
     Examination.boundedness,
     Examination.radiation,
     Examination.mass_dimensions,

@@ -1,11 +1,9 @@
 """What a run returns."""
 
 import functools
-import html
 import math
 import numbers
 import pickle
-import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -18,36 +16,20 @@ from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import parameters_of
-from wallframework.model.landscape import survey_landscape
 from wallframework.nucleation.finder import NucleationFinder
 from wallframework.numerics import Array
-from wallframework.outcome import Outcome
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.landscape import survey_landscape
 from wallframework.phases.phase import Phase
-from wallframework.version import __version__
+from wallframework.results import rendering
+from wallframework.results.outcome import Outcome
 from wallframework.wall.exact import ExactWall, solve_exact_wall
 from wallframework.wall.pressure_curve import PressureCurve, pressure_curve
 from wallframework.wall.pseudopotential import PseudopotentialProfile
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import Solution
 from wallframework.wall.validity import Validity, measure_validity
-
-#: The scalar results, with the symbols under which they are printed.
-SCALARS = {
-    "wall_velocity": "v_w",
-    "exact_wall_velocity": "v_w (exact)",
-    "critical_temperature": "T_c",
-    "nucleation_temperature": "T_n",
-    "alpha": "α",
-    "beta_over_h": "β/H",
-    "pseudotrace_alpha": "α (pseudotrace)",
-    "sound_speed_false": "c_s (false)",
-    "sound_speed_true": "c_s (true)",
-    "jouguet_velocity": "v_J",
-    "kappa": "κ",
-    "kinetic_energy_fraction": "K",
-}
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, getstate_setstate=False)
@@ -182,53 +164,13 @@ class WallVelocityResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain JSON data, with the model, its parameters, the method and version."""
-        model = self.model
-        bare = isinstance(model, EquationOfState)
-        return plain(
-            {
-                "outcome": self.outcome,
-                "reason": self.reason,
-                "regime": self.regime,
-                **{name: getattr(self, name) for name in SCALARS},
-                "solutions": [attrs.asdict(solution) for solution in self.solutions],
-                "exact_solutions": [attrs.asdict(solution) for solution in self.exact_solutions],
-                "warnings": self.warnings,
-                "model": self.model_name,
-                "parameters": model.parameters if bare else parameters_of(model),  # type: ignore[union-attr]
-                "method": self.method,
-                "version": __version__,
-            }
-        )
+        return rendering.as_data(self)
 
     def __repr__(self) -> str:
-        lines = [f"{self.model_name}: {self.outcome}", f"  {self.reason}", ""]
-        lines += [f"  {label:<16} {value}" for label, value in self.headline()]
-        if self.solutions:
-            lines += ["", "  " + "".join(f"{cell:<14}" for cell in _SOLUTION_HEADER).rstrip()]
-            lines += [
-                "  " + "".join(f"{cell:<14}" for cell in _cells(s)).rstrip() for s in self.solutions
-            ]
-        for warning in self.warnings:
-            lines += [
-                "",
-                textwrap.fill(
-                    f"Warning: {warning}", 98, initial_indent="  ", subsequent_indent="    "
-                ),
-            ]
-        return "\n".join(lines)
+        return rendering.as_text(self)
 
     def _repr_html_(self) -> str:
-        def table(rows: Iterable[Iterable[str]]) -> str:
-            cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
-            return "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
-
-        name, reason = html.escape(self.model_name), html.escape(self.reason)
-        title = f"<p><b>{name}: {self.outcome}</b>. {reason}</p>"
-        solutions = (
-            table([_SOLUTION_HEADER, *map(_cells, self.solutions)]) if self.solutions else ""
-        )
-        warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
-        return title + table(self.headline()) + solutions + warnings
+        return rendering.as_html(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Models are often written in a notebook or a function, where pickle cannot find them.
@@ -278,20 +220,7 @@ class WallVelocityResult:
 
     def headline(self) -> list[tuple[str, str]]:
         """The symbols and values that a printed result shows."""
-        shown = ((label, getattr(self, name)) for name, label in list(SCALARS.items())[:6])
-        return [(label, f"{value:.6g}") for label, value in shown if value is not None]
-
-
-_SOLUTION_HEADER = ("solution", "stability", "v_w", "v+", "v-", "T+", "T-")
-
-
-def _cells(s: Solution) -> tuple[str, ...]:
-    values = (s.velocity, s.v_plus, s.v_minus, s.t_plus, s.t_minus)
-    return (
-        str(s.regime),
-        "stable" if s.stable else "unstable",
-        *(f"{value:.6g}" for value in values),
-    )
+        return rendering.headline(self)
 
 
 def _restore(state: bytes) -> WallVelocityResult:
@@ -303,30 +232,3 @@ def _as_velocities(velocities: Any) -> list[float]:
         return [float(velocity) for velocity in velocities]
     except (TypeError, ValueError):
         raise InputError(f"Expected wall velocities between 0 and 1, not {velocities!r}.") from None
-
-
-def described(strategy: object) -> dict[str, Any]:
-    return {"name": type(strategy).__name__, **plain(parameters_of(strategy))}
-
-
-def plain(value: Any) -> Any:
-    """A value as JSON data. Objects become their class's name and parameters."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, str):
-        return str(value)
-    if value is None or isinstance(value, int):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, complex):
-        return str(value)
-    return (
-        described(value)
-        if attrs.has(type(value))
-        else getattr(value, "__qualname__", type(value).__name__)
-    )

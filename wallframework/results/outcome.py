@@ -2,11 +2,13 @@
 
 import enum
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from wallframework.history import Step
 from wallframework.phases.atlas import Atlas
+from wallframework.phases.phase import Phase
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls, runs_away, undecided
 from wallframework.wall.stationary import CHOKED
@@ -20,33 +22,37 @@ class Outcome(enum.StrEnum):
     NO_FIRST_ORDER_TRANSITION = "no_first_order_transition"
 
 
-def without_bubbles(atlas: Atlas, steps: Sequence[Step]) -> tuple[Outcome, str]:
+class Verdict(NamedTuple):
+    outcome: Outcome
+    reason: str
+
+
+def without_bubbles(atlas: Atlas, steps: Sequence[Step], final: Phase) -> Verdict:
     if steps and (last := steps[-1]).kind == "stalled":
         reason = (
             f"A deeper phase exists, but no bubbles nucleate down to T = {last.temperature:.6g}"
         )
         if last.false.ends_below and last.temperature <= last.false.t_min:
             reason += ", where the false phase becomes unstable"
-        return Outcome.NO_NUCLEATION, f"{reason}."
+        return Verdict(Outcome.NO_NUCLEATION, f"{reason}.")
     how = "stays in one phase"
     if changes := ", ".join(f"{step.temperature:.6g}" for step in steps):
         how = f"changes phase at T = {changes}, continuously or too weakly to resolve (Δφ/T < 0.02)"
-    coldest = (steps[-1].true if steps else atlas.hot_phase()).t_min
-    reason = f"From T = {atlas.hottest:.4g} down to {coldest:.3g} the plasma {how}."
-    return Outcome.NO_FIRST_ORDER_TRANSITION, reason
+    reason = f"From T = {atlas.hottest:.4g} down to {final.t_min:.3g} the plasma {how}."
+    return Verdict(Outcome.NO_FIRST_ORDER_TRANSITION, reason)
 
 
-def with_bubbles(walls: Walls | None) -> tuple[Outcome, str]:
+def with_bubbles(walls: Walls | None) -> Verdict:
     """``walls`` is None if the bubbles have nothing to drive them."""
     if walls is None:
         reason = "The true phase does not have the higher pressure at T_n, so its bubbles shrink."
-        return Outcome.NO_EXPANSION, reason
+        return Verdict(Outcome.NO_EXPANSION, reason)
     if wall := walls.chosen.settled:
         reason = f"The stationary LTE solution is a {wall.regime} with v_w = {wall.velocity:.6g}."
-        return Outcome.STATIONARY, reason
+        return Verdict(Outcome.STATIONARY, reason)
     if runs_away(walls, walls.chosen):
         reason = "The net pressure is outward at every velocity, so nothing stops the wall in LTE."
-        return Outcome.RUNAWAY, reason
+        return Verdict(Outcome.RUNAWAY, reason)
     raise undecided(walls, walls.chosen)
 
 
@@ -64,9 +70,7 @@ def across_sheets(
                     f"to it, at {other.potential.describe(fields)}."
                 ]
     elif (
-        walls.lacks_a_detonation
-        and transition.has_potential
-        and transition.potential.has_thresholds
+        walls.lacks_a_detonation and transition.has_potential and transition.potential.knows_masses
     ):
         for other in neighbours:
             walls = walls.joined(solve(other))

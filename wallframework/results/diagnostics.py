@@ -1,23 +1,21 @@
 """What a user should know about a point: the sources of a result's warnings."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from wallframework.history import Step
-from wallframework.model.landscape import Landscape
-from wallframework.model.species import Scalar, Species
-from wallframework.nucleation.bounce import find_bounce
-from wallframework.phases.pair import PhasePair
+from wallframework.model.species import Scalar, Species, Vector
+from wallframework.nucleation.criterion import ActionCriterion, HubbleCriterion
 from wallframework.phases.phase import Phase
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls, runs_away
 from wallframework.wall.stationary import Balance
 
 _HEAVY = 1.5  # m/T, by which the cut J_B has lost nine tenths of its rise from m = 0
+_DECOUPLED = 10.0  # m/T, past which a species should be absent from the plasma
 _IMAGINARY = 0.01  # of the latent heat
-_NOISY = 3e-5
+_OTHER_SCALE = 0.15  # of S₃/T: about a factor of a hundred in T_n
 _DIFFERENT = 0.01
 
 
@@ -68,65 +66,51 @@ def expansion_warnings(false: Phase, true: Phase, temperature: float) -> list[st
     ]
 
 
-def history_warnings(landscape: Landscape, steps: Sequence[Step]) -> list[str]:
-    notes = [
-        f"At T = {step.temperature:.6g} the fields jump where a scalar's m² passes through zero. "
-        "That is an artefact of the one-loop real part, and is not counted as a transition."
-        for step in steps
-        if step.kind == "threshold"
-    ]
-    if earlier := [step for step in steps[:-1] if step.is_first_order]:
-        notes.append(
-            f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose "
-            "reheating is neglected."
-        )
-    elif not landscape.restored:
-        start = landscape.hottest
-        notes.append(
-            "Heating does not restore the symmetry: the history starts at "
-            f"{landscape.potential.describe(start.fields[:, 0], start.temperature[0])}. If this "
-            "is not the step that you want, run_all gives the later ones."
-        )
-    return notes
-
-
-def stalling_warnings(pair: PhasePair) -> list[str]:
-    """Say so if the search for T_n met the end of its range, rather than the end of the story."""
-    limits = [p.t_min for p in (pair.false, pair.true) if not p.ends_below]
-    if pair.t_min not in limits:
+def daisy_warnings(step: Step, transition: Transition) -> list[str]:
+    """The Arnold-Espinosa term of a heavy boson tends to −m Π T/8π, where it should vanish."""
+    if step.false.potential.model.daisy != "arnold-espinosa":
         return []
-    temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
-    bounce = find_bounce(pair, temperature)
-    if bounce.action_slope < bounce.action / temperature:
+    t_n, (share, name) = step.temperature, (0.0, "")
+    for phase, species, mass_squared in _masses(step.false, step.true, t_n):
+        if species.debye is not None and mass_squared > (_DECOUPLED * t_n) ** 2:
+            screened = species.dof / (3 if isinstance(species, Vector) else 1)
+            entropy = (
+                3
+                * screened
+                * np.abs(species.debye).max()
+                * mass_squared**0.5
+                * t_n**2
+                / (8 * math.pi)
+            )
+            fluid = transition.false if phase == "false" else transition.true
+            share, name = max(
+                (share, name),
+                (entropy / fluid.state(max(t_n, fluid.low.temperature))[1], species.name),
+            )
+    if share < _DIFFERENT:
         return []
     return [
-        f"S3/T = {bounce.action / temperature:.4g} is still falling at T = {pair.t_min:.3g}, the "
-        "lowest temperature that was followed, so bubbles may nucleate below it. "
-        "temperature_range on the model moves that limit."
+        f"{name} is far heavier than T_n, yet its Arnold-Espinosa term makes {min(share, 1):.0%} "
+        'of the entropy, which the sound speed feels. Use daisy="parwani", or give it no debye.'
     ]
 
 
-def vacuum_warnings(transition: Transition) -> list[str]:
-    """A fixed S₃/T assumes that radiation sets the Hubble rate."""
+def criterion_warnings(transition: Transition, threshold: float) -> list[str]:
+    """A fixed S₃/T assumes that radiation sets the Hubble rate, and 140 the electroweak scale."""
     ratio = transition.energy_density / (0.75 * transition.enthalpy) - 1
-    if ratio < 1:
+    if ratio >= 1:
+        return [
+            f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is "
+            "unreliable: use HubbleCriterion (Γ = H⁴). Whether the transition completes is not "
+            "checked."
+        ]
+    t_n = transition.nucleation_temperature
+    needed = HubbleCriterion().threshold_at(t_n, transition.energy_density)
+    if threshold != ActionCriterion().value or abs(needed / threshold - 1) < _OTHER_SCALE:
         return []
     return [
-        f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is "
-        "unreliable: use HubbleCriterion (Γ = H⁴). Whether the transition completes is not "
-        "checked."
-    ]
-
-
-def noise_warnings(transition: Transition) -> list[str]:
-    t_n, scales = transition.nucleation_temperature, transition.potential.scales
-    noise = scales.noise(scales.field, t_n) / max(abs(transition.driving_pressure), 1e-300)
-    if noise < _NOISY:
-        return []
-    return [
-        f"The rounding error of V is {noise:.0e} of the pressure that drives the wall, and the "
-        "results are no more accurate than that. A large constant in V, or the loop of a very "
-        "heavy species, costs such digits."
+        f"S3/T = {threshold:g} suits the electroweak scale. If T_n = {t_n:.3g} is in GeV, Γ = H⁴ "
+        f"needs S3/T = {needed:.0f}: use HubbleCriterion, with planck_mass in the model's unit."
     ]
 
 

@@ -1,18 +1,12 @@
-"""A contract that every model should meet, for plugin authors' test suites.
-
-class TestMyModel(ModelContract):
-    model = MyModel()
-"""
+"""The checks of a model, as pytest tests."""
 
 import json
 import pickle
 from collections.abc import Callable
 
-from wallframework.checks import Examination
 from wallframework.errors import WallFrameworkError
 from wallframework.model.base import ThermalModel
-
-__all__ = ["ModelContract"]
+from wallframework.testing.checks import Examination
 
 
 class ModelContract:

@@ -15,7 +15,8 @@ from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_pressure, plot_pseudopotential
 from wallframework.plots.style import COLOURS, axes, legend, page, save, scientific
 from wallframework.registry import load_model
-from wallframework.results import WallVelocityResult, plain
+from wallframework.results.plain import plain
+from wallframework.results.result import WallVelocityResult
 from wallframework.wall.validity import y_minus_one
 
 #: λ_HS and the paper's T_n in GeV, for N = 4.

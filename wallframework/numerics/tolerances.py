@@ -1,0 +1,55 @@
+"""The tolerances of the search for phases, each with its reason. All are pure numbers."""
+
+import attrs
+
+
+@attrs.frozen
+class Tolerances:
+    """A "length" is the scale of V along one of its axes, as held by `Scales`."""
+
+    #: Of the reach, on a Newton step towards a minimum. The step is applied, which squares it.
+    position: float = 1e-6
+    #: Lengths between two cold minima that count as one.
+    same_vacuum: float = 1e-3
+    #: Of T², on the temperature at which a phase ends.
+    phase_end: float = 1e-6
+    #: Of T: how far past its end a phase's successor is looked for.
+    past_end: float = 1e-4
+    #: Δφ/T of the least jump that counts. Smaller ones lie where perturbation theory fails.
+    least_jump: float = 0.02
+    #: Lengths of a jump that always counts, as a tree-level barrier can hold far above T ~ φ.
+    certain_jump: float = 0.1
+    #: Of the field's value: the largest jump that can lie between two sheets of one phase.
+    sheet_jump: float = 0.35
+    #: Standard deviations of the noise by which a barrier must stand out.
+    significance: float = 5.0
+    #: Of T⁴ and the shallowest depth, on the pressure and enthalpy of two copies of a minimum.
+    same_state: float = 1e-8
+    #: On the change of V along a rotation, against its terms, for the rotation to be a symmetry.
+    symmetry: float = 1e-7
+
+    #: T/φ at which V stands in for its vacuum form. T = 0 itself may be singular.
+    cold: float = 1e-3
+    #: T/φ at which the history starts. Symmetries are restored at about one.
+    hot: float = 8.0
+    #: Of the least energy scale: where the history ends.
+    coldest: float = 1e-4
+    #: The same, while S₃/T is still falling there.
+    supercooled: float = 1e-9
+
+    #: Lengths within which a bottomless direction is an error.
+    near_instability: float = 4.0
+    #: Lengths beyond which it has no bearing on the phases, and is not mentioned.
+    far_instability: float = 10.0
+    #: Of μ: the furthest that loops may put a vacuum, before their logarithms are too large.
+    radiative_vacuum: float = 30.0
+    #: Lengths, and depths, by both of which a descent has run away.
+    runaway: float = 1e3
+
+    #: Of the shallowest depth: the rounding error past which V is summed in extended precision.
+    extended_precision: float = 1e-11
+    #: Of the shallowest depth: the ripple past which V is smoothed, if it can be.
+    smoothing: float = 1e-5
+
+
+TOLERANCES = Tolerances()

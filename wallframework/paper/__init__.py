@@ -1,0 +1,1 @@
+"""The results of arXiv:2511.22711, computed afresh."""

@@ -1,0 +1,1 @@
+"""V(φ, T) and its derivatives: loops, thermal functions and counterterms."""

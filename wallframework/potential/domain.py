@@ -1,0 +1,124 @@
+"""The box in (φ, T) outside of which a model is never evaluated."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.numerics import Array
+
+_NODES = np.arange(5.0)  # a quartic through them matches the order of the stencils
+
+
+class Edge(NamedTuple):
+    """A side of the box that the model did not state, with what happens beyond it."""
+
+    axis: int
+    side: int
+    cause: str
+
+
+@attrs.frozen(eq=False)
+class Domain:
+    """Lower and upper limits, as columns with the fields first and T last."""
+
+    low: Array
+    high: Array
+    found: tuple[Edge, ...] = ()
+
+    @classmethod
+    def stated_by(cls, model: ThermalModel) -> "Domain":
+        """Only a `PotentialModel` is limited in T, as no other model's code is given T."""
+        free, span = (None, None), model.temperature_range
+        ranges: list[Any] = (
+            [free] * len(model.field_names) if model.field_ranges is None else [*model.field_ranges]
+        )
+        ranges.append(span if span is not None and isinstance(model, PotentialModel) else free)
+        low = [-np.inf if low is None else low for low, _ in ranges]
+        high = [np.inf if high is None else high for _, high in ranges]
+        return cls(np.array(low, dtype=float)[:, None], np.array(high, dtype=float)[:, None])
+
+    @functools.cached_property
+    def limits_fields(self) -> bool:
+        return bool(np.isfinite([self.low[:-1], self.high[:-1]]).any())
+
+    @functools.cached_property
+    def is_limited(self) -> bool:
+        return bool(np.isfinite([self.low, self.high]).any())
+
+    @property
+    def temperatures(self) -> tuple[float, float]:
+        return max(float(self.low[-1, 0]), 0.0), float(self.high[-1, 0])
+
+    def limit(self, axis: int, side: int) -> float:
+        return float((self.high if side > 0 else self.low)[axis, 0])
+
+    def with_edge(self, edge: Edge, position: float) -> "Domain":
+        low, high = self.low.copy(), self.high.copy()
+        (high if edge.side > 0 else low)[edge.axis] = position
+        return Domain(low, high, (*self.found, edge))
+
+    def clip(self, points: Array) -> Array:
+        """The nearest points inside, of fields (n, M) or of fields and T (n + 1, M)."""
+        return np.clip(points, self.low[: len(points)], self.high[: len(points)])
+
+    def holds(self, fields: Array) -> Array:
+        return np.asarray(((self.low[:-1] <= fields) & (fields <= self.high[:-1])).all(axis=0))
+
+    def reflect(self, fields: Array) -> Array:
+        """Points mirrored into the box, which changes nothing where V is even about the edge."""
+        return self.clip(2 * self.clip(fields) - fields) if self.limits_fields else fields
+
+    def continued(self, function: Callable[[Array], Array], points: Array) -> Array:
+        """The function's values (..., M), continued outside the box from points within it.
+
+        A central difference across an edge thereby becomes a one-sided one. The continuation
+        serves stencils and a solver's trials; no result may lie in it.
+        """
+        if not self.is_limited or not (outside := self.clip(points) != points).any():
+            return function(points)
+        owner, weights = np.arange(points.shape[1]), np.ones(points.shape[1])
+        for axis in np.flatnonzero(outside.any(axis=1)):
+            edge = np.clip(points[axis], self.low[axis], self.high[axis])
+            inwards = edge - points[axis]
+            counts = np.where(inwards != 0, len(_NODES), 1)
+            source = np.repeat(np.arange(len(counts)), counts)
+            node = np.arange(len(source)) - np.repeat(np.cumsum(counts) - counts, counts)
+            widest = (self.high[axis] - self.low[axis]) / len(_NODES)
+            spacing = np.clip(inwards, -widest, widest)
+            position = -inwards / np.where(inwards != 0, spacing, 1.0)
+            points, owner = points[:, source], owner[source]
+            points[axis] = edge[source] + node * spacing[source]
+            weights = weights[source] * _lagrange(position)[node, source]
+        starts = np.flatnonzero(np.diff(owner, prepend=-1))
+        values = function(points)
+        nearest = values[..., starts]
+        return nearest + np.add.reduceat((values - nearest[..., owner]) * weights, starts, axis=-1)
+
+    def advice(self, names: Sequence[str], axis: int, side: int) -> str:
+        """Why the box ends on this side, and what the user can do about it."""
+        name, hint = [*((name, "field_ranges") for name in names), ("T", "temperature_range")][axis]
+        where = f"{name} = {self.limit(axis, side):.6g}"
+        for edge in self.found:
+            if (edge.axis, edge.side) == (axis, side):
+                return (
+                    f"The model ends at {where}. {edge.cause} If that is meant, state it in {hint}."
+                )
+        return f"The model's {hint} ends at {where}."
+
+    def nearest_edge(self, fields: Array, sizes: Array) -> tuple[int, int]:
+        """The axis and side of the edge that is nearest to a point (n, 1), in units of sizes."""
+        gaps = np.hstack([fields - self.low[:-1], self.high[:-1] - fields]) / sizes
+        axis, upper = np.unravel_index(gaps.argmin(), gaps.shape)
+        return int(axis), 2 * int(upper) - 1
+
+
+def _lagrange(position: Array) -> Array:
+    """The weights (nodes, M) of the polynomial through the nodes."""
+    others = [np.delete(_NODES, k)[:, None] for k in range(len(_NODES))]
+    return np.array(
+        [((position - rest) / (k - rest)).prod(axis=0) for k, rest in enumerate(others)]
+    )

@@ -1,0 +1,196 @@
+"""The effective potential as the rest of the pipeline sees it."""
+
+import abc
+import math
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError
+from wallframework.model import calls
+from wallframework.model.base import ThermalModel
+from wallframework.model.species import Species
+from wallframework.numerics import EPSILON, Array, length
+from wallframework.potential.domain import Domain
+from wallframework.potential.rotations import Rotations
+from wallframework.potential.scales import Noise, Scales
+
+RADIATION = math.pi**2 / 90
+WIDEST_STEP = 0.2  # of the extent, or of T
+
+
+class Derivatives(NamedTuple):
+    """V (M,), its gradient (n+1, M) and Hessian (n+1, n+1, M). T comes after the n fields."""
+
+    value: Array
+    gradient: Array
+    hessian: Array
+
+
+class Steps(NamedTuple):
+    """How differences are taken at M points. Arrays are (n, M), along the axes of the scales."""
+
+    fields: Array
+    reach: Array
+    floor: Any  # of the noise
+    rounding: Array  # of the terms of V that change over the reach
+
+
+class Errors(NamedTuple):
+    """What rounding leaves in `Derivatives`. Slopes and bends are along the axes, (n, M)."""
+
+    value: Array
+    slope: Array
+    bend: Array
+    entropy: Array
+    reach: Array
+
+
+@attrs.frozen(eq=False)
+class EffectivePotential(abc.ABC):
+    """V(φ, T) in energy⁴. Call it with fields of shape (n_fields, ...) and a temperature.
+
+    Where the noise says so, the values that its methods return are long doubles.
+    """
+
+    model: ThermalModel
+    domain: Domain
+    scales: Scales
+    noise: Noise = attrs.field(default=Noise(), kw_only=True)
+    rotations: Rotations | None = attrs.field(default=None, kw_only=True)
+
+    def __call__(self, fields: Any, temperature: Any) -> Array:
+        fields = np.asarray(fields, dtype=float)
+        if fields.shape[:1] != (len(self.model.field_names),):
+            raise InputError(f"fields needs one row for each of {self.model.field_names}.")
+        points = np.array(np.broadcast_arrays(*fields, np.asarray(temperature, dtype=float)))
+        flat = points.reshape(len(points), -1)
+        stated = Domain.stated_by(self.model)
+        unguessed = attrs.evolve(self, domain=stated) if self.domain.found else self
+        unguessed._require_inside(flat)
+        return unguessed.values(flat[:-1], flat[-1]).astype(float).reshape(points.shape[1:])
+
+    @abc.abstractmethod
+    def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
+        """V at fields (n, M) and temperatures (M,). Unless ``strict``, NaN is passed on."""
+
+    @abc.abstractmethod
+    def own_values(self, points: Array) -> Array:
+        """The model's own part of V at points (n + 1, M), or NaN if anything that it gives is."""
+
+    @abc.abstractmethod
+    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+        """V and its derivatives up to second order in the fields and T."""
+
+    @abc.abstractmethod
+    def derivatives_with_errors(
+        self, fields: Array, temperature: Array
+    ) -> tuple[Derivatives, Errors]:
+        """The same, with their rounding errors."""
+
+    @abc.abstractmethod
+    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """V, the entropy density s = −∂V/∂T and ∂s/∂T, all at fixed fields."""
+
+    @abc.abstractmethod
+    def choices(self) -> dict[str, Any]:
+        """How the potential was made, for the record."""
+
+    @abc.abstractmethod
+    def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
+        """Each species with its eigenvalues of m² at one point, if the species are known."""
+
+    @property
+    @abc.abstractmethod
+    def knows_masses(self) -> bool:
+        """Whether `spectrum` can show the kinks of V, where the m² of a scalar passes zero."""
+
+    @property
+    def is_tree(self) -> bool:
+        """Whether this is a `ThermalModel`'s tree potential alone, which does not depend on T."""
+        return False
+
+    def uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
+        """The errors of V and of T² ∂²V/∂T² near points (n, M) that no choice of steps removes."""
+        return self.noise.ripple, self.noise.thermal_ripple
+
+    def tachyons(self, fields: Array, temperature: float) -> Array:
+        """The negative eigenvalues of m²/T² at one point."""
+        ratios = [
+            masses[masses < -1e3 * EPSILON * np.abs(masses).max() - 1e-12 * temperature**2]
+            for _, masses in self.spectrum(fields, temperature)
+        ]
+        return np.concatenate([np.empty(0), *ratios]) / temperature**2
+
+    def values_inside(self, fields: Array, temperature: Array) -> Array:
+        """V, with NaN where the fields are outside the domain or the model gives none."""
+        if not self.domain.limits_fields:
+            return self.values(fields, temperature, strict=False)
+        values = np.full(len(temperature), np.nan, np.longdouble if self.noise.extended else float)
+        if (inside := self.domain.holds(fields)).any():
+            values[inside] = self.values(fields[:, inside], temperature[inside], strict=False)
+        return values
+
+    def describe(self, fields: Array, temperature: float | None = None) -> str:
+        tidy = np.where(np.abs(fields) < 1e-7 * self.scales.lengths.min(), 0.0, fields)
+        return calls.describe_point(self.model.field_names, tidy, temperature)
+
+    def _steps(self, fields: Array, temperature: Array, radiation: Any) -> Steps:
+        """Steps that balance rounding, noise/h, against the stencil's error, signal · h⁴."""
+        scales = self.scales
+        offsets = scales.offsets(fields)
+        extent = scales.extent(offsets, temperature)
+        reach, floor = scales.reach(offsets, temperature, extent), self.noise.floor(offsets)
+        rounding = (self.noise.precision * scales.couplings) * (reach * reach) ** 2
+        steps = ((floor + radiation + rounding) * (reach / scales.couplings)) ** 0.2
+        return Steps(np.minimum(steps, WIDEST_STEP * extent), reach, floor, rounding)
+
+    def _errors(
+        self,
+        fields: Array,
+        local: Derivatives,
+        steps: Steps,
+        jitter: Array,
+        radiation: Array,
+        thermal_step: Array,
+    ) -> Errors:
+        """From the ``jitter`` of what was differenced, to which each axis adds its own rounding."""
+        own = steps.rounding
+        slope = (jitter + own) / steps.fields
+        value = jitter + radiation + (own[0] if len(own) == 1 else own.min(axis=0))
+        if len(fields) > 1:  # a field that heat has made stiff leaves its rounding in the others
+            stiffness = np.abs(np.einsum("iim->im", local.hessian[:-1, :-1]))
+            stiffness = stiffness.max(axis=0) if len(own) == 1 else stiffness
+            slope += EPSILON * stiffness * (4 * steps.fields + length(fields))
+        return Errors(value, slope, 20 * slope / steps.fields, value / thermal_step, steps.reach)
+
+    def _widened(self, points: Array) -> Array:
+        return points.astype(np.longdouble) if self.noise.extended else points
+
+    def _with_light_states(self, local: Derivatives, temperature: Array) -> Derivatives:
+        """Add −g π² T⁴/90, whose derivatives need no differences."""
+        value, gradient, hessian = local
+        light = self.model.light_dof * RADIATION * temperature * temperature
+        gradient[-1] -= 4 * light * temperature
+        hessian[-1, -1] -= 12 * light
+        return Derivatives(value - light * temperature * temperature, gradient, hessian)
+
+    def _in_users_fields(self, local: Derivatives) -> Derivatives:
+        if not self.scales.rotated:
+            return local
+        turn = np.eye(len(local.gradient))
+        turn[:-1, :-1] = self.scales.axes
+        hessian = np.tensordot(turn, turn @ local.hessian, axes=1)
+        return Derivatives(local.value, turn @ local.gradient, hessian)
+
+    def _require_inside(self, points: Array) -> None:
+        beyond = points - self.domain.clip(points)
+        # A phase on an edge is found only to within rounding of it.
+        beyond[:-1][np.abs(beyond[:-1]) < 1e-6 * self.scales.lengths.min()] = 0.0
+        for axis, index in np.argwhere(np.abs(beyond) > 0)[:1]:
+            side = 1 if beyond[axis, index] > 0 else -1
+            raise InputError(
+                f"V is not known at {self.describe(points[:-1, index], points[-1, index])}. "
+                + self.domain.advice(self.model.field_names, axis, side)
+            )

@@ -1,0 +1,298 @@
+"""The one-loop effective potential of a `ThermalModel`."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import ModelError
+from wallframework.model import calls
+from wallframework.model.base import ThermalModel
+from wallframework.model.species import Species, TreeScalars
+from wallframework.numerics import EPSILON, TINY, Array, eigen
+from wallframework.numerics.stencil import stencil
+from wallframework.potential.effective import (
+    RADIATION,
+    WIDEST_STEP,
+    Derivatives,
+    EffectivePotential,
+    Errors,
+    Steps,
+)
+from wallframework.potential.loops import LoopSum, terms_of
+
+Rows = tuple[Array, Array, Array]  # of ingredients: values, gradients and Hessians
+# Steps for the tree's Hessian over the usual ones. They are wide, with a ninth-order stencil,
+# as that Hessian is differentiated again.
+_TREE_MASS_STEP = 40.0
+
+
+@attrs.frozen(eq=False)
+class OneLoopPotential(EffectivePotential):
+    """Tree potential, counterterms, Coleman-Weinberg and thermal terms, and light states."""
+
+    renormalisation_scale: float
+    listed: tuple[Species, ...]  # as listed at one point: names, dof and Debye coefficients
+    loops: LoopSum
+    labels: tuple[str, ...]  # for the rows of `_ingredients`
+    solved_counterterms: Callable[[Array], Array] | None = None
+
+    @classmethod
+    def of(cls, tree: EffectivePotential, scale: float) -> "OneLoopPotential":
+        model, scales = tree.model, tree.scales
+        size = len(scales.centre)
+        point = scales.centre[:, None] + scales.displace(np.ones((size, 1)))
+        listed = _listed(model, tree.domain.clip(point))
+        terms, labels = [], ["The tree potential", "The counterterm potential"]
+        for species in listed:
+            species.validate()
+            debye = _debye_matrix(species, _size(species, size))
+            for term in terms_of(species, model.thermal_functions, model.daisy, len(debye)):
+                terms.append((term, len(labels), debye))
+            labels += [f"The squared mass of species {species.name!r}"] * debye.size
+        if model.daisy != "none" and all(species.debye is None for species in listed):
+            raise ModelError(f"daisy={model.daisy!r} needs debye= on at least one boson.")
+        loops = LoopSum.of(terms)
+        return cls(
+            model, tree.domain, scales, scale, listed, loops, tuple(labels), noise=tree.noise
+        )
+
+    @property
+    def knows_masses(self) -> bool:
+        return True
+
+    def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
+        rows = self._ingredients(self._widened(fields), temperature, strict)
+        broken = ~np.isfinite(rows).all(axis=0)
+        rows[:, broken] = 0.0
+        light = self.model.light_dof * RADIATION * (temperature * temperature) ** 2
+        loops = self.loops.value(rows, temperature, self.renormalisation_scale)
+        return np.where(broken, np.nan, loops + rows[0] + rows[1] - light)
+
+    def own_values(self, points: Array) -> Array:
+        rows = self._ingredients(points[:-1], points[-1], strict=False)
+        return np.where(np.isfinite(rows).all(axis=0), rows[0], np.nan)
+
+    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+        rows = self._differentiated(fields, temperature)[0]
+        return self._in_users_fields(self._total(rows, temperature))
+
+    def derivatives_with_errors(
+        self, fields: Array, temperature: Array
+    ) -> tuple[Derivatives, Errors]:
+        rows, steps = self._differentiated(fields, temperature)
+        local = self._total(rows, temperature)
+        # Only the tree potential and the masses are differenced, so T⁴ leaves no noise in slopes.
+        jitter = steps.floor + self.noise.of_value(rows[0][0])
+        errors = self._errors(
+            fields, local, steps, jitter, self.noise.of_radiation(temperature), temperature
+        )
+        return self._in_users_fields(local), errors
+
+    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        rows = self._ingredients(self._widened(fields), temperature)
+        total = self._total(_constant(rows), temperature)
+        return total.value, -total.gradient[0], -total.hessian[0, 0]
+
+    def coleman_weinberg(self, vacua: Array, tree: EffectivePotential) -> Derivatives:
+        """The vacuum loop alone, at minima of the tree potential.
+
+        A Goldstone's ln m² diverges in the Hessian, which is taken at zero momentum. It is cut
+        off at the tree-level mass of the field that breaks its symmetry: with H the tree's Hessian,
+        that field lies along H⁻¹ ∇m².
+        """
+        scales = self.scales
+        size = np.full(vacua.shape[1], scales.energies.max())  # sets the steps only
+        hessian = tree.derivatives(vacua, size).hessian[:-1, :-1]
+        hessian = hessian + self.rotations.gauge_fixing(vacua) if self.rotations else hessian
+        masses, basis = eigen(hessian)
+        masses = np.maximum(masses, EPSILON * masses[-1])
+        basis = np.tensordot(scales.axes.T, basis, axes=1)
+
+        def cut_off(x: Array, slope: Array) -> Array:
+            breaking = (np.einsum("ijm,kim->kjm", basis, slope) / masses) ** 2
+            own = (breaking * masses).sum(axis=1) / (breaking.sum(axis=1) + TINY)
+            change = np.abs(slope * scales.lengths).sum(axis=1)
+            return np.where(
+                np.abs(x) < 1e-6 * change, own, np.maximum(np.abs(x), 1e-12 * masses[0])
+            )
+
+        rows, cold = self._differentiated(vacua, size)[0], np.full(len(size), 1e-12 * scales.warm)
+        loop = self.loops.evaluate(rows, cold, self.renormalisation_scale, cut_off)
+        return self._in_users_fields(Derivatives(*loop))
+
+    def mass_sums(self, fields: Array) -> list[tuple[Species, Array, Array]]:
+        """Each species, with the gradient and Hessian of its Tr m² at a point (n, 1)."""
+        _, slopes, bends = self._differentiated(fields, self.scales.energies.max(axis=0))[0]
+        axes, start, sums = self.scales.axes, 2, []
+        for species in self.listed:
+            size = _size(species, len(fields))
+            diagonal = slice(start, start := start + size * size, size + 1)
+            slope, bend = (part[diagonal].sum(axis=0)[..., 0] for part in (slopes, bends))
+            sums.append((species, axes @ slope, axes @ bend @ axes.T))
+        return sums
+
+    def choices(self) -> dict[str, Any]:
+        model = self.model
+        own = type(model).counterterms is not ThermalModel.counterterms
+        return {
+            "potential": "one loop",
+            "thermal_functions": model.thermal_functions,
+            "daisy": model.daisy,
+            "renormalisation": model.renormalisation,
+            "renormalisation_scale": self.renormalisation_scale,
+            "counterterms": "solved" if self.solved_counterterms else "given" if own else "none",
+        }
+
+    def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
+        """Debye masses are included if a daisy scheme uses them."""
+        rows = self._ingredients(fields[:, None], np.array([temperature]))[2:]
+        result = []
+        for species in self.listed:
+            size = _size(species, len(fields))
+            matrix, rows = rows[: size * size].reshape(size, size, 1), rows[size * size :]
+            if self.model.daisy != "none":
+                matrix = matrix + _debye_matrix(species, size)[..., None] * temperature**2
+            result.append((species, eigen(matrix)[0][:, 0]))
+        return result
+
+    def _differentiated(self, fields: Array, temperature: Array) -> tuple[Rows, Steps]:
+        pattern, steps = stencil(len(fields)), self._steps(fields, temperature, 0.0)
+        points = pattern.around(self._widened(fields), steps.fields, self._axes)
+        temperatures = np.concatenate([temperature] * pattern.offsets.shape[1])
+        rows = self._ingredients(points, temperatures)
+        return pattern.differentiate(rows, steps.fields), steps
+
+    @property
+    def _axes(self) -> Array | None:
+        return self.scales.axes if self.scales.rotated else None
+
+    def _total(self, rows: Rows, temperature: Array) -> Derivatives:
+        value, gradient, hessian = self.loops.evaluate(
+            rows, temperature, self.renormalisation_scale
+        )
+        gradient[:-1] += rows[1][0] + rows[1][1]
+        hessian[:-1, :-1] += rows[2][0] + rows[2][1]
+        local = Derivatives(value + rows[0][0] + rows[0][1], gradient, hessian)
+        return self._with_light_states(local, temperature)
+
+    def _ingredients(self, fields: Array, temperature: Array, strict: bool = True) -> Array:
+        """Rows of tree potential, counterterms and every mass entry, at the points (n, N)."""
+        evaluate = functools.partial(self._rows, strict)
+        points = np.concatenate([fields, temperature[None]])
+        rows = self.domain.continued(evaluate, points)
+        if not np.isfinite(rows).all():
+            rows = calls.with_limits_at_zero(
+                functools.partial(self.domain.continued, evaluate), points, rows
+            )
+            for row, label in zip(rows, self.labels if strict else (), strict=False):
+                calls.require_finite(row, label, self.model.field_names, fields, temperature)
+        return rows
+
+    def _rows(self, strict: bool, points: Array) -> Array:
+        model, names, fields, temperature = (
+            self.model,
+            self.model.field_names,
+            points[:-1],
+            points[-1],
+        )
+        entries = [calls.call(model.tree_potential, fields), calls.call(model.counterterms, fields)]
+        matrices = []
+        for species in _listed(model, fields):
+            if isinstance(species, TreeScalars):
+                entries.extend(self._tree_masses(fields, temperature))
+            elif species.mass_matrix is None:
+                entries.append(species.mass_squared)
+            else:
+                matrices.append((species, len(entries)))
+                entries.extend(entry for row in species.mass_matrix for entry in row)
+        if len(entries) != len(self.labels):
+            raise ModelError("species() must list the same species at every field value.")
+        rows = np.empty((len(entries), fields.shape[1]), fields.dtype)
+        for row, entry, label in zip(rows, entries, self.labels, strict=True):
+            row[:] = calls.as_values(entry, label, names, fields, temperature)
+        if self.solved_counterterms:
+            rows[1] += self.solved_counterterms(fields)
+        for species, start in matrices if strict else ():
+            _require_symmetric(species, rows[start:], entries[start:])
+        return rows
+
+    def _tree_masses(self, fields: Array, temperature: Array) -> Array:
+        scales, names, near = self.scales, self.model.field_names, fields.astype(float)
+        temperature = temperature.astype(float)
+        extent = scales.extent(scales.offsets(near), temperature)
+        # Far out along one axis, the rounding of V is that of the whole distance.
+        step = np.maximum(
+            self._steps(near, temperature, 0.0).fields, 1e-3 * (extent - scales.lengths)
+        )
+        step = np.minimum(_TREE_MASS_STEP * step, WIDEST_STEP * extent)
+
+        def tree(points: Array) -> Array:
+            raw = calls.call(self.model.tree_potential, points)
+            values = calls.as_values(raw, self.labels[0], names, points, temperature)
+            return np.broadcast_to(values, points.shape[1:])
+
+        pattern = stencil(len(fields), 4)
+        samples = self.domain.continued(tree, pattern.around(fields, step, self._axes))
+        hessian = pattern.differentiate(samples, step, exact=True)[2]
+        if scales.rotated:
+            hessian = np.tensordot(scales.axes, scales.axes @ hessian, axes=1)
+        return hessian.reshape(-1, fields.shape[1])
+
+
+def _listed(model: ThermalModel, fields: Array) -> tuple[Species, ...]:
+    listed = calls.call(model.species, fields)
+    try:
+        listed = tuple(listed)
+    except TypeError:
+        listed = (None,)
+    if not all(isinstance(species, Species) for species in listed):
+        raise ModelError("species() must return a list of Scalar, Fermion and Vector objects.")
+    return listed
+
+
+def _constant(rows: Array) -> tuple[Array, Array, Array]:
+    """The rows, with derivatives in no field."""
+    count, points = rows.shape
+    return rows, np.empty((count, 0, points)), np.empty((count, 0, 0, points))
+
+
+def _size(species: Species, n_fields: int) -> int:
+    if isinstance(species, TreeScalars):
+        return n_fields
+    if (matrix := species.mass_matrix) is None:
+        return 1
+    try:
+        if all(len(row) == len(matrix) for row in matrix):
+            return len(matrix)
+    except TypeError:
+        pass
+    raise ModelError(f"The mass_matrix of species {species.name!r} must be square, as rows.")
+
+
+def _debye_matrix(species: Species, size: int) -> Array:
+    debye = np.asarray(0.0 if species.debye is None else species.debye)
+    if debye.dtype.kind in "fiu" and np.isfinite(debye).all():
+        if debye.shape == (size, size) and np.allclose(debye, debye.T):
+            return debye.astype(float)
+        if debye.shape == () or (debye.shape == (size,) and size > 1):
+            return np.eye(size) * debye
+        if debye.shape == (1,) and isinstance(species, TreeScalars) and size == 1:
+            return np.eye(size) * debye
+    raise ModelError(
+        f"debye of species {species.name!r} must be the constant c in Π = c T²: a number, or for "
+        f"a matrix one for each row or a symmetric matrix. It is {species.debye!r}."
+    )
+
+
+def _require_symmetric(species: Species, rows: Array, entries: Sequence[Any]) -> None:
+    size = len(species.mass_matrix)
+    matrix = rows[: size * size].reshape(size, size, -1)
+    lopsided = np.abs(matrix - matrix.transpose(1, 0, 2)).max() > 1e-10 * np.abs(matrix).max()
+    if lopsided or any(np.iscomplexobj(entry) for entry in entries[: size * size]):
+        raise ModelError(
+            f"The mass_matrix of species {species.name!r} must be real and symmetric. Write a "
+            "Hermitian A + iB as [[A, -B], [B, A]], with half the dof."
+        )

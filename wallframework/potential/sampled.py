@@ -1,0 +1,131 @@
+"""A potential of which only values are known: a `PotentialModel`'s, or a tree potential."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.model import calls
+from wallframework.model.base import PotentialModel
+from wallframework.model.species import Species
+from wallframework.model.tabulated import TabulatedModel
+from wallframework.numerics import Array
+from wallframework.numerics.stencil import stencil
+from wallframework.potential.effective import (
+    RADIATION,
+    WIDEST_STEP,
+    Derivatives,
+    EffectivePotential,
+    Errors,
+    Steps,
+)
+
+
+@attrs.frozen(eq=False)
+class SampledPotential(EffectivePotential):
+    """``smoothed`` stands in for a model whose own values are too rough to differentiate."""
+
+    smoothed: TabulatedModel | None = attrs.field(default=None, kw_only=True)
+
+    @property
+    def is_tree(self) -> bool:
+        return not isinstance(self.model, PotentialModel)
+
+    @property
+    def knows_masses(self) -> bool:
+        return isinstance(self.model, PotentialModel) and self.model._lists_masses
+
+    def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
+        bare = self._bare(self._widened(np.concatenate([fields, temperature[None]])), strict)
+        if self.is_tree or not self.model.light_dof:
+            return bare
+        return bare - self.model.light_dof * RADIATION * (temperature * temperature) ** 2
+
+    def own_values(self, points: Array) -> Array:
+        return self._evaluate(False, points)
+
+    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+        bare = self._differentiated(fields, temperature, self.noise.of_radiation(temperature))[0]
+        return self._completed(bare, temperature)
+
+    def derivatives_with_errors(
+        self, fields: Array, temperature: Array
+    ) -> tuple[Derivatives, Errors]:
+        radiation = self.noise.of_radiation(temperature)
+        bare, steps, thermal_step = self._differentiated(fields, temperature, radiation)
+        jitter = steps.floor + self.noise.of_value(bare.value)
+        errors = self._errors(fields, bare, steps, jitter, radiation, thermal_step)
+        return self._completed(bare, temperature), errors
+
+    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        floor = self.noise.floor(self.scales.offsets(fields))
+        step, pattern = (
+            _thermal_step(floor + self.noise.of_radiation(temperature), temperature),
+            stencil(1),
+        )
+        points = np.empty((len(fields) + 1, 5 * len(temperature)), self._widened(step).dtype)
+        points[:-1] = np.concatenate([fields] * 5, axis=1)
+        points[-1:] = pattern.around(self._widened(temperature[None]), step[None])
+        local = Derivatives(*pattern.differentiate(self._bare(points), step[None]))
+        value, slope, bend = self._with_light_states(local, temperature)
+        return value, -slope[0], -bend[0, 0]
+
+    def choices(self) -> dict[str, Any]:
+        return {"potential": "smoothed" if self.smoothed else "given by the model"}
+
+    def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
+        if not (isinstance(self.model, PotentialModel) and self.knows_masses):
+            return []
+        point = self.domain.clip(np.append(fields, temperature)[:, None])
+        listed = calls.call(self.model._masses, point[:-1], point[-1])
+        return [(species, np.array([species.mass_squared])) for species in listed]
+
+    def uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
+        if isinstance(table := self.smoothed or self.model, TabulatedModel):
+            return table._uncertainty(fields, temperature)
+        return super().uncertainty(fields, temperature)
+
+    def _differentiated(
+        self, fields: Array, temperature: Array, radiation: Array
+    ) -> tuple[Derivatives, Steps, Array]:
+        """V without the light states, differentiated along the axes."""
+        steps, pattern = self._steps(fields, temperature, radiation), stencil(len(fields) + 1)
+        thermal_step = _thermal_step(steps.floor + radiation, temperature)
+        sizes = np.empty((len(fields) + 1, len(temperature)))
+        sizes[:-1], sizes[-1] = steps.fields, thermal_step
+        centres = self._widened(np.concatenate([fields, temperature[None]]))
+        points = pattern.around(centres, sizes, self.scales.axes if self.scales.rotated else None)
+        return Derivatives(*pattern.differentiate(self._bare(points), sizes)), steps, thermal_step
+
+    def _completed(self, bare: Derivatives, temperature: Array) -> Derivatives:
+        local = self._in_users_fields(bare)
+        if self.is_tree or not self.model.light_dof:
+            return local
+        return self._with_light_states(local, temperature)
+
+    def _bare(self, points: Array, strict: bool = True) -> Array:
+        return self.domain.continued(lambda inside: self._evaluate(strict, inside), points)
+
+    def _evaluate(self, strict: bool, points: Array) -> Array:
+        model, names = self.smoothed or self.model, self.model.field_names
+        what = "The tree potential" if self.is_tree else "The potential"
+
+        def evaluate(points: Array) -> Array:
+            fields, temperature = points[:-1], points[-1]
+            if isinstance(model, PotentialModel):
+                raw = calls.call(model.potential, fields, temperature)
+            else:
+                raw = calls.call(model.tree_potential, fields)
+            result = calls.as_values(raw, what, names, fields, temperature)
+            return result if result.ndim else np.full(temperature.shape, result)
+
+        result = evaluate(points)
+        if not np.isfinite(result).all():
+            result = calls.with_limits_at_zero(evaluate, points, result)
+            if strict:
+                calls.require_finite(result, what, names, points[:-1], points[-1])
+        return result
+
+
+def _thermal_step(noise: Array, temperature: Array) -> Array:
+    return np.minimum((noise * temperature) ** 0.2, WIDEST_STEP * temperature)

@@ -1,0 +1,96 @@
+"""A result as text, as HTML and as JSON data."""
+
+import html
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from wallframework.model.calls import parameters_of
+from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.results.plain import plain
+from wallframework.version import __version__
+from wallframework.wall.stationary import Solution
+
+if TYPE_CHECKING:
+    from wallframework.results.result import WallVelocityResult
+
+#: The scalar results, with the symbols under which they are printed.
+SCALARS = {
+    "wall_velocity": "v_w",
+    "exact_wall_velocity": "v_w (exact)",
+    "critical_temperature": "T_c",
+    "nucleation_temperature": "T_n",
+    "alpha": "α",
+    "beta_over_h": "β/H",
+    "pseudotrace_alpha": "α (pseudotrace)",
+    "sound_speed_false": "c_s (false)",
+    "sound_speed_true": "c_s (true)",
+    "jouguet_velocity": "v_J",
+    "kappa": "κ",
+    "kinetic_energy_fraction": "K",
+}
+_HEADLINE = list(SCALARS)[:6]
+_SOLUTION_HEADER = ("solution", "stability", "v_w", "v+", "v-", "T+", "T-")
+
+
+def headline(result: "WallVelocityResult") -> list[tuple[str, str]]:
+    shown = ((SCALARS[name], getattr(result, name)) for name in _HEADLINE)
+    return [(label, f"{value:.6g}") for label, value in shown if value is not None]
+
+
+def as_text(result: "WallVelocityResult") -> str:
+    lines = [f"{result.model_name}: {result.outcome}", f"  {result.reason}", ""]
+    lines += [f"  {label:<16} {value}" for label, value in headline(result)]
+    if rows := _solution_rows(result):
+        lines += ["", *("  " + "".join(f"{cell:<14}" for cell in row).rstrip() for row in rows)]
+    for warning in result.warnings:
+        text = textwrap.fill(
+            f"Warning: {warning}", 98, initial_indent="  ", subsequent_indent="    "
+        )
+        lines += ["", text]
+    return "\n".join(lines)
+
+
+def as_html(result: "WallVelocityResult") -> str:
+    name, reason = html.escape(result.model_name), html.escape(result.reason)
+    tables = _html_table(headline(result)) + _html_table(_solution_rows(result))
+    warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in result.warnings)
+    return f"<p><b>{name}: {result.outcome}</b>. {reason}</p>{tables}{warnings}"
+
+
+def as_data(result: "WallVelocityResult") -> dict[str, Any]:
+    model = result.model
+    return plain(
+        {
+            "outcome": result.outcome,
+            "reason": result.reason,
+            "regime": result.regime,
+            **{name: getattr(result, name) for name in SCALARS},
+            "solutions": [attrs.asdict(solution) for solution in result.solutions],
+            "exact_solutions": [attrs.asdict(solution) for solution in result.exact_solutions],
+            "warnings": result.warnings,
+            "model": result.model_name,
+            "parameters": (
+                model.parameters if isinstance(model, EquationOfState) else parameters_of(model)
+            ),
+            "method": result.method,
+            "version": __version__,
+        }
+    )
+
+
+def _solution_rows(result: "WallVelocityResult") -> list[tuple[str, ...]]:
+    return [_SOLUTION_HEADER, *map(_cells, result.solutions)] if result.solutions else []
+
+
+def _cells(s: Solution) -> tuple[str, ...]:
+    values = (s.velocity, s.v_plus, s.v_minus, s.t_plus, s.t_minus)
+    return str(s.regime), "stable" if s.stable else "unstable", *(f"{v:.6g}" for v in values)
+
+
+def _html_table(rows: Iterable[Iterable[str]]) -> str:
+    cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
+    body = "".join(f"<tr>{row}</tr>" for row in cells)
+    return body and f"<table>{body}</table>"
