@@ -1,11 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 PIP_FLAGS ?=
+POINTS ?= 10000
 BIN = $(VENV)/bin
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
-QUICK = reference_values potential nucleation hydrodynamics strategies_and_results tables
+QUICK = reference_values potential nucleation hydrodynamics strategies_and_results scales tabulated
 
-.PHONY: run test test-quick lint bench sweep figures
+.PHONY: run test test-quick lint bench stress sweep figures
 
 run: $(VENV)/has-plot
 	$(BIN)/wallframework run sm-singlets n_singlets=4 lambda_hs=0.85
@@ -24,6 +25,9 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/bench.py
+
+stress: $(VENV)/has-plot
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/stress.py --points $(POINTS)
 
 sweep: $(VENV)/has-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/sweep.py
