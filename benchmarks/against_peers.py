@@ -1,6 +1,8 @@
 """wallframework, WallGo and CosmoTransitions on the same potentials. Every run gets a new model."""
 
 import functools
+import math
+import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -11,6 +13,7 @@ from peers import Potential, cosmotransitions_t_n, wallgo_velocity
 from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model
 
 RADIATION = np.pi**2 / 90
+RIGHT = 1e-3  # the error of v_w within which WallGo's fastest setting is looked for
 
 
 class Case(NamedTuple):
@@ -85,12 +88,25 @@ def our_calls(case: Case, pipeline: WallVelocityPipeline, t_n: float | None) -> 
 
 
 def wallgo_job(case: Case, t_n: float | None, tally: list[int]) -> Callable[[], float]:
+    """WallGo with its best temperature scale, on which its time depends strongly."""
     known = WallVelocityPipeline().run(case.model(), t_n)
     t_n, t_c = known.nucleation_temperature, known.critical_temperature
     phases = known.false_phase.fields(t_n), known.true_phase.fields(t_n)
-    return lambda: wallgo_velocity(
-        counted(plain_potential(case.model()), tally), t_n, t_c - t_n, *phases
-    )
+    potential = counted(plain_potential(case.model()), tally)
+
+    def seconds(job: Callable[[], float]) -> float:
+        start = time.perf_counter()
+        try:
+            right = abs(job() / known.exact_wall_velocity - 1) < RIGHT
+        except Exception:  # a scale that is too wide makes it raise
+            right = False
+        return time.perf_counter() - start if right else math.inf
+
+    scales = (t_c - t_n, t_n / 100, t_n / 30, t_n / 10, t_n / 5)
+    jobs = [functools.partial(wallgo_velocity, potential, t_n, scale, *phases) for scale in scales]
+    best = min(jobs, key=seconds)
+    tally[0] = 0
+    return best
 
 
 def given_temperature(case: Case) -> list[str]:
