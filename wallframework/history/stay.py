@@ -75,21 +75,37 @@ class Stay:
                 best = best if best and best[0].temperature >= found.temperature else (found, pair)
         if best:
             found, pair = best
-            pair = self._holding_the_centre(found) or pair
+            content = self._content(found, pair)
+            if content not in (*self.rivals, self.phase) and not are_sheets(self.phase, content):
+                # The survey missed it. This ends, since the atlas holds only so many phases.
+                rivals = [*self.rivals, content]
+                wider = Stay.among(self.atlas, self.phase, self.top, rivals, self.handover)
+                return wider.leave(finder)
+            pair = next((p for p in self._open_at(found.temperature) if p.true is content), pair)
             return Step("nucleation", found.temperature, self.phase, pair.true, pair, found)
         if self.exits:
             first, coldest = self.exits[0], min(pair.t_min for pair in self.exits)
             return Step("stalled", coldest, self.phase, first.true, first)
         return None
 
-    def _holding_the_centre(self, found: Nucleation) -> PhasePair | None:
+    def _open_at(self, temperature: float) -> list[PhasePair]:
+        return [pair for pair in self.exits if pair.t_min <= temperature <= pair.t_max]
+
+    def _content(self, found: Nucleation, aim: PhasePair) -> Phase:
         """Of several phases in a row, the bubble holds the one to which its centre rolls."""
-        open_now = [pair for pair in self.exits if pair.t_min <= found.temperature <= pair.t_max]
-        if found.centre is None or len(open_now) < 2:
-            return None
-        at = np.array([found.temperature])
-        landing = descend(self.atlas.potential, found.centre[:, None], at, 0.01)[0]
-        return next((p for p in open_now if self.atlas.belongs_to(p.true, landing)[0]), None)
+        if found.centre is None:
+            return aim.true
+        atlas, at, centre = self.atlas, np.array([found.temperature]), found.centre[:, None]
+        if len(self._open_at(found.temperature)) < 2:
+            way = centre + (aim.true.interpolate(at) - centre) * np.linspace(0, 0.95, 32)
+            if (np.diff(atlas.potential.values(way, at.repeat(32))) <= 0).all():
+                return aim.true
+        landing, arrived = descend(atlas.potential, centre, at, 0.01)
+        if not arrived[0] or landing.value[0] >= self.phase.minima(at).value[0]:
+            return aim.true
+        known = (p for p in (aim.true, *self.rivals) if atlas.belongs_to(p, landing)[0])
+        floor = min(atlas.landscape.coldest, self.phase.t_min)
+        return next(known, None) or atlas.phase_through(landing, floor)
 
 
 def _is_open(low: float, high: float) -> bool:

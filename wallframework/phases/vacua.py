@@ -85,6 +85,7 @@ def _named_points(potential: EffectivePotential) -> Array:
 def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, coldest: float) -> Vacua:
     explored: Minima | None = None  # the vacuum from whose rays the last descents started
     mistaken = False  # about the scales, in any round
+    coolest, was_settled = np.inf, False
     for _ in range(_MOST_ROUNDS):
         vacua, used = distinct(potential, found.take(bounded), TOLERANCES.same_vacuum), potential
         # Far up a narrow valley, a descent can stall and pass for a minimum.
@@ -96,9 +97,12 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
             require_dependence(potential, rays)
         potential, shape = _with_hidden_sectors(potential, vacua, shape, coldest)
         potential = attrs.evolve(potential, scales=shape.scales)
-        cold = max(cold_temperature(potential, shape.coolest), coldest)
-        is_cold = cold / 10 < temperature <= max(cold, 10 * TOLERANCES.cold * shape.coolest)
-        holds = _is_settled(used, potential) and (used.is_tree or is_cold)
+        settled = _is_settled(used, potential)
+        # A bend that heat gives a light field goes on cooling, and must not call the heat back.
+        coolest = min(shape.coolest, coolest) if settled and was_settled else shape.coolest
+        cold, was_settled = max(cold_temperature(potential, coolest), coldest), settled
+        is_cold = cold / 10 < temperature <= max(cold, 10 * TOLERANCES.cold * coolest)
+        holds = settled and (used.is_tree or is_cold)
         lone = shape.scales.distance(vacua.fields - deepest.fields).max() < 0.25
         mistaken |= not shape.scales.agrees_with(used.scales, _AGREEMENT)
         seeds = _seeds(potential, vacua, rays, thorough=holds and (lone or mistaken))
