@@ -23,7 +23,9 @@ from wallframework import WallFrameworkError, WallVelocityPipeline
 
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 #: The warnings that say that a result may be off in the ways that are checked.
-_ADMISSIONS = re.compile("no more accurate|within the noise|V alone cannot tell|still falling")
+_ADMISSIONS = re.compile(
+    "no more accurate|within the noise|V alone cannot tell|still falling|The outcomes differ"
+)
 _DEFAULT, _FAST = WallVelocityPipeline(), WallVelocityPipeline(nucleation_finder="fast")
 
 

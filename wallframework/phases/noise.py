@@ -9,6 +9,7 @@ import numpy as np
 
 from wallframework.errors import ModelError
 from wallframework.model.base import PotentialModel
+from wallframework.model.tabulated import TabulatedModel
 from wallframework.numerics import EPSILON, Array, length
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import EffectivePotential
@@ -19,6 +20,7 @@ _JIGGLE = 1.37e-14  # relative: dozens of last places, and too little to change 
 _SIXTH = 20.5  # the median size of a sixth difference of unit noise
 _FINE = np.array([1e-5, 1e-4])  # lengths between points, well inside any stencil
 _COARSE = 2.0 ** -np.arange(5, 11)  # and as far apart as the rows of a table
+_WAY = np.linspace(0.03, 1.0, 257)  # from the centre, which may have a harmless |φ|³, to the vacuum
 
 
 def rounding(potential: EffectivePotential, fields: Array, temperature: Array) -> Array:
@@ -103,6 +105,8 @@ def measure_noise(potential: EffectivePotential, vacua: Array, cold: float, warm
         when_warm = max(when_warm, fine)
         if ripple > 1e3 * when_warm:
             noise = attrs.evolve(noise, ripple=ripple, thermal_ripple=thermal_ripple)
+        elif not isinstance(potential.model, TabulatedModel):
+            noise = attrs.evolve(noise, kinked=_has_kinks(potential, vacuum, warm))
     expected = thermal[1] + 10 * known.at_vacuum + EPSILON * float(potential.scales.depths.min())
     return attrs.evolve(noise, precision=EPSILON * max(1.0, float(when_warm / expected)))
 
@@ -125,6 +129,19 @@ def _ripples(
     scatter = _scatter(values).reshape(2, -1)
     fine, coarse = scatter[:, : len(_FINE)], scatter[:, len(_FINE) :]
     return float(fine.max()), float(coarse.max()), float((coarse[1] * (8 / _COARSE) ** 2).max())
+
+
+def _has_kinks(potential: EffectivePotential, vacuum: Array, warm: float) -> bool:
+    """Whether V has a kink on the way to the vacuum, as it does where a scalar's m² is zero.
+
+    There sixth differences have a spike. Twice the spacing makes it about 2^(3/2) times as high,
+    where a smooth V's grow 64-fold.
+    """
+    centre, temperature = potential.scales.centre[:, None], np.full(len(_WAY), warm)
+    values = potential.values_inside(centre + (vacuum - centre) * _WAY, temperature)
+    fine, coarse = (np.abs(np.diff(values[::stride], 6)) for stride in (1, 2))
+    background = max(np.sort(fine)[len(fine) // 2], 1e-11 * np.ptp(values))
+    return bool(fine.max() > 100 * background and coarse.max() < 16 * fine.max())
 
 
 def _along_lines(potential: EffectivePotential, centres: Array, strides: Array) -> Array:

@@ -143,7 +143,8 @@ class EffectivePotential(abc.ABC):
         extent = scales.extent(offsets, temperature)
         reach, floor = scales.reach(offsets, temperature, extent), self.noise.floor(offsets)
         rounding = (self.noise.precision * scales.couplings) * (reach * reach) ** 2
-        steps = ((floor + radiation + rounding) * (reach / scales.couplings)) ** 0.2
+        signal = scales.couplings * self.noise.caution
+        steps = ((floor + radiation + rounding) * (reach / signal)) ** 0.2
         return Steps(np.minimum(steps, WIDEST_STEP * extent), reach, floor, rounding)
 
     def _errors(

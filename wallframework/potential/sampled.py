@@ -60,7 +60,7 @@ class SampledPotential(EffectivePotential):
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
         floor = self.noise.floor(self.scales.offsets(fields))
         step, pattern = (
-            _thermal_step(floor + self.noise.of_radiation(temperature), temperature),
+            self._thermal_step(floor + self.noise.of_radiation(temperature), temperature),
             stencil(1),
         )
         points = np.empty((len(fields) + 1, 5 * len(temperature)), self._widened(step).dtype)
@@ -90,12 +90,16 @@ class SampledPotential(EffectivePotential):
     ) -> tuple[Derivatives, Steps, Array]:
         """V without the light states, differentiated along the axes."""
         steps, pattern = self._steps(fields, temperature, radiation), stencil(len(fields) + 1)
-        thermal_step = _thermal_step(steps.floor + radiation, temperature)
+        thermal_step = self._thermal_step(steps.floor + radiation, temperature)
         sizes = np.empty((len(fields) + 1, len(temperature)))
         sizes[:-1], sizes[-1] = steps.fields, thermal_step
         centres = self._widened(np.concatenate([fields, temperature[None]]))
         points = pattern.around(centres, sizes, self.scales.axes if self.scales.rotated else None)
         return Derivatives(*pattern.differentiate(self._bare(points), sizes)), steps, thermal_step
+
+    def _thermal_step(self, noise: Array, temperature: Array) -> Array:
+        step = (noise * temperature / self.noise.caution) ** 0.2
+        return np.minimum(step, WIDEST_STEP * temperature)
 
     def _completed(self, bare: Derivatives, temperature: Array) -> Derivatives:
         local = self._in_users_fields(bare)
@@ -125,7 +129,3 @@ class SampledPotential(EffectivePotential):
             if strict:
                 calls.require_finite(result, what, names, points[:-1], points[-1])
         return result
-
-
-def _thermal_step(noise: Array, temperature: Array) -> Array:
-    return np.minimum((noise * temperature) ** 0.2, WIDEST_STEP * temperature)

@@ -13,6 +13,8 @@ _EXTENDED_EPSILON = float(np.finfo(np.longdouble).eps)
 _FLATTEST = 30.0  # length over depth^(1/4), for a quartic coupling of about 1e-6
 _FORGOTTEN = 2.0  # T over a sector's energy scale, past which heavier sectors set its shape
 _DISTANT = 1e-3  # of the distance from the centre: a shift that interpolation could cause
+#: A smooth V's stencil is about as wide as the least jump that counts. A kink's must fit inside.
+_KINK_REFINEMENT = 5.0
 
 
 @attrs.frozen(eq=False)
@@ -159,6 +161,12 @@ class Noise:
     #: Smooth errors, as an interpolated table has: in V, and in T² ∂²V/∂T².
     ripple: float = 0.0
     thermal_ripple: float = 0.0
+    kinked: bool = False  # whether V is a black box with kinks, which a stencil would smear out
+
+    @property
+    def caution(self) -> float:
+        """The factor by which a stencil's error counts for more than that on a smooth V."""
+        return _KINK_REFINEMENT**5 if self.kinked else 1.0
 
     def floor(self, offsets: Array) -> Any:
         if self.at_centre == self.at_vacuum:

@@ -1,0 +1,18 @@
+"""Points of `make stress` that each show one kind of difficulty, with all of its checks."""
+
+import pytest
+
+from stress import examine
+
+SEEDS = {
+    "a short-lived phase lies between the survey's rays": 4349,
+    "a light field bends only when warm": 4722,
+    "a bare potential has a kink inside a slight jump": 4829,
+    "a bare potential has a kink at the nucleation temperature": 3679,
+}
+
+
+@pytest.mark.parametrize("kind", SEEDS)
+def test_a_hard_point_is_right(kind):
+    report = examine(SEEDS[kind])
+    assert report.verdict == "right", report.detail
