@@ -222,7 +222,7 @@ def descend(
     trust, last_move = np.full(len(temperature), first_step), np.zeros(fields.shape)
     horizon = TOLERANCES.runaway * np.maximum(scales.field, 0.03 * temperature)
     abyss = modes.value - TOLERANCES.runaway * scales.depth
-    bounded = np.ones(len(temperature), dtype=bool)
+    bounded, limit = np.ones(len(temperature), dtype=bool), np.full(len(temperature), np.inf)
     for count in range(_MOST_DESCENT_STEPS + 1):
         radius, stiffness = trust * modes.reach, modes.stiffness
         # Newton's step means nothing where the curvature is only its own noise.
@@ -250,8 +250,10 @@ def descend(
         slope = (trial.gradient[:-1] * (trial_fields - fields[:, active])).sum(axis=0)
         onwards = (gain > slack) | ((slope < 0) & (gain >= 0))
         grown = np.where(onwards, 2.0, 0.7) * np.minimum(trust[active], 4 * size)
-        overshot = (gain <= slack) & (slope > 0) & capped[:, active].any(axis=0)
-        trust[active] = np.where(better & ~overshot, grown, size / 4)
+        # Once it has turned there, bisect: steps that may grow again can circle for ever.
+        turned = better & (slope > 0) & capped[:, active].any(axis=0)
+        limit[active] = np.where(gain > slack, np.inf, np.where(turned, size / 2, limit[active]))
+        trust[active] = np.minimum(np.where(better, grown, size / 4), limit[active])
         last_move = move * (is_newton & (stride == 1))
         if not better.all():
             last_move[:, active[~better]] = 0.0
