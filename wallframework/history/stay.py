@@ -103,7 +103,7 @@ class Stay:
         landing, arrived = descend(atlas.potential, centre, at, 0.01)
         if not arrived[0] or landing.value[0] >= self.phase.minima(at).value[0]:
             return aim.true
-        known = (p for p in (aim.true, *self.rivals) if atlas.belongs_to(p, landing)[0])
+        known = (p for p in (aim.true, *self.rivals, self.phase) if atlas.belongs_to(p, landing)[0])
         floor = min(atlas.landscape.coldest, self.phase.t_min)
         return next(known, None) or atlas.phase_through(landing, floor)
 

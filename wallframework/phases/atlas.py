@@ -138,7 +138,14 @@ class Atlas:
                     left &= ~self.belongs_to(other, found)
             found, owner = found.take(left), owner[left]
         # Noise at one temperature can make the phase, or a copy of it, look like another.
-        return [r for r in dict.fromkeys(rivals) if not self.belongs_to(phase, r.middle)[0]]
+        return [rival for rival in dict.fromkeys(rivals) if not self._is_copy(rival, phase)]
+
+    def _is_copy(self, other: Phase, phase: Phase) -> bool:
+        """Judged at several temperatures, as a kink may spoil the entropy at one."""
+        shared = np.flatnonzero(phase.exists_at(other.nodes.temperature))
+        quartiles = shared[len(shared) * np.arange(1, 4) // 4] if len(shared) > 3 else shared[:0]
+        alike = self.belongs_to(phase, Minima.join(other.middle, other.nodes.take(quartiles)))
+        return bool(alike[0] or alike[1:].sum() >= 2)
 
     def _deeper_successors(
         self, rival: Phase, occupied: Phase, top: float, floor: float
