@@ -8,6 +8,7 @@ SEEDS = {
     "a short-lived phase lies between the survey's rays": 4349,
     "a bubble's centre rolls into a copy of the false phase": 10639,
     "a kink gives two copies of a phase different entropies": 11679,
+    "the error of on-shell counterterms makes one copy of the vacuum deeper": 20259,
     "a light field bends only when warm": 4722,
     "a bare potential has a kink inside a slight jump": 4829,
     "a bare potential has a kink at the nucleation temperature": 3679,

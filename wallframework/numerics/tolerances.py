@@ -25,6 +25,8 @@ class Tolerances:
     significance: float = 5.0
     #: Of T⁴ and the shallowest depth, on the pressure and enthalpy of two copies of a minimum.
     same_state: float = 1e-8
+    #: Of the shallowest depth: the error of on-shell counterterms, which come from differences.
+    counterterms: float = 1e-6
     #: On the change of V along a rotation, against its terms, for the rotation to be a symmetry.
     symmetry: float = 1e-7
 

@@ -18,7 +18,8 @@ def same_state(potential: EffectivePotential, first: Minima, second: Minima) -> 
     """Whether minima at equal temperatures have the same pressure and entropy, as copies do."""
     temperature = first.temperature
     slack = TOLERANCES.same_state * ((temperature * temperature) ** 2 + potential.scales.warm**4)
-    pressure = np.abs(first.value - second.value) < slack + 50 * (first.noise + second.noise)
+    error = 50 * (first.noise + second.noise) + potential.asymmetry
+    pressure = np.abs(first.value - second.value) < slack + error
     blur = 30 * (first.entropy_noise + second.entropy_noise)
     return pressure & (np.abs(first.entropy - second.entropy) < slack / temperature + blur)
 

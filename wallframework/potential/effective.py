@@ -111,6 +111,11 @@ class EffectivePotential(abc.ABC):
         """Whether this is a `ThermalModel`'s tree potential alone, which does not depend on T."""
         return False
 
+    @property
+    def asymmetry(self) -> float:
+        """By how much V may differ between copies of a minimum, through errors that are smooth."""
+        return 0.0
+
     def uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
         """The errors of V and of T² ∂²V/∂T² near points (n, M) that no choice of steps removes."""
         return self.noise.ripple, self.noise.thermal_ripple

@@ -13,6 +13,7 @@ from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species, TreeScalars
 from wallframework.numerics import EPSILON, TINY, Array, eigen
 from wallframework.numerics.stencil import stencil
+from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import (
     RADIATION,
     WIDEST_STEP,
@@ -58,6 +59,11 @@ class OneLoopPotential(EffectivePotential):
         return cls(
             model, tree.domain, scales, scale, listed, loops, tuple(labels), noise=tree.noise
         )
+
+    @property
+    def asymmetry(self) -> float:
+        solved = self.solved_counterterms is not None
+        return solved * TOLERANCES.counterterms * float(self.scales.depths.min())
 
     @property
     def knows_masses(self) -> bool:
