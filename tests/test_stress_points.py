@@ -9,6 +9,7 @@ SEEDS = {
     "a bubble's centre rolls into a copy of the false phase": 10639,
     "a kink gives two copies of a phase different entropies": 11679,
     "the error of on-shell counterterms makes one copy of the vacuum deeper": 20259,
+    "a continuous step leads into a copy of a rival": 30708,
     "a light field bends only when warm": 4722,
     "a bare potential has a kink inside a slight jump": 4829,
     "a bare potential has a kink at the nucleation temperature": 3679,

@@ -84,6 +84,8 @@ def cool(
         yield last
         if last.is_first_order:
             missed, left = None, phase
+        elif missed and atlas.belongs_to(last.true, missed.true.middle)[0]:
+            missed = None  # the plasma has reached that phase, or a copy, without bubbles
         phase, top = last.true, last.temperature
     raise NumericalError(
         "phases",
