@@ -13,6 +13,8 @@ SEEDS = {
     "a light field bends only when warm": 4722,
     "a bare potential has a kink inside a slight jump": 4829,
     "a bare potential has a kink at the nucleation temperature": 3679,
+    "a cheaper valley opens within a hundredth of T_n": 21467,
+    "a bubble of a third phase is cheaper, and is met only when cold": 20349,
 }
 
 

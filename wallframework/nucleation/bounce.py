@@ -36,11 +36,17 @@ _PLAUSIBLE = (100.0, 3.0)
 
 def find_bounce(pair: PhasePair, temperature: float, guess: Bounce | None = None) -> Bounce:
     """The cheapest bounce on a coarse mesh, good to about 1e-4. `refine` makes sure."""
-    at = np.array([temperature])
-    setting = Setting(pair.potential, temperature, pair.false.minima(at), pair.true.interpolate(at))
+    setting = _setting(pair, temperature)
     start = _carried_over(setting, guess) if guess else None
     bounce = relax(setting, *(start or _on_mesh(setting, _first_guess(setting))), _COARSE)
     return _cheapest(setting, bounce) if len(bounce.fields) > 1 else bounce
+
+
+def carry_bounce(pair: PhasePair, temperature: float, guess: Bounce) -> Bounce | None:
+    """The bounce in the valley of ``guess``, or None if this temperature is too far from its."""
+    setting = _setting(pair, temperature)
+    start = _carried_over(setting, guess)
+    return relax(setting, *start, _COARSE) if start else None
 
 
 def refine(potential: EffectivePotential, bounce: Bounce) -> Bounce:
@@ -54,6 +60,11 @@ def refine(potential: EffectivePotential, bounce: Bounce) -> Bounce:
         if change < TOLERANCE * level**2 + bounce.noise:
             return bounce
     raise setting.failure(f"still changes by {change:.1e} on the finest mesh")
+
+
+def _setting(pair: PhasePair, temperature: float) -> Setting:
+    at = np.array([temperature])
+    return Setting(pair.potential, temperature, pair.false.minima(at), pair.true.interpolate(at))
 
 
 def _carried_over(setting: Setting, guess: Bounce) -> tuple[RadialMesh, Array] | None:

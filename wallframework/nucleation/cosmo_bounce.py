@@ -25,7 +25,9 @@ _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
 def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> float:
     """S₃, with the path of ``start`` as the first one to deform."""
-    from cosmoTransitions import helper_functions, pathDeformation, tunneling1D
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about escapes in its docstrings, when it is compiled
+        from cosmoTransitions import helper_functions, pathDeformation, tunneling1D
 
     failures = (
         tunneling1D.PotentialError,

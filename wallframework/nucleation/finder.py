@@ -15,10 +15,12 @@ from wallframework.nucleation.cosmo_bounce import cosmotransitions_action
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
 from wallframework.nucleation.relaxation import Bounce
 from wallframework.nucleation.search import Sample, highest_crossing
+from wallframework.nucleation.valleys import Valleys
 from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
 
 _TOLERANCE = 1e-3  # on g, before a last Newton step
+_MOST_VALLEYS = 8
 _AGREEMENT = 1e-2  # between the two solvers' actions
 
 
@@ -66,14 +68,23 @@ class FastFinder(NucleationFinder):
     criterion: NucleationCriterion = attrs.field(default=ActionCriterion(), converter=_as_criterion)
 
     def find(self, pair: PhasePair) -> Nucleation | None:
-        bounces: dict[float, Bounce] = {}
+        valleys = Valleys(pair)
+        for _ in range(_MOST_VALLEYS):
+            try:
+                found = self._search(pair, valleys.cheapest)
+            except NumericalError:
+                if not valleys.follow_another():
+                    raise
+            else:
+                if not valleys.follow_another():
+                    return found
+        raise NumericalError(
+            "nucleation",
+            f"over {_MOST_VALLEYS} paths through field space compete. Pass "
+            "nucleation_temperature yourself.",
+        )
 
-        def bounce_at(temperature: float) -> Bounce:
-            if temperature not in bounces:
-                nearest = min(bounces, key=lambda known: abs(known - temperature), default=None)
-                bounces[temperature] = find_bounce(pair, temperature, bounces.get(nearest))  # type: ignore[arg-type]
-            return bounces[temperature]
-
+    def _search(self, pair: PhasePair, bounce_at: Callable[[float], Bounce]) -> Nucleation | None:
         def rough(temperature: float) -> Sample:
             bounce = bounce_at(temperature)
             return self._sample(pair, temperature, bounce.action, bounce.action_slope)
