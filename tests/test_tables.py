@@ -1,6 +1,7 @@
 """Tables as people save them: the same values as a clean file, or the line and the cause."""
 
 import numpy as np
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -29,6 +30,16 @@ SAME = {
     "pandas index": ",lam,n\n0,0.001,4\n1,-1.5,6\n",
     "typographic minus": "lam,n\n0.001,4\n\u22121.5,6\n",
     "joined files": "lam,n\n0.001,4\nlam,n\n-1.5,6\n",
+    "joined in another order": "# lam n\n0.001 4\n# n lam\n6 -1.5\n",
+    "joined in another order, plain": "lam,n\n0.001,4\nn,lam\n6,-1.5\n",
+    "units": "# lam [GeV^2]  n (-)\n0.001 4\n-1.5 6\n",
+    "units after a stroke": "lam / GeV,n\n0.001,4\n-1.5,6\n",
+    "a row of units": "lam,n\nGeV,-\n0.001,4\n-1.5,6\n",
+    "R": '"lam" "n"\n"1" 0.001 4\n"2" -1.5 6\n',
+    "R with commas": '"lam","n"\n"7",0.001,4\n"9",-1.5,6\n',
+    "R unquoted": "lam n\n1 0.001 4\n2 -1.5 6\n",
+    "a title that names a column": "# scan of lam for the paper\n# lam n\n0.001 4\n-1.5 6\n",
+    "a remark that names one": "# lam n\n# n is even\n0.001 4\n#TODO more n\n-1.5 6\n",
 }
 REFUSED = {
     "lamda,n\n1,2\n": "line 1: Unknown column 'lamda'. Did you mean 'lam'",
@@ -45,6 +56,18 @@ REFUSED = {
     "lam,n\n1,4\n#DIV/0!,4\n": "line 3, column lam: '#DIV/0!' is not",
     "lam\n1\n#N/A\n": "line 3, column lam: '#N/A' is not",
     "lam,n\n1.2.3,4\n": "not a number",
+    "lam;n\n0,5;4\n#NV;6\n": "line 3, column lam: '#NV' is not",
+    "lam n\n1 4\n#ЗНАЧ! 6\n": "line 3, column lam",
+    "# lam n\n#¡VALOR! 6\n1 4\n": "line 2, column lam",
+    "lam\tn\tdaisy\n1\t1 200\t\n": "line 2, column daisy: the value is missing",
+    "lam\tn\n\t4\n": "line 2, column lam: the value is missing",
+    "lam;n\n1.000;4\n2.500;6\n": "line 2, column lam: '1.000' could be 1000",
+    "lam\n3 100\n7 110\n": "line 2: '3 100' could be one number",
+    "lam n\n1 2\n# n lam\n3 4\n": "line 3: this header differs",
+    "# lam n\n1 2\n# lam daisy\n3 4\n": "line 3: this header differs",
+    "lam [TeV],n [GeV]\n1,2\n": "line 1: the columns mix GeV and TeV",
+    "lam [10^3 GeV],n\n1,2\n": "line 1: column lam has the unit",
+    "lam,n\n1e999,2\n": "too large",
     "lam,n\n": "no rows",
     "": "a header must name",
 }
@@ -72,11 +95,39 @@ def test_other_cells_settle_a_doubtful_comma(tmp_path):
     assert read(tmp_path, "lam;daisy\n1.234,5;none\n") == {"lam": [1234.5], "daisy": ["none"]}
 
 
+def test_row_numbers_beside_one_column(tmp_path):
+    assert read(tmp_path, "lam\n1 100\n2 110\n") == {"lam": [100, 110]}
+    assert read(tmp_path, '"lam"\n"1" 100\n') == {"lam": [100]}
+
+
+def test_a_doubt_is_settled_by_a_cell_far_below(tmp_path):
+    rows = "1,234;4\n" + "2;4\n" * 25_000
+    assert read(tmp_path, f"lam;n\n{rows}0,5;4\n")["lam"][::25_001] == [1.234, 0.5]
+    with pytest.raises(InputError, match="line 2, column lam: '1,234' could be"):
+        read(tmp_path, f"lam;n\n{rows}")
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Points for the paper"], [], [None, "lam [GeV]", "n"], [None, 1.234, 4]):
+        book.active.append(row)
+    book.save(tmp_path / "t.xlsx")
+    assert read_table(tmp_path / "t.xlsx", COLUMNS) == {"lam": [1.234], "n": [4]}
+    book.active.append([None, "#N/A", 6])
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="line 5, column lam: '#N/A'"):
+        read_table(tmp_path / "t.xlsx", COLUMNS)
+    with pytest.raises(InputError, match="no readable"):
+        read(tmp_path, b"PK\x03\x04 and no more")
+
+
 def test_equation_of_state_from_files(tmp_path):
     grid = np.linspace(0.1, 2, 40)[::-1]
     for name, pressure in (("false", grid**4 - 0.1), ("true", 0.9 * grid**4)):
-        rows = "".join(f"{p:.15E};{t:.15E}\r\n" for t, p in zip(grid, pressure, strict=True))
-        text = "Bag model\r\nP;Temperature\r\n" + rows.replace(".", ",").replace("E", "D")
+        rows = "".join(f"{p:.15E};{t:.15E};1\r\n" for t, p in zip(grid, pressure, strict=True))
+        text = "Bag model\r\nP [GeV^4];Temperature [GeV];s\r\n" + rows.replace(".", ",").replace(
+            "E", "D"
+        )
         (tmp_path / name).write_bytes(text.encode("utf-16"))
     tables = EquationOfState.from_tables(tmp_path / "false", tmp_path / "true")
     assert DEFAULT.run(tables, 0.9).wall_velocity == approx(0.6018, rel=1e-3)

@@ -25,7 +25,7 @@ def single(text: str) -> Any:
     if "," in text or not looks_numeric(text):
         return text
     try:
-        return parse_number(text, {"."})
+        return parse_number(text)[0]
     except ValueError:
         return text
 

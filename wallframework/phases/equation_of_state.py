@@ -116,7 +116,7 @@ class TabulatedFluid(PiecewiseFluid):
 
 def _tabulated(table: Any, name: str) -> TabulatedFluid:
     if isinstance(table, str | os.PathLike):
-        read = read_table(table, _COLUMNS)
+        read = read_table(table, _COLUMNS, others="skip")
         if missing := set(_COLUMNS.values()) - set(read):
             raise InputError(f"{table} has no column {missing.pop()!r}.")
         table = read["temperature"], read["pressure"]

@@ -1,19 +1,27 @@
-"""The layout of a table: its header, its separator and its rows."""
+"""From a table's rows to its columns of values."""
 
-import csv
+import contextlib
+import itertools
 import os
 import re
-from collections.abc import Collection, Mapping
+from array import array
+from collections.abc import Callable, Collection, Mapping, MutableSequence, Sequence
 from typing import Any, Literal
 
+import attrs
+
 from wallframework.errors import InputError, unknown_name
-from wallframework.tables.numbers import decimal_marks, looks_numeric, parse_number
+from wallframework.tables.header import Header, find_header
+from wallframework.tables.numbers import Reading, looks_numeric, parse_number, read_plain
+from wallframework.tables.rows import read_rows, with_row_names
 from wallframework.tables.text import read_lines
 
-# A spreadsheet's #N/A, #DIV/0! or ##### in the first column starts no comment.
-_COMMENT = re.compile(r'\s*"?(?!#N/A|#[A-Z/0]+[!?]|#+"?[,;\t]"?[-+.\d])(?:#+|%+|//|!|\(\*)')
-_TRAILING_COMMENT = re.compile(r'\s+(?:#|//|!)[^"]*$')
-_SEPARATORS = (";", "\t", ",", "|", " ")
+#: What a column holds: numbers; numbers or words; anything, also nothing; or it is not read.
+Kind = Literal["number", "word", "label", "skip"]
+ROW_NAMES = "row"
+_HEAD = 5000  # lines in which the header is looked for
+_CHUNK = 10_000  # rows whose text is held at a time
+_CODE = re.compile(r"^\+|^0\d", re.MULTILINE)  # such as 007, which is a name and not a number
 
 
 def read_table(
@@ -27,144 +35,133 @@ def read_table(
     ``columns`` maps every accepted heading to its column's name. Those named in ``text`` may hold
     words, and the rest must hold numbers. ``others`` says what to do with any further column.
     """
-    lines, wanted = read_lines(path), set(columns.values())
-    if others != "refuse":
-        words = (
-            w for line in lines[:50] if not _is_data(line) for w in re.split(r'[\s;,|"#%]+', line)
-        )
-        columns = {
-            w: w for w in words if w and not looks_numeric(w) and not _column(w, columns)
-        } | dict(columns)
-    start, separator, names = _header(path, lines, columns)
-    rows = []
-    for number, line in enumerate(lines[start + 1 :], start + 2):
-        if _is_filler(line) or _headings(line, separator, columns) == names:
-            continue
-        cells = _split(line, separator)
-        if separator == "\t" and len(cells) != len(names):  # lined up by eye
-            cells = _split(line, " ")
-        if len(cells) != len(names):
-            hint = (
-                " A decimal comma needs quotes or another separator."
-                if len(cells) > len(names)
-                else ""
-            )
-            raise InputError(
-                f"{path}, line {number}: {len(cells)} values for {len(names)} columns.{hint}"
-            )
-        rows.append((number, cells))
-    if not rows:
-        raise InputError(f"{path} has no rows below its header on line {start + 1}.")
-    marks = decimal_marks(cell for _, cells in rows for cell in cells)
-    table: dict[str, list[Any]] = {}
-    for index, name in enumerate(names):
-        column = [(number, row[index]) for number, row in rows]
-        if name in wanted or (name and others == "read"):
-            table[name] = [_value(path, n, name, cell, marks, name in text) for n, cell in column]
-        elif not name and any(cell and not (index == 0 and cell.isdigit()) for _, cell in column):
-            # Empty margins, and the row numbers that pandas and R write, are no loss.
-            raise InputError(
-                f"{path}, line {start + 1}: column {index + 1} has values but no name."
-            )
-    return table
+
+    def kind(name: str) -> Kind:
+        if name in columns.values():
+            return "word" if name in text else "number"
+        if name and others == "refuse":
+            raise unknown_name("column", name, columns)
+        return "number" if name and others == "read" else "skip"
+
+    table = read_columns(path, columns, lambda names: [kind(name) for name in names])
+    return {name: list(values) for name, values in table.items()}
 
 
-def _value(path: object, line: int, name: str, cell: str, marks: set[str], words: bool) -> Any:
-    try:
-        if not cell:
-            raise ValueError("the value is missing")
-        if "\ufffd" in cell:
-            raise ValueError(f"{cell!r} is in an unknown encoding. Save the file as UTF-8")
-        return cell if words and not looks_numeric(cell) else parse_number(cell, marks)
-    except ValueError as error:
-        raise InputError(f"{path}, line {line}, column {name}: {error}.") from None
+def read_columns(
+    path: str | os.PathLike,
+    columns: Mapping[str, str],
+    choose: Callable[[Sequence[str]], Sequence[Kind]],
+) -> dict[str, Sequence[Any]]:
+    """The same in compact arrays, with the kind of each column chosen from all their names."""
+    with contextlib.closing(read_lines(path)) as lines:
+        head = list(itertools.islice(lines, _HEAD))
+        header = with_row_names(find_header(path, head, columns), head)
+        try:
+            kinds = choose(header.names)
+        except InputError as error:
+            raise InputError(f"{path}, line {header.index + 1}: {error}") from None
+        table = _Table(path, header, kinds)
+        rows = read_rows(path, itertools.chain(head, lines), header, columns)
+        while chunk := list(itertools.islice(rows, _CHUNK)):
+            table.add(*zip(*chunk, strict=True))
+    return table.finished()
 
 
-def _is_filler(line: str) -> bool:
-    return bool(_COMMENT.match(line)) or not re.sub(r'[\s;,|"]|[-=]{3,}', "", line)
+@attrs.define
+class _Table:
+    path: object
+    header: Header
+    kinds: Sequence[Kind]
+    count: int = 0
+    values: dict[int, MutableSequence[Any]] = attrs.field(factory=dict)
+    marks: set[str] = attrs.field(factory=set)
+    doubtful: dict[str, tuple[str, str]] = attrs.field(factory=dict)  # a cell, and where it is
+
+    def add(self, lines: Sequence[int], rows: Sequence[list[str]]) -> None:
+        self.count += len(rows)
+        for index, column in enumerate(zip(*rows, strict=True)):
+            name, kind = self.header.names[index], self.kinds[index]
+            if not name and index and any(column):
+                raise InputError(
+                    f"{self.path}, line {self.header.index + 1}: column {index + 1} has values "
+                    "but no name."
+                )
+            if kind == "label":
+                self.values.setdefault(index, []).extend(column)
+            elif kind != "skip":
+                places = (f"{self.path}, line {line}, column {name}" for line in lines)
+                reading = read_plain(column) or _read_each(column, list(places), kind == "word")
+                self.marks |= reading.marks
+                for mark, row in reading.doubtful.items():
+                    place = f"{self.path}, line {lines[row]}, column {name}"
+                    self.doubtful.setdefault(mark, (column[row], place))
+                self.values[index] = _joined(self.values.get(index), reading.values)
+
+    def finished(self) -> dict[str, Sequence[Any]]:
+        if not self.count:
+            line = self.header.index + 1
+            raise InputError(f"{self.path} has no rows below its header on line {line}.")
+        # Semicolons are used where the comma is decimal, so there a point needs proof too.
+        expected = self.marks or ({","} if self.header.separator == ";" else {"."})
+        for mark, (cell, place) in self.doubtful.items():
+            if expected != {mark} or (mark == "," and not self.marks):
+                whole, decimal = re.sub("[.,]", "", cell), cell.replace(",", ".")
+                raise InputError(
+                    f"{place}: {cell!r} could be {whole} or {decimal}. Write {whole} or {decimal}0."
+                )
+        table: dict[str, Sequence[Any]] = {}
+        for index, values in self.values.items():
+            name = self.header.names[index]
+            if self.kinds[index] != "label":
+                table[name] = values
+            elif name or not all(cell.isdigit() or not cell for cell in values):
+                table[name or ROW_NAMES] = _labels(values, expected)
+        return table
 
 
-def _split(line: str, separator: str | None) -> list[str]:
-    """The cells, without empty ones at the end. With no separator the line is one cell."""
-    line = _TRAILING_COMMENT.sub("", line)
-    if separator is None:
-        return [line.strip().rstrip(";,").strip('"').strip()]
-    if separator == " ":
-        line = re.sub(r"[ \t]+", " ", line.strip())
-    try:
-        cells = [
-            cell.strip()
-            for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        ]
-    except csv.Error:
-        return [line]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _read_each(cells: Sequence[str], places: Sequence[str], words: bool) -> Reading:
+    values: list[Any] = []
+    reading = Reading(values, set(), {})
+    for index, cell in enumerate(cells):
+        try:
+            if not cell:
+                raise ValueError("the value is missing")
+            if "\ufffd" in cell:
+                raise ValueError(f"{cell!r} is in an unknown encoding. Save the file as UTF-8")
+            if words and not looks_numeric(cell):
+                values.append(cell)
+                continue
+            value, mark, doubtful = parse_number(cell)
+        except ValueError as error:
+            raise InputError(f"{places[index]}: {error}.") from None
+        values.append(value)
+        if mark and doubtful:
+            reading.doubtful.setdefault(mark, index)
+        elif mark:
+            reading.marks.add(mark)
+    return reading
 
 
-def _column(heading: str, columns: Mapping[str, str]) -> str | None:
-    """The column that a heading means. Case counts only where two columns differ by it alone."""
-    if heading in columns:
-        return columns[heading]
-    key = re.sub(r"[\s-]+", "_", heading).casefold()
-    matches = {name for known, name in columns.items() if known.casefold() == key}
-    return matches.pop() if len(matches) == 1 else None
+def _joined(old: Any, new: Any) -> MutableSequence[Any]:
+    """Both in one sequence: an array where they allow it, which takes a quarter of the memory."""
+    if isinstance(new, list) and len(new) == _CHUNK and all(type(v) is float for v in new):
+        new = array("d", new)
+    if old is None:
+        return new
+    if isinstance(old, array) and isinstance(new, array) and old.typecode != new.typecode:
+        old, new = array("d", old), array("d", new)
+    elif isinstance(old, array) and isinstance(new, list):
+        old = old if old.typecode == "d" and all(type(v) is float for v in new) else list(old)
+    old.extend(new)
+    return old
 
 
-def _headings(line: str, separator: str | None, columns: Mapping[str, str]) -> list[str] | None:
-    """The columns, with "" for a blank heading, if every cell of the line is a heading."""
-    if re.match(r"\s*[-+.\d]", line):
-        return None
-    comment = _COMMENT.match(line)  # numpy.savetxt writes the header as a comment
-    cells = _split(line[comment.end() :] if comment else line, separator)
-    names = [cell and _column(cell, columns) for cell in cells]
-    return None if None in names or not any(names) else [name or "" for name in names]
-
-
-def _is_data(line: str) -> bool:
-    cells = [cell for cell in re.split(r'[\s;,|"]+', line) if cell]
-    return not _is_filler(line) and all(map(looks_numeric, cells))
-
-
-def _header(
-    path: object, lines: list[str], columns: Mapping[str, str]
-) -> tuple[int, str | None, list[str]]:
-    """Line index, separator and columns of the last header before the first row of data."""
-    found = None
-    for index, line in enumerate(lines):
-        readings = ((s, _headings(line, s, columns)) for s in (None, *_SEPARATORS))
-        reading = next(((s, names) for s, names in readings if names), None)
-        if reading and not (found and _COMMENT.match(line) and not _COMMENT.match(lines[found[0]])):
-            found = (index, *reading)
-        elif _is_data(line) or (
-            found and not _is_filler(line) and not _COMMENT.match(lines[found[0]])
-        ):
-            break
-    if found is None:
-        raise _why_no_header(path, lines, columns)
-    if repeated := {name for name in found[2] if name and found[2].count(name) > 1}:
-        raise InputError(f"{path}, line {found[0] + 1}: the column {repeated.pop()} appears twice.")
-    return found
-
-
-def _why_no_header(path: object, lines: list[str], columns: Mapping[str, str]) -> InputError:
-    first_row = next((i for i, line in enumerate(lines) if _is_data(line)), min(len(lines), 50))
-    candidates = [
-        (index, [cell for cell in re.split(r'[\s;,|"#%]+', line) if cell])
-        for index, line in enumerate(lines[:first_row])
-    ]
-    candidates = [(index, cells) for index, cells in candidates if cells]
-    if candidates:
-        index, cells = max(
-            candidates,
-            key=lambda c: (sum(bool(_column(x, columns)) for x in c[1]) / len(c[1]), c[0]),
-        )
-        if unknown := [cell for cell in cells if not _column(cell, columns)]:
-            return InputError(
-                f"{path}, line {index + 1}: {unknown_name('column', unknown[0], columns)}"
-            )
-        return InputError(f"{path}, line {index + 1}: the header mixes several separators.")
-    return InputError(
-        f"{path}, line 1: a header must name the columns, from {', '.join(sorted(columns))}."
-    )
+def _labels(cells: Sequence[str], marks: set[str]) -> Sequence[Any]:
+    """Numbers if all are, beyond doubt; and otherwise the text as it stands."""
+    filled = [cell for cell in cells if cell]
+    reading = read_plain(filled) if filled and not _CODE.search("\n".join(filled)) else None
+    if reading is None or set(reading.doubtful) - marks - reading.marks:
+        return [cell or None for cell in cells]
+    numbers = iter(reading.values)
+    whole = len(filled) == len(cells)
+    return reading.values if whole else [next(numbers) if cell else None for cell in cells]
