@@ -7,7 +7,7 @@ import io
 import numpy as np
 import pytest
 
-from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model
+from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model, scan
 from wallframework.cli import main
 
 RADIATION = np.pi**2 / 90
@@ -19,6 +19,10 @@ YUKAWA = {"g": -1.2, "lam": 0.1, "y": 0.55, "m": 0.3}
 @functools.cache
 def result_of(name, t_n=None, **parameters):
     return DEFAULT.run(load_model(name, **parameters), t_n)
+
+
+def quiet_scan(*arguments, **options):
+    return scan(*arguments, **{"pipeline": FAST, "progress": False, "workers": 1} | options)
 
 
 def quartic(phi, t, e=0.03, states=106.75):

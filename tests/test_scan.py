@@ -12,14 +12,15 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
+import psutil
 import pytest
 from pytest import approx
 
-from support import FAST, command, result_of
+from support import FAST, command, quiet_scan, result_of
 from wallframework import Axis, Grid, InputError, Sample, ScanError, load_model, load_scan, scan
 
 MODEL = """
-import os, time, attrs
+import os, time, traceback, attrs
 from wallframework_models.quartic import Quartic
 
 @attrs.frozen(kw_only=True)
@@ -30,8 +31,9 @@ class Moody(Quartic):
 
     def __attrs_post_init__(self):
         here = os.path.dirname(__file__)
-        with open(os.path.join(here, "started.log"), "a") as log:
-            print(self.kappa, file=log)
+        if not any(frame.name == "behaviour" for frame in traceback.extract_stack()):  # a probe
+            with open(os.path.join(here, "started.log"), "a") as log:
+                print(self.kappa, file=log)
         print("noise on standard output")
         time.sleep(self.pause)
         if self.mood == "raises" and not os.path.exists(os.path.join(here, "mended")):
@@ -47,10 +49,6 @@ class Moody(Quartic):
 def moody(tmp_path):
     (tmp_path / "moody.py").write_text(MODEL)
     return f"{tmp_path}/moody.py:Moody"
-
-
-def quiet_scan(*arguments, **options):
-    return scan(*arguments, **{"pipeline": FAST, "progress": False, "workers": 1} | options)
 
 
 def started(folder):
@@ -76,6 +74,15 @@ def long_scan(model, out, *extra):
         "--quiet",
     ]
     return [sys.executable, "-m", "wallframework", *words, "--out", str(out), *extra]
+
+
+def interruptible(words, **options):
+    # A test runner in the background may have had Ctrl-C turned off, which children inherit.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(words, start_new_session=True, **options)
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_grids_and_samples():
@@ -104,6 +111,13 @@ def test_grids_and_samples():
         ("e=a,b", "finite number"),
         ("--points {table}", "line 1: Unknown column 'lamda'"),
         ("", "nothing to scan"),
+        ("e=0,03", "For one number write 0.03"),
+        ("d=0,2", "For one number write 0.2"),
+        ("nucleation_temperature=-5,100", "must be a positive"),
+        ("nucleation_temperature=-5:100:3", "must be a positive"),
+        ("e=0.03,0.04 nucleation_temperature=100 --nucleation-temperature 101", "given twice"),
+        ("e=0.03,0.04 --nucleation-temperature 100 --nucleation-temperature 101", "given twice"),
+        ("e=0.03,0.04 --with exact_wal", "Did you mean 'exact_wall'"),
     ],
 )
 def test_refused_before_any_work(words, cause, tmp_path):
@@ -202,12 +216,7 @@ def test_a_class_with_no_source_file_and_a_local_strategy(tmp_path):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_resume_loses_and_repeats_nothing(how, moody, tmp_path):
     out = tmp_path / "s.db"
-    # A test runner in the background may have had Ctrl-C turned off, which children inherit.
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with subprocess.Popen(
-        long_scan(moody, out), start_new_session=True, stderr=subprocess.PIPE, text=True
-    ) as process:
-        signal.signal(signal.SIGINT, previous)
+    with interruptible(long_scan(moody, out), stderr=subprocess.PIPE, text=True) as process:
         wait_for_rows(out, 3)
         os.killpg(process.pid, how)
         assert "Traceback" not in process.communicate(timeout=60)[1]
@@ -301,6 +310,17 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     assert list(frame.loc[0, ["e", "d", "exact_wall_velocity"]]) == approx(
         [0.05, 0.2, 0.591119], rel=1e-5
     )
+    options = {"fixed": {"e": 0.05}, "pipeline": None}
+    quiet_scan("quartic", {"nucleation_temperature": [108, 200]}, tmp_path / "old.db", **options)
+    more = quiet_scan(
+        "quartic",
+        {"nucleation_temperature": [108, 109]},
+        tmp_path / "old.db",
+        extend=True,
+        **options,
+    ).to_dataframe()
+    assert more[:2].equals(frame)
+    assert list(more.parameter_nucleation_temperature) == [108, 200, 109]
 
 
 @pytest.mark.filterwarnings("ignore")  # Dask's own, about its ports and its lost worker
@@ -353,6 +373,14 @@ def test_dask_cluster_with_a_worker_killed_mid_scan(moody, tmp_path):
             moody, points, tmp_path / "t.db", client=client, time_limit=3, progress=False
         )
         assert list(results.to_dataframe().outcome) == ["stationary", "failed", "failed"]
+        words = ["scan", moody, "pause=0,1e3,2e3", "--time-limit=3", "--quiet"]
+        words += ["--scheduler", cluster.scheduler_address, "--out", str(tmp_path / "u.db")]
+        with interruptible([sys.executable, "-m", "wallframework", *words]) as process:
+            wait_for_rows(tmp_path / "u.db", 1)
+            assert psutil.Process(workers[1].pid).children()
+            process.send_signal(signal.SIGINT)
+        assert process.returncode == 130
+        assert not psutil.wait_procs(psutil.Process(workers[1].pid).children(), timeout=2)[1]
 
 
 def test_an_instance_keeps_its_other_parameters(tmp_path):

@@ -4,11 +4,9 @@ import importlib.metadata
 import inspect
 import math
 import numbers
-import sys
-import types
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
+from decimal import Decimal
 from typing import Any, TypeVar
 
 import pluggy
@@ -23,6 +21,8 @@ from wallframework.errors import (
 from wallframework.hydro.solver import HydroSolver
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import CHOICES
+from wallframework.model.files import run_file
+from wallframework.model.own_code import located
 from wallframework.nucleation.finder import NucleationFinder
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import Pseudopotential
@@ -74,25 +74,33 @@ def find_model(name: str) -> type[ThermalModel]:
     return models[name]
 
 
+def name_of(model: Any) -> str:
+    """Of a model's class, or of whatever else makes a model."""
+    return getattr(model, "__name__", type(model).__name__)
+
+
 def model_parameters(model: Any) -> dict[str, Any]:
     """The parameters that a model's class takes, with their defaults."""
     accepted = inspect.signature(model).parameters.values()
     return {p.name: p.default for p in accepted if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
 
 
+def is_open_ended(model: Any) -> bool:
+    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(model).parameters.values())
+
+
 def require_parameters(model: Any, names: Any) -> None:
     """Refuse a name that the model does not take, and the lack of one that it needs."""
     known = model_parameters(model)
-    open_ended = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(model).parameters.values())
     for name in names:
-        if name not in known and not open_ended:
-            raise unknown_name(f"{model.__name__} parameter", name, known)
+        if name not in known and not is_open_ended(model):
+            raise unknown_name(f"{name_of(model)} parameter", name, known)
     if missing := [
         name
         for name, default in known.items()
         if default is inspect.Parameter.empty and name not in names
     ]:
-        raise InputError(f"{model.__name__} needs a value for {', '.join(missing)}.")
+        raise InputError(f"{name_of(model)} needs a value for {', '.join(missing)}.")
 
 
 def as_parameter(name: str, value: Any, defaults: Mapping[str, Any]) -> Any:
@@ -106,11 +114,11 @@ def as_parameter(name: str, value: Any, defaults: Mapping[str, Any]) -> Any:
         if name in CHOICES and (value := value.lower()) not in CHOICES[name]:
             raise unknown_name(f"choice of {name}", value, CHOICES[name])
         return value
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         if not math.isfinite(value):
             raise InputError(f"The parameter {name} takes a finite number, not {value!r}.")
         if type(default) is float or (type(default) is int and float(value).is_integer()):
-            return type(default)(value)  # type: ignore[call-overload]
+            return type(default)(value)  # type: ignore[arg-type]
     return value
 
 
@@ -124,9 +132,7 @@ def build_model(model: Any, parameters: Mapping[str, Any]) -> ThermalModel:
     except WallFrameworkError:
         raise
     except Exception as error:
-        raise InputError(
-            f"{model.__name__} cannot be made: {error.args[0] if error.args else error!r}"
-        ) from error
+        raise InputError(f"{name_of(model)} cannot be made: {located(error)}") from error
 
 
 def resolve_strategy(choice: Any, base: type[Strategy]) -> Strategy:
@@ -194,23 +200,7 @@ def _offered(plugin: object, kind: str) -> dict[str, type]:
 
 
 def _from_file(path: str, class_name: str) -> type[ThermalModel]:
-    file = Path(path)
-    if not file.is_file():
-        raise InputError(f"There is no file {path}.")
-    module = types.ModuleType(f"wallframework_file_{file.stem}")
-    module.__file__ = str(file.resolve())
-    # As for a script: its neighbours can be imported, and dataclasses can find its module.
-    if (folder := str(file.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(file.read_bytes(), module.__file__, "exec"), module.__dict__)
-    except (Exception, SystemExit) as error:
-        raise PluginError(
-            f"{path} was found, but importing it failed: {type(error).__name__}: {error}"
-        ) from error
-    finally:
-        del sys.modules[module.__name__]  # so that its classes travel to workers by value
+    module = run_file(path)
     models = {
         name: value
         for name, value in vars(module).items()

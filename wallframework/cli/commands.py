@@ -85,7 +85,9 @@ def check(options: Namespace, output: TextIO) -> int:
 
 def scan(options: Namespace, output: TextIO) -> int:
     """run many points into one file; the same command resumes"""
-    axes = {name: several(name, text) for name, text in assignments(options.parameters).items()}
+    model, given = registry.find_model(options.model), assignments(options.parameters)
+    defaults = registry.model_parameters(model)
+    axes = {name: several(name, text, defaults.get(name)) for name, text in given.items()}
     fixed = {
         name: axis[0]
         for name, axis in axes.items()
@@ -97,9 +99,10 @@ def scan(options: Namespace, output: TextIO) -> int:
         if varied:
             raise InputError(f"With --points, {next(iter(varied))} can take one value only.")
     elif not axes:
-        raise InputError(
-            "There is nothing to scan: give NAME=start:stop:count, NAME=a,b or --points."
-        )
+        if not (options.extras or options.retry_failed):
+            raise InputError(
+                "There is nothing to scan: give NAME=start:stop:count, NAME=a,b or --points."
+            )
     else:
         varied, fixed = (varied, fixed) if varied else (axes, {})
         method = "sobol" if options.sobol is not None else "random"
@@ -110,9 +113,13 @@ def scan(options: Namespace, output: TextIO) -> int:
             else Sample(varied, count, seed=options.seed, method=method)
         )
     if options.nucleation_temperature is not None:
+        if GIVEN_TEMPERATURE in axes:
+            raise InputError(
+                f"{GIVEN_TEMPERATURE} is given twice: as a parameter and as an option."
+            )
         fixed[GIVEN_TEMPERATURE] = options.nucleation_temperature
     results = run_scan(
-        options.model,
+        model,
         points,
         options.out,
         fixed=fixed,
@@ -121,6 +128,8 @@ def scan(options: Namespace, output: TextIO) -> int:
         client=options.scheduler,
         time_limit=options.time_limit,
         retry_failed=options.retry_failed,
+        extend=options.extend,
+        extras=options.extras,
         progress=not options.quiet,
     )
     print(results, file=output)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from wallframework.cli import commands
+from wallframework.scan.extras import EXTRAS
 from wallframework.version import __version__
 
 _EXIT_CODES = """exit codes:
@@ -25,7 +26,18 @@ _SCAN_EXAMPLES = """values:
 examples:
   wallframework scan sm-singlets lambda_hs=0.7:0.95:26 n_singlets=4,6 --out scan.db
   wallframework scan dark-u1 g=0.5:1 lam=0.01:0.1:log --sobol 1024 --out dark.db
-  wallframework scan sm-singlets --points table.csv --out table.db"""
+  wallframework scan sm-singlets --points table.csv --out table.db
+  wallframework scan sm-singlets lambda_hs=0.7:1:31 n_singlets=4,6 --out scan.db --extend
+  wallframework scan sm-singlets --out scan.db --with exact_wall"""
+
+
+class _Once(argparse.Action):
+    """For a value that must not be replaced in silence by a second one."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
+        if getattr(namespace, self.dest) is not None:
+            parser.error(f"{option} is given twice")
+        setattr(namespace, self.dest, values)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -69,7 +81,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     source = scan.add_mutually_exclusive_group()
     source.add_argument(
-        "--points", metavar="TABLE", help="a table with a column for each parameter"
+        "--points", action=_Once, metavar="TABLE", help="a table with a column for each parameter"
     )
     source.add_argument("--random", type=int, metavar="N", help="N random points instead of a grid")
     source.add_argument("--sobol", type=int, metavar="N", help="N Sobol points instead of a grid")
@@ -87,6 +99,18 @@ def build_parser() -> argparse.ArgumentParser:
         default=60.0,
         metavar="SECONDS",
         help="for one point (default: 60)",
+    )
+    scan.add_argument(
+        "--extend", action="store_true", help="add the new ones of these points to a finished scan"
+    )
+    scan.add_argument(
+        "--with",
+        dest="extras",
+        action="extend",
+        default=[],
+        type=lambda text: text.split(","),
+        metavar="NAME",
+        help=f"a costly result too, also for the rows that are there: {', '.join(EXTRAS)}",
     )
     scan.add_argument("--retry-failed", action="store_true", help="compute the failed rows again")
     scan.add_argument("--quiet", action="store_true", help="show no progress bar")
@@ -113,12 +137,16 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 def _add_method(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("method")
     group.add_argument(
-        "--nucleation-temperature", type=float, metavar="T", help="T_n, which skips the bounce"
+        "--nucleation-temperature",
+        type=float,
+        action=_Once,
+        metavar="T",
+        help="T_n, which skips the bounce",
     )
     group.add_argument(
         "--criterion",
         metavar="VALUE",
-        help="a value of S3/T (default: 140), or 'hubble' for Γ = H⁴",
+        help="a value of S3/T (default: 140), or 'hubble' for Gamma = H^4",
     )
     group.add_argument(
         "--planck-mass",

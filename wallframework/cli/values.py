@@ -1,5 +1,7 @@
 """NAME=VALUE words."""
 
+import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,11 +32,12 @@ def single(text: str) -> Any:
         return text
 
 
-def several(name: str, text: str) -> Axis | list[Any]:
+def several(name: str, text: str, default: Any = None) -> Axis | list[Any]:
     """start:stop[:count][:log], or a list with commas."""
     if ":" not in text:
         if "" in text.split(","):
             raise InputError(f"The list {name}={text} has an empty entry.")
+        _require_no_decimal_comma(name, text, default)
         return [single(entry) for entry in text.split(",")]
     parts = text.split(":")
     log = parts[-1].lower() == "log"
@@ -51,3 +54,18 @@ def several(name: str, text: str) -> Axis | list[Any]:
         int(count) if count is not None and count == int(count) else count,
         log=log,
     )
+
+
+def _require_no_decimal_comma(name: str, text: str, default: Any) -> None:
+    """Refuse what reads better as one number: by a leading zero, or by the parameter's default."""
+    doubtful = re.search(r"(?:^|,)([+-]?\d+),(0\d[^,]*)", text)
+    if (pair := re.fullmatch(r"([+-]?\d),(\d*[1-9])", text)) and type(default) is float and default:
+        decimal, second = abs(float(text.replace(",", ".")) / default), abs(int(pair[2]) / default)
+        if abs(math.log10(second)) >= 1 + abs(math.log10(decimal)) - 1e-9:
+            doubtful = pair
+    if doubtful:
+        whole, fraction = doubtful.groups()
+        raise InputError(
+            f"In {name}={text}, commas separate values. For one number write {whole}.{fraction}, "
+            f"and for two {whole}.0,{fraction.lstrip('0') or 0}."
+        )

@@ -12,6 +12,7 @@ import numpy as np
 
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.model.base import ThermalModel
+from wallframework.model.own_code import place_of
 from wallframework.numerics import EPSILON, Array
 
 CHOICES = {
@@ -110,7 +111,7 @@ def call(method: Callable[..., Any], *arguments: Array) -> Any:
         raise
     except Exception as error:
         name = getattr(method, "__qualname__", method)
-        message = f"{name} raised {type(error).__name__}: {error}."
+        message = f"{name}{place_of(error)} raised {type(error).__name__}: {error}."
         if _BEYOND_A_TABLE.search(str(error)):
             message += f" {_RANGES}"
         elif isinstance(error, TypeError | ValueError | IndexError):

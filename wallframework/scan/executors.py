@@ -5,7 +5,7 @@ Both yield rows in batches of whatever has finished, and keep a bounded number o
 
 import contextlib
 import itertools
-import os
+import pickle
 import queue
 import threading
 import time
@@ -13,20 +13,25 @@ import uuid
 from collections.abc import Generator, Iterator
 from typing import Any
 
-from wallframework.errors import ScanError, optional_import
-from wallframework.scan.job import Row
-from wallframework.scan.worker import Worker
+import attrs
 
-Task = tuple[int, dict[str, Any]]
+from wallframework.errors import ScanError, optional_import
+from wallframework.scan.row import Row, Task
+from wallframework.scan.worker import Assignment, Worker
+
+_IDLE = 20.0  # seconds after which a process on a Dask worker is taken to be abandoned
 _QUEUED = 32  # points for each local worker: enough to keep it busy while a batch is saved
 
 
 def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use, by its affinity and its control group's quota."""
+    import loky
+
+    return loky.cpu_count()
 
 
 def run_locally(
-    tasks: Iterator[Task], payload: bytes, time_limit: float, count: int
+    tasks: Iterator[Task], first: Worker, count: int
 ) -> Generator[list[Row], None, None]:
     waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
     finished: queue.SimpleQueue[Row | Exception] = queue.SimpleQueue()
@@ -34,13 +39,13 @@ def run_locally(
     def tend(worker: Worker) -> None:
         try:
             while task := waiting.get():
-                finished.put(worker.compute(*task))
+                finished.put(worker.compute(task))
         except Exception as error:
             finished.put(error)
         finally:
             worker.close()
 
-    workers = [Worker(payload, time_limit) for _ in range(count)]
+    workers = [first, *(Worker(first.assignment) for _ in range(count - 1))]
     threads = [threading.Thread(target=tend, args=(worker,), daemon=True) for worker in workers]
     for thread in threads:
         thread.start()
@@ -67,7 +72,7 @@ def run_locally(
 
 
 def run_on_dask(
-    tasks: Iterator[Task], payload: bytes, time_limit: float, client: Any
+    tasks: Iterator[Task], assignment: Assignment, client: Any
 ) -> Generator[list[Row], None, None]:
     """``client`` is a ``distributed.Client`` or a scheduler's address."""
     distributed = optional_import("distributed", "dask")
@@ -87,9 +92,8 @@ def run_on_dask(
             if time.monotonic() - counted > 5.0:
                 capacity, counted = 4 * max(sum(client.nthreads().values()), 4), time.monotonic()
             for task in itertools.islice(tasks, max(capacity - len(in_flight), 0)):
-                future = client.submit(
-                    _compute, token, payload, time_limit, *task, key=f"point-{token}-{task[0]}"
-                )
+                message = pickle.dumps((assignment, task))  # Dask would look inside tuples
+                future = client.submit(_compute, token, message, key=f"point-{token}-{task.point}")
                 in_flight[future] = task
                 arrivals.add(future)
             if not in_flight:
@@ -100,9 +104,7 @@ def run_on_dask(
                 try:
                     rows.append(Row(*future.result(timeout=600)))
                 except distributed.KilledWorker:
-                    rows.append(
-                        Row.failure(*task, "The point killed its Dask worker repeatedly.", 0.0)
-                    )
+                    rows.append(task.failure("The point killed its Dask worker repeatedly.", 0.0))
                 except Exception as error:
                     failure = error
             yield rows
@@ -119,26 +121,54 @@ def _release(client: Any, token: str, in_flight: dict[Any, Task]) -> None:
             client.run(_close_workers, token)
 
 
-def _idle_workers(token: str) -> list[Worker]:
-    """This scan's processes on this Dask worker. They are kept, as each takes a second to start."""
-    return vars(optional_import("distributed", "dask").get_worker()).setdefault(
-        f"wallframework_{token}", []
-    )
+@attrs.define
+class _Crew:
+    """A scan's processes on one Dask worker. They are kept, as each takes a second to start."""
+
+    everyone: list[Worker] = attrs.field(factory=list)
+    idle: dict[Worker, threading.Timer] = attrs.field(factory=dict)
+    dismissed: bool = False
+    lock: Any = attrs.field(factory=threading.Lock)
+
+    @classmethod
+    def of(cls, token: str, dask_worker: Any) -> "_Crew":
+        return vars(dask_worker).setdefault(f"wallframework_{token}", cls())
+
+    def compute(self, assignment: Assignment, task: Task) -> Row:
+        with self.lock:
+            if self.dismissed:
+                raise ScanError("The scan was stopped.")
+            if self.idle:
+                worker, timer = self.idle.popitem()
+                timer.cancel()
+            else:
+                self.everyone.append(worker := Worker(assignment))
+        try:
+            return worker.compute(task)
+        finally:
+            # A scan that was killed cannot say that it is over.
+            self.idle[worker] = timer = threading.Timer(_IDLE, self._retire, [worker])
+            timer.daemon = True
+            timer.start()
+
+    def dismiss(self) -> None:
+        with self.lock:
+            self.dismissed = True
+        for worker in list(self.everyone):
+            worker.interrupt()
+            self._retire(worker)
+
+    def _retire(self, worker: Worker) -> None:
+        with self.lock:
+            if self.idle.pop(worker, None):
+                self.everyone.remove(worker)
+                worker.close()
 
 
-def _compute(
-    token: str, payload: bytes, time_limit: float, point: int, values: dict[str, Any]
-) -> tuple:
-    idle = _idle_workers(token)
-    try:
-        worker = idle.pop()
-    except IndexError:
-        worker = Worker(payload, time_limit)
-    row = worker.compute(point, values)
-    idle.append(worker)
-    return tuple(row)
+def _compute(token: str, message: bytes) -> tuple:
+    crew = _Crew.of(token, optional_import("distributed", "dask").get_worker())
+    return tuple(crew.compute(*pickle.loads(message)))
 
 
 def _close_workers(token: str, dask_worker: Any) -> None:
-    for worker in vars(dask_worker).pop(f"wallframework_{token}", []):
-        worker.close()
+    _Crew.of(token, dask_worker).dismiss()

@@ -90,7 +90,7 @@ class _Walk:
         if not self.is_own(function.__module__):
             yield function.__qualname__
             return
-        codes = list(_nested(function.__code__))
+        codes = list(nested_code(function.__code__))
         if not function.__code__.co_filename.startswith("<attrs"):
             try:
                 yield ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function))))
@@ -113,8 +113,8 @@ class _Walk:
                 continue
 
 
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
+            yield from nested_code(constant)

@@ -1,37 +1,28 @@
-"""What a scan does with each point, and the row that comes of it."""
+"""What a worker does with each point."""
 
 import json
+import math
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
-from wallframework.errors import WallFrameworkError
+from wallframework.errors import NoWallError, ScanError, WallFrameworkError
+from wallframework.model.own_code import located
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import build_model
 from wallframework.results.plain import plain
 from wallframework.results.rendering import SCALARS
+from wallframework.results.result import WallVelocityResult
+from wallframework.scan import probes
+from wallframework.scan.extras import EXTRAS
+from wallframework.scan.row import Row, Task, failed_extra
+from wallframework.scan.shipping import unpack
 
-FAILED = "failed"
 GIVEN_TEMPERATURE = "nucleation_temperature"
 _KEPT = ("regime", *SCALARS, "solutions", "warnings", "version")
-
-
-class Row(NamedTuple):
-    """One row of the table ``points``. ``parameters`` and ``result`` are JSON objects."""
-
-    point: int
-    parameters: str
-    outcome: str
-    reason: str
-    seconds: float
-    result: str
-
-    @classmethod
-    def failure(cls, point: int, values: Mapping[str, Any], reason: str, seconds: float) -> "Row":
-        reason = reason.encode(errors="backslashreplace").decode()
-        return cls(point, json.dumps(plain(values)), FAILED, reason, seconds, "{}")
+_SAME_WALL = 1e-4  # the accuracy that results are tested to
 
 
 @attrs.frozen(eq=False)
@@ -39,25 +30,62 @@ class Job:
     model: Callable[..., Any]
     fixed: Mapping[str, Any]
     pipeline: WallVelocityPipeline
+    _latest: dict[bytes, WallVelocityResult] = attrs.field(factory=dict, init=False)
 
-    def compute(self, point: int, values: Mapping[str, Any]) -> Row:
+    def compute(self, task: Task) -> Row:
         start = time.perf_counter()
         try:
-            parameters = {**self.fixed, **values}
-            temperature = parameters.pop(GIVEN_TEMPERATURE, None)
-            result = self.pipeline.run(build_model(self.model, parameters), temperature).to_dict()
+            result = self._run(task.values).to_dict()
         except Exception as error:  # whatever one point does, the scan goes on
-            name = "" if isinstance(error, WallFrameworkError) else "Unexpected "
-            reason = f"{name}{type(error).__name__}: {error}"
-            return Row.failure(point, values, reason, time.perf_counter() - start)
+            return task.failure(_reason(error), time.perf_counter() - start)
         kept = {name: result[name] for name in _KEPT}
         kept["pseudopotential"] = result["method"].get("pseudopotential", {}).get("name")
+        verdict = result["outcome"], result["reason"]
         seconds = time.perf_counter() - start
-        return Row(
-            point,
-            json.dumps(plain(values)),
-            result["outcome"],
-            result["reason"],
-            seconds,
-            json.dumps(kept),
-        )
+        return Row(task.point, task.parameters, *verdict, seconds, json.dumps(kept))
+
+    def add_extra(self, task: Task) -> Row:
+        """The task's row, with the one extra that it names."""
+        assert task.row is not None
+        (name,), start = task.extras, time.perf_counter()
+        try:
+            result = self._latest.get(task.values) or self._run(task.values)
+            _require_same(result, task.row)
+            values, warnings = EXTRAS[name].compute(result)
+            entry = dict(zip(EXTRAS[name].columns, plain(values), strict=True))
+            entry["notes"] = " ".join(warnings)
+        except NoWallError as error:
+            entry = {"notes": str(error)}
+        except Exception as error:
+            entry = failed_extra(_reason(error))
+        return task.row.with_extra(name, entry, time.perf_counter() - start)
+
+    def behaviour(self, values: bytes) -> probes.Behaviour:
+        return probes.behaviour(lambda: self._build(values)[0])
+
+    def _build(self, values: bytes) -> tuple[Any, float | None]:
+        parameters = {**self.fixed, **unpack(values)}
+        temperature = parameters.pop(GIVEN_TEMPERATURE, None)
+        return build_model(self.model, parameters), temperature
+
+    def _run(self, values: bytes) -> WallVelocityResult:
+        self._latest.clear()
+        return self._latest.setdefault(values, self.pipeline.run(*self._build(values)))
+
+
+def _reason(error: Exception) -> str:
+    if isinstance(error, WallFrameworkError):
+        return f"{type(error).__name__}: {error}"
+    return f"Unexpected {located(error)}"
+
+
+def _require_same(result: WallVelocityResult, row: Row) -> None:
+    """An extra must not be put beside numbers that it does not belong to."""
+    stored = json.loads(row.result)
+    for name in ("nucleation_temperature", "wall_velocity"):
+        old, new = stored.get(name), getattr(result, name)
+        if not math.isclose(old or 0.0, new or 0.0, rel_tol=_SAME_WALL):
+            raise ScanError(
+                f"This row has {name} = {old} from version {stored.get('version')}, but it is now "
+                f"{new}. Scan to a new file."
+            )

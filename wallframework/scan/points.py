@@ -2,11 +2,13 @@
 
 import abc
 import hashlib
+import itertools
 import json
 import math
 import numbers
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from array import array
+from collections.abc import Iterator, KeysView, Mapping, Sequence, ValuesView
 from typing import Any
 
 import attrs
@@ -64,12 +66,18 @@ def _as_axes(axes: Mapping[str, Any]) -> dict[str, Axis | list[Any]]:
     result: dict[str, Axis | list[Any]] = {}
     for name, axis in sorted(axes.items()):
         if not isinstance(axis, Axis):
-            axis = axis.tolist() if isinstance(axis, np.ndarray | np.generic) else axis
-            axis = list(axis) if isinstance(axis, list | tuple | range) else [axis]
+            axis = axis.tolist() if hasattr(axis, "tolist") else axis
+            axis = sorted(axis) if isinstance(axis, set | frozenset) else axis
+            listed = isinstance(axis, list | tuple | range | Iterator | KeysView | ValuesView)
+            axis = list(itertools.islice(axis, MOST_POINTS + 1)) if listed else [axis]
             if not axis:
                 raise InputError(f"The parameter {name} has no values.")
         result[name] = axis
     return result
+
+
+def _ends_and_middle(size: int) -> list[int]:
+    return sorted({0, size // 2, size - 1})
 
 
 class Points(abc.ABC):
@@ -88,6 +96,14 @@ class Points(abc.ABC):
     @abc.abstractmethod
     def identity(self) -> Any:
         """JSON data that changes whenever the points do."""
+
+    def examples(self) -> list[dict[str, Any]]:
+        """A few of the points, always the same."""
+        return list(itertools.islice(self, 3))
+
+    def listed(self) -> Mapping[str, Any]:
+        """Each parameter's `Axis` or values."""
+        return getattr(self, "axes", {})
 
 
 @attrs.frozen
@@ -117,8 +133,14 @@ class Grid(Points):
         return math.prod(self._sizes)
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
+        return self._at(range(len(self)))
+
+    def examples(self) -> list[dict[str, Any]]:
+        return list(self._at(_ends_and_middle(len(self))))
+
+    def _at(self, indices: Sequence[int]) -> Iterator[dict[str, Any]]:
         layout = list(zip(self.axes.items(), self._sizes, strict=True))[::-1]
-        for remaining in range(len(self)):
+        for remaining in indices:
             point = {}
             for (name, axis), size in layout:
                 remaining, index = divmod(remaining, size)
@@ -183,9 +205,14 @@ class Sample(Points):
 
 @attrs.frozen
 class Table(Points):
-    """Points given one by one, as columns."""
+    """Points given one by one, as columns. ``labels`` are further ones, for the results alone."""
 
-    columns: dict[str, list[Any]]
+    columns: dict[str, Sequence[Any]]
+    labels: dict[str, Sequence[Any]] = attrs.field(factory=dict)
+
+    def __attrs_post_init__(self) -> None:
+        if self.columns:
+            _require_count("The number of points", len(self))
 
     @classmethod
     def of_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "Table":
@@ -210,9 +237,28 @@ class Table(Points):
             for row in zip(*self.columns.values(), strict=True)
         )
 
+    def examples(self) -> list[dict[str, Any]]:
+        rows = _ends_and_middle(len(self))
+        return [{name: values[row] for name, values in self.columns.items()} for row in rows]
+
+    def listed(self) -> Mapping[str, Any]:
+        return self.columns
+
     def identity(self) -> Any:
-        digest = hashlib.sha256()
-        for name in self.names:
-            values = [float(v) if isinstance(v, numbers.Real) else v for v in self.columns[name]]
-            digest.update(json.dumps([name, plain(values)]).encode())
-        return {"table": digest.hexdigest(), "rows": len(self)}
+        return {"table": digest_of(self.columns), "rows": len(self)}
+
+
+def digest_of(columns: Mapping[str, Sequence[Any]]) -> str:
+    """The hash of the JSON of [name, values] for each column, which is never held whole."""
+    digest = hashlib.sha256()
+    for name, values in sorted(columns.items()):
+        digest.update(f"[{json.dumps(name)}, [".encode())
+        for start in range(0, len(values), 64 * _CHUNK):
+            chunk = values[start : start + 64 * _CHUNK]
+            if isinstance(chunk, array):
+                shown = list(map(float, chunk))
+            else:
+                shown = plain([float(v) if isinstance(v, numbers.Real) else v for v in chunk])
+            digest.update((", " * (start > 0) + json.dumps(shown)[1:-1]).encode())
+        digest.update(b"]]")
+    return digest.hexdigest()

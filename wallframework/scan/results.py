@@ -14,16 +14,9 @@ from wallframework.errors import InputError, ScanError, optional_import, unknown
 from wallframework.plots.scan import plot_scan
 from wallframework.results.rendering import SCALARS
 from wallframework.scan import store
+from wallframework.scan.columns import PARAMETER, RESULT_COLUMNS
+from wallframework.scan.extras import columns_of
 
-_RESULT_COLUMNS = (
-    "outcome",
-    "regime",
-    *SCALARS,
-    "pseudopotential",
-    "reason",
-    "warnings",
-    "seconds",
-)
 _READ_AS_MORE_THAN_TEXT = re.compile(r"\s*[=+\-@\d.]|[\t\r]")
 
 
@@ -91,24 +84,37 @@ class ScanResults:
             f" ({tally})" if tally else ""
         )
 
-    def _parameter_names(self) -> list[str]:
-        return [*self.metadata["scanned"], *self.metadata["fixed"]]
+    def _inputs(self) -> list[str]:
+        return [
+            *self.metadata["scanned"],
+            *self.metadata["fixed"],
+            *self.metadata.get("labels", ()),
+        ]
+
+    def _outputs(self) -> list[str]:
+        return [*RESULT_COLUMNS, *columns_of(self.metadata.get("extras", ()))]
 
     def _columns(self) -> list[str]:
-        taken = ("point", *_RESULT_COLUMNS)
-        names = [f"parameter_{name}" if name in taken else name for name in self._parameter_names()]
-        return ["point", *names, *_RESULT_COLUMNS]
+        labels, outputs = self.metadata.get("labels", ()), self._outputs()
+        columns = ["point"]
+        for name in self._inputs():
+            prefix = "input_" if name in labels else PARAMETER
+            taken = (*columns, *outputs)
+            columns.append(next(n for i in range(9) if (n := i * prefix + name) not in taken))
+        return [*columns, *outputs]
 
     def _records(self) -> Iterator[list[Any]]:
-        names = self._parameter_names()
+        inputs, outputs = self._inputs(), self._outputs()
         with store.reading(self.path) as opened:
             for row in opened.rows():
                 parameters = self.metadata["fixed"] | json.loads(row.parameters)
                 result = json.loads(row.result) | row._asdict()
                 result["warnings"] = " ".join(result.get("warnings", ()))
-                values = [parameters[name] for name in names]
+                for name, entry in result.get("extras", {}).items():
+                    result |= entry | {f"{name}_notes": entry["notes"]}
+                values = [parameters.get(name) for name in inputs]
                 values = [json.dumps(v) if isinstance(v, list | dict) else v for v in values]
-                yield [row.point, *values, *(result.get(name) for name in _RESULT_COLUMNS)]
+                yield [row.point, *values, *map(result.get, outputs)]
 
     def _write_csv(self, path: Path) -> None:
         # The byte-order mark tells a spreadsheet that Greek letters are UTF-8.

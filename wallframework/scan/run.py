@@ -2,31 +2,27 @@
 
 import collections
 import contextlib
-import inspect
-import itertools
 import numbers
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import Any
 
-import attrs
-
 from wallframework.errors import InputError
-from wallframework.model.base import ThermalModel
-from wallframework.model.calls import parameters_of, require_positive
+from wallframework.model.calls import require_positive
 from wallframework.pipeline import WallVelocityPipeline
-from wallframework.registry import as_parameter, find_model, model_parameters, require_parameters
-from wallframework.results.plain import described, plain
-from wallframework.scan import store
-from wallframework.scan.executors import Task, local_cores, run_locally, run_on_dask
-from wallframework.scan.fingerprint import source_hash
-from wallframework.scan.job import FAILED, GIVEN_TEMPERATURE, Job
-from wallframework.scan.points import Grid, Points, Table
+from wallframework.registry import require_parameters
+from wallframework.results.plain import plain
+from wallframework.scan import probes, store
+from wallframework.scan.executors import local_cores, run_locally, run_on_dask
+from wallframework.scan.extras import as_extras
+from wallframework.scan.inputs import Factory
+from wallframework.scan.job import GIVEN_TEMPERATURE, Job
+from wallframework.scan.plan import Plan
 from wallframework.scan.results import ScanResults, load_scan
-from wallframework.tables import read_table
+from wallframework.scan.row import FAILED, Row
+from wallframework.scan.scouting import scout
+from wallframework.scan.settings import refusal
 from wallframework.version import __version__
-
-_CHUNK = 2000
 
 
 def scan(
@@ -40,6 +36,8 @@ def scan(
     client: Any = None,
     time_limit: float = 60.0,
     retry_failed: bool = False,
+    extend: bool = False,
+    extras: str | Iterable[str] = (),
     progress: bool = True,
 ) -> ScanResults:
     """Run the pipeline on many points, saving each to the file ``out``. The same call resumes.
@@ -47,154 +45,108 @@ def scan(
     model: a name as for `load_model`, a class, an instance whose other parameters are kept, or a
         function from parameters to a model or an equation of state.
     points: a `Grid` (or its dict), a `Sample`, a table's path, a DataFrame or a list of dicts.
-        Besides the model's parameters they may set ``nucleation_temperature``.
+        Besides the model's parameters they may set ``nucleation_temperature``. None means the
+        rows that the file holds, for ``extras`` or ``retry_failed``.
     fixed: parameter values for every point.
     workers: the number of local processes. By default, one for each core.
     client: a Dask ``Client`` or a scheduler's address, instead of local processes.
-    time_limit: seconds for one point, after which it becomes a failed row.
-    retry_failed: compute the failed rows again.
+    time_limit: seconds for one point, after which it becomes a failed row; and for each extra.
+    retry_failed: compute the failed rows and extras again.
+    extend: add those of the points that a finished scan does not hold yet.
+    extras: the names of costly results to add to every row, such as "exact_wall".
     """
-    import cloudpickle
-    from tqdm import tqdm
-
-    factory, inherited = _factory(model)
-    defaults = model_parameters(factory) | inherited
-    points, fixed = _as_points(points, defaults), dict(fixed or {})
-    if twice := set(fixed) & set(points.names):
-        raise InputError(f"The parameter {twice.pop()} is both fixed and scanned.")
-    fixed = inherited | {name: as_parameter(name, value, defaults) for name, value in fixed.items()}
-    require_parameters(
-        factory, [name for name in (*points.names, *fixed) if name != GIVEN_TEMPERATURE]
-    )
+    factory, extras = Factory.of(model), as_extras(extras)
     time_limit = require_positive("time_limit", time_limit)
     if workers is not None and not (isinstance(workers, numbers.Integral) and workers > 0):
         raise InputError(f"workers must be a whole number, 1 or more, not {workers!r}.")
     if not isinstance(pipeline := pipeline or WallVelocityPipeline(), WallVelocityPipeline):
         raise InputError(f"pipeline must be a WallVelocityPipeline, not {pipeline!r}.")
-    job = Job(factory, fixed, pipeline)
-    try:
-        payload = cloudpickle.dumps(job)
-    except Exception as error:
-        raise InputError(f"The model or a strategy cannot be sent to workers: {error}") from error
+    fixed = {name: factory.checked(name, value) for name, value in (fixed or {}).items()}
+    if points is None and (extras or retry_failed):
+        stored = load_scan(out).metadata
+        scanned, fixed = stored["scanned"], _changed(stored["fixed"], factory) | fixed
+    else:
+        scanned = (points := factory.points(points)).names
+    if twice := set(fixed) & set(scanned):
+        raise InputError(f"The parameter {twice.pop()} is given twice: fixed and scanned.")
+    job = Job(factory.make, factory.inherited | fixed, pipeline)
+    require_parameters(job.model, [n for n in (*scanned, *job.fixed) if n != GIVEN_TEMPERATURE])
 
-    with store.writing(out, _metadata(job, points, defaults, time_limit)) as opened:
-        counts = collections.Counter(opened.counts())
-        if retry_failed:
-            del counts[FAILED]
-        tasks = _pending(opened, points, defaults, retry_failed)
-        if client is None:
-            batches = run_locally(
-                tasks, payload, time_limit, min(workers or local_cores(), len(points))
+    with store.writing(out) as opened:
+        plan = Plan.of(opened, job, factory, points, extend)
+        examples = plan.examples(opened)
+        worker, behaviours = scout(job, examples, time_limit)
+        with contextlib.closing(worker):
+            opened.record(
+                {"time_limit": time_limit, "version": __version__}
+                | plan.metadata
+                | {"probes": _probes(opened, examples, behaviours)}
+                | {"extras": list(dict.fromkeys([*plan.metadata.get("extras", ()), *extras]))}
             )
-        else:
-            batches = run_on_dask(tasks, payload, time_limit, client)
-        bar = tqdm(
-            total=len(points),
-            initial=counts.total(),
-            unit="point",
-            postfix=dict(counts),
-            disable=not progress,
-            mininterval=0.5,
-        )
-        with bar, contextlib.closing(batches):
-            for rows in batches:
-                opened.save(rows)
-                counts.update(row.outcome for row in rows)
-                bar.set_postfix(counts, refresh=False)
-                bar.update(len(rows))
+            tasks, size = plan.tasks(opened, extras, retry_failed), plan.metadata["size"]
+            if client is None:
+                batches = run_locally(tasks, worker, min(workers or local_cores(), size))
+            else:
+                worker.close()
+                batches = run_on_dask(tasks, worker.assignment, client)
+            _save(batches, opened, size, _finished(opened, extras, retry_failed), progress)
     return load_scan(out)
 
 
-def _factory(model: Any) -> tuple[Any, dict[str, Any]]:
-    """What makes a model from parameters, and the parameter values that come with it."""
-    if isinstance(model, str):
-        return find_model(model), {}
-    if isinstance(model, ThermalModel):
-        own, accepted = parameters_of(model), model_parameters(type(model))
-        if hidden := set(accepted) - set(own):
-            raise InputError(
-                f"This {type(model).__name__} does not show its {hidden.pop()}. Scan its class, "
-                "with fixed= for the values."
-            )
-        return type(model), {name: own[name] for name in accepted}
-    if not callable(model):
-        raise InputError(f"Cannot scan {model!r}: give a model's name, its class or an instance.")
-    return model, {}
+def _changed(stored: Mapping[str, Any], factory: Factory) -> dict[str, Any]:
+    """The fixed values of a file that are not the model's defaults."""
+    shown = plain(factory.defaults)
+    return factory.typed({k: v for k, v in stored.items() if k not in shown or v != shown[k]})
 
 
-def _as_points(points: Any, defaults: Mapping[str, Any]) -> Points:
-    if isinstance(points, str | os.PathLike):
-        columns = {name: name for name in (*defaults, GIVEN_TEMPERATURE)}
-        words = [name for name, default in defaults.items() if isinstance(default, str | bool)]
-        points = Table(read_table(points, columns, words))
-    elif isinstance(points, Mapping):
-        points = Grid(points)
-    elif hasattr(points, "itertuples"):
-        points = Table.of_rows(points.to_dict("records"))
-    elif isinstance(points, Sequence):
-        points = Table.of_rows(points)
-    if not isinstance(points, Points) or not points.names:
-        raise InputError(
-            f"points must be a Grid, a Sample, a table or a list of dicts, not {points!r}."
+def _probes(
+    opened: store.Store, examples: Sequence[Mapping[str, Any]], found: Sequence[probes.Behaviour]
+) -> list[dict[str, Any]]:
+    """What to keep of the model's behaviour, which must be what the file has kept so far."""
+    stored = [probe["behaviour"] for probe in opened.metadata().get("probes", ())]
+    stored += [[]] * (len(found) - len(stored))
+    if any(
+        old and new and not probes.agrees(old, new) for old, new in zip(stored, found, strict=True)
+    ):
+        raise refusal(
+            opened.path, "the model has changed, in its code or its data, and gives other values"
         )
-    # A value of the wrong kind is refused now, not hours into the scan.
-    listed = points.columns if isinstance(points, Table) else getattr(points, "axes", {})
-    checked = {
-        name: [as_parameter(name, v, defaults) for v in values]
-        for name, values in listed.items()
-        if isinstance(values, list)
-    }
-    return Table(checked) if isinstance(points, Table) else points
+    return [
+        {"values": plain(values), "behaviour": old or new}
+        for values, old, new in zip(examples, stored, found, strict=True)
+    ]
 
 
-def _metadata(
-    job: Job, points: Points, defaults: Mapping[str, Any], time_limit: float
-) -> dict[str, Any]:
-    constant = {**defaults, **job.fixed}
-    constant = {
-        k: v
-        for k, v in constant.items()
-        if k not in points.names and v is not inspect.Parameter.empty
-    }
-    strategies = {
-        field.name: getattr(job.pipeline, field.name)
-        for field in attrs.fields(WallVelocityPipeline)
-    }
-    return {
-        "model": getattr(job.model, "__name__", type(job.model).__name__),
-        "scanned": list(points.names),
-        "points": points.identity(),
-        "size": len(points),
-        "fixed": plain(constant),
-        "strategies": {
-            role: strategy and described(strategy) for role, strategy in strategies.items()
-        },
-        "source_hash": source_hash(job.model),
-        # JSON cannot show all of a user's strategy, or of an object passed as a parameter.
-        "settings_source_hash": source_hash(
-            [
-                job.pipeline,
-                {
-                    k: v
-                    for k, v in sorted(constant.items())
-                    if not isinstance(v, numbers.Number | str)
-                },
-            ]
-        ),
-        "time_limit": time_limit,
-        "version": __version__,
-    }
+def _finished(opened: store.Store, extras: Sequence[str], retry: bool) -> collections.Counter:
+    if extras:
+        counts = collections.Counter(r.outcome for r in opened.rows() if not r.lacks(extras, retry))
+    else:
+        counts = collections.Counter(opened.counts())
+    if retry:
+        del counts[FAILED]
+    return counts
 
 
-def _pending(
-    opened: store.Store, points: Points, defaults: Mapping[str, Any], retry_failed: bool
-) -> Iterator[Task]:
-    numbered = enumerate(points)
-    for start in range(0, len(points), _CHUNK):
-        done = opened.finished(start, start + _CHUNK, with_failed=not retry_failed)
-        for index, values in itertools.islice(numbered, _CHUNK):
-            if index not in done:
-                yield (
-                    index,
-                    {name: as_parameter(name, value, defaults) for name, value in values.items()},
-                )
+def _save(
+    batches: Generator[list[Row], None, None],
+    opened: store.Store,
+    size: int,
+    counts: collections.Counter,
+    progress: bool,
+) -> None:
+    from tqdm import tqdm
+
+    bar = tqdm(
+        total=size,
+        initial=counts.total(),
+        unit="point",
+        postfix=dict(counts),
+        disable=not progress,
+        mininterval=0.5,
+    )
+    with bar, contextlib.closing(batches):
+        for rows in batches:
+            opened.save(rows)
+            counts.update(row.outcome for row in rows)
+            bar.set_postfix(counts, refresh=False)
+            bar.update(len(rows))

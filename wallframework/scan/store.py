@@ -4,10 +4,15 @@ It uses SQLite's rollback journal, which unlike its write-ahead log works on a c
 file system and leaves a single file to copy.
 """
 
+import collections
 import contextlib
+import errno
 import json
+import logging
 import os
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,7 +20,8 @@ from typing import Any
 import attrs
 
 from wallframework.errors import ScanError
-from wallframework.scan.job import FAILED, Row
+from wallframework.scan.backlog import Backlog
+from wallframework.scan.row import Row
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = 0x57414C4C  # "WALL"
@@ -27,125 +33,150 @@ _SCHEMA = (
     " outcome TEXT NOT NULL, reason TEXT NOT NULL, seconds REAL NOT NULL, result TEXT NOT NULL)",
 )
 _PAGE = 2000  # rows read at a time, so that a reader never holds up the writer for long
-_MAY_CHANGE = ("version", "time_limit")
+_PATIENCE, _MOMENT = 120_000, 2000  # milliseconds to wait for a writer, and for a reader
 
 
 @attrs.frozen
 class Store:
     path: Path
     connection: sqlite3.Connection
+    backlog: Backlog
 
     def metadata(self) -> dict[str, Any]:
+        """Empty for a file that is still blank."""
+        if self.is_blank():
+            return {}
         rows = self.connection.execute("SELECT key, value FROM metadata").fetchall()
-        return {key: json.loads(value) for key, value in rows}
+        return {key: json.loads(value) for key, value in rows} | self.backlog.metadata
 
     def counts(self) -> dict[str, int]:
-        return dict(
-            self.connection.execute("SELECT outcome, COUNT(*) FROM points GROUP BY outcome")
-        )
+        if self.backlog.rows:
+            return dict(collections.Counter(row.outcome for row in self.rows()))
+        query = "SELECT outcome, COUNT(*) FROM points GROUP BY outcome"
+        return dict(self.connection.execute(query).fetchall())
 
-    def rows(self) -> Iterator[Row]:
-        query, last = "SELECT * FROM points WHERE point > ? ORDER BY point LIMIT ?", -1
-        while page := self.connection.execute(query, (last, _PAGE)).fetchall():
-            yield from map(Row._make, page)
-            last = page[-1][0]
+    def rows(self, start: int = 0, stop: int = 2**62) -> Iterator[Row]:
+        query = "SELECT * FROM points WHERE point >= ? AND point < ? ORDER BY point LIMIT ?"
+        while start < stop:
+            page = self.connection.execute(query, (start, stop, _PAGE)).fetchall()
+            end = page[-1][0] + 1 if len(page) == _PAGE else stop
+            rows = {row[0]: Row(*row) for row in page}
+            rows |= {point: row for point, row in self.backlog.rows.items() if start <= point < end}
+            yield from (rows[point] for point in sorted(rows))
+            start = end
 
-    def finished(self, start: int, stop: int, with_failed: bool) -> set[int]:
-        query = "SELECT point FROM points WHERE point >= ? AND point < ? AND (? OR outcome != ?)"
-        return {
-            point for (point,) in self.connection.execute(query, (start, stop, with_failed, FAILED))
-        }
+    def record(self, metadata: Mapping[str, Any]) -> None:
+        """Create the file with these entries, or change those that differ."""
+        stored, metadata = self.metadata(), json.loads(json.dumps(metadata))
+        if not stored:
+            self.backlog.clear()  # of an earlier file of this name
+            self._write(metadata, (), _SCHEMA)
+        elif changed := {k: v for k, v in metadata.items() if k not in stored or stored[k] != v}:
+            self.save((), changed)
 
-    def save(self, rows: Sequence[Row]) -> None:
-        with self._transaction():
-            self.connection.executemany(
-                "INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?, ?, ?)", rows
-            )
+    def save(self, rows: Sequence[Row], metadata: Mapping[str, Any] = {}) -> None:
+        """Into the file, with all that waits. While a reader holds the file, these wait too."""
+        waiting = self.backlog
+        self._wait(0 if waiting and rows else _MOMENT)
+        try:
+            self._write({**waiting.metadata, **metadata}, rows)
+        except sqlite3.OperationalError as error:
+            if _code(error) != sqlite3.SQLITE_BUSY:
+                raise
+            try:
+                waiting.add(metadata, rows)
+            except OSError as problem:
+                raise _cannot_write(waiting.path, problem.strerror) from problem
+        else:
+            if waiting:
+                waiting.clear()
+        finally:
+            self._wait(_PATIENCE)
 
     def is_blank(self) -> bool:
         return not self._pragma("application_id") and not self._pragma("schema_version")
 
-    def create(self, metadata: Mapping[str, Any]) -> None:
-        with self._transaction():
-            for statement in _SCHEMA:
-                self.connection.execute(statement)
-            entries = [(key, json.dumps(value)) for key, value in metadata.items()]
-            self.connection.executemany("INSERT INTO metadata VALUES (?, ?)", entries)
-
     def require_ours(self) -> None:
         if self._pragma("application_id") != _APPLICATION_ID:
-            raise ScanError(f"{self.path} is not a wallframework scan. It was left as it is.")
+            raise _not_a_scan(self.path)
         if (version := self._pragma("user_version")) > FORMAT_VERSION:
             raise ScanError(
                 f"{self.path} has the newer format {version}, and this wallframework reads up to "
                 f"{FORMAT_VERSION}. Upgrade wallframework."
             )
 
-    def require_same(self, metadata: Mapping[str, Any]) -> None:
-        stored = self.metadata()
-        for key, value in json.loads(json.dumps(metadata)).items():
-            if key not in _MAY_CHANGE and stored.get(key) != value:
-                raise ScanError(
-                    f"{self.path} holds a scan with other settings: "
-                    f"{_difference(key, stored.get(key), value)}. Restore them to resume, or "
-                    "write to another file."
-                )
+    def _write(
+        self, metadata: Mapping[str, Any], rows: Sequence[Row], schema: Sequence[str] = ()
+    ) -> None:
+        self.connection.execute("BEGIN EXCLUSIVE")
+        with self.connection as connection:
+            for statement in schema:
+                connection.execute(statement)
+            entries = [(key, json.dumps(value)) for key, value in metadata.items()]
+            connection.executemany("INSERT OR REPLACE INTO metadata VALUES (?, ?)", entries)
+            connection.executemany(
+                "INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?, ?, ?)",
+                [*self.backlog.rows.values(), *rows],
+            )
+
+    def _wait(self, milliseconds: int) -> None:
+        self._pragma(f"busy_timeout = {milliseconds}")
 
     def _pragma(self, name: str) -> int:
-        return self.connection.execute(f"PRAGMA {name}").fetchone()[0]
-
-    @contextlib.contextmanager
-    def _transaction(self) -> Iterator[None]:
-        self.connection.execute("BEGIN IMMEDIATE")
-        with self.connection:
-            yield
-
-
-def _difference(key: str, old: Any, new: Any) -> str:
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
-        inner = next(name for name in old if old[name] != new[name])
-        return _difference(f"{key}.{inner}", old[inner], new[inner])
-    if key.endswith("source_hash"):
-        return f"the source code has changed ({key})"
-    return f"{key} was {json.dumps(old)[:200]} and is now {json.dumps(new)[:200]}"
-
-
-@contextlib.contextmanager
-def _connected(path: Path) -> Iterator[Store]:
-    try:
-        with contextlib.closing(
-            sqlite3.connect(path, timeout=120, isolation_level=None)
-        ) as connection:
-            yield Store(path, connection)
-    except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code == sqlite3.SQLITE_NOTADB:
-            raise ScanError(f"{path} is not a wallframework scan. It was left as it is.") from error
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            raise ScanError(
-                f"Cannot write to {path}: {error}. Is the disk or the quota full? The points "
-                "saved so far are intact, and the same command resumes."
-            ) from error
-        raise ScanError(f"Cannot use {path}: {error}.") from error
+        return self.connection.execute(f"PRAGMA {name}").fetchall()[0][0]
 
 
 @contextlib.contextmanager
 def reading(path: str | os.PathLike) -> Iterator[Store]:
-    if not Path(path).is_file():
+    if not (path := Path(path)).is_file():
         raise ScanError(f"There is no scan file {path}.")
-    with _connected(Path(path)) as store:
+    with contextlib.ExitStack() as stack:
+        source = path
+        if not _opens_in_place(path):
+            source = Path(stack.enter_context(tempfile.TemporaryDirectory())) / path.name
+            _copy(path.resolve(), source)
+        store = stack.enter_context(_connected(path, source))
         store.require_ours()
         yield store
 
 
 @contextlib.contextmanager
-def writing(path: str | os.PathLike, metadata: Mapping[str, Any]) -> Iterator[Store]:
-    """The file, new or with these same settings, for this process alone."""
+def writing(path: str | os.PathLike) -> Iterator[Store]:
+    """The file, which may be blank, for this process alone."""
+    with _locked(path := Path(path)):
+        existed = path.exists()
+        try:
+            with _connected(path, path) as store:
+                if not store.is_blank() or path.stat().st_size:
+                    store.require_ours()
+                yield store
+                if store.backlog:
+                    store.save(())
+                if store.backlog:
+                    logging.getLogger(__name__).warning(
+                        "Another program holds %s open, so its last rows wait in %s. wallframework "
+                        "reads both, and the same command merges them.",
+                        path,
+                        store.backlog.path.name,
+                    )
+        finally:
+            if not existed and path.exists() and not path.stat().st_size:
+                path.unlink()
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
     import filelock
 
-    path = Path(path)
     if not path.resolve().parent.is_dir() or path.is_dir():
         raise ScanError(f"Cannot write to {path}: it must be a file in a folder that exists.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise ScanError(f"Cannot write to {path}: it is read-only. Resume a writable copy.")
+    if _lacks_locks(path):
+        raise ScanError(
+            f"Cannot write to {path}: its file system has no file locks, which keep a scan whole. "
+            "Write to a local disk and copy the file afterwards, or mount it with locks."
+        )
     # The system releases this lock when its holder dies, so a killed scan leaves none behind.
     lock = filelock.FileLock(f"{path.resolve()}.lock", timeout=0)
     try:
@@ -157,11 +188,72 @@ def writing(path: str | os.PathLike, metadata: Mapping[str, Any]) -> Iterator[St
     except OSError as error:
         raise ScanError(f"Cannot write beside {path}: {error.strerror}.") from error
     try:
-        with _connected(path) as store:
-            if store.is_blank() and path.stat().st_size == 0:
-                store.create(metadata)
-            store.require_ours()
-            store.require_same(metadata)
-            yield store
+        yield
     finally:
         lock.release()
+
+
+def _lacks_locks(path: Path) -> bool:
+    """Tried on a scratch file, since SQLite and filelock report the lack as a busy file."""
+    try:
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=path.resolve().parent) as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(file, fcntl.LOCK_UN)
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except ImportError:  # Windows always has them
+        return False
+    except OSError as error:
+        return error.errno in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+    return False
+
+
+def _opens_in_place(path: Path) -> bool:
+    """Not without locks, nor if a killed scan's journal cannot be rolled back where it is."""
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=_MOMENT / 1000)) as connection:
+            connection.execute("PRAGMA schema_version").fetchall()
+    except sqlite3.OperationalError as error:
+        return _code(error) == sqlite3.SQLITE_BUSY and not _lacks_locks(path)
+    except sqlite3.Error:  # it is damaged, which is said when it is read
+        pass
+    return True
+
+
+def _copy(path: Path, copy: Path) -> None:
+    try:
+        shutil.copyfile(path, copy)
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copyfile(f"{path}-journal", f"{copy}-journal")
+    except OSError as error:
+        raise ScanError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+@contextlib.contextmanager
+def _connected(path: Path, source: Path) -> Iterator[Store]:
+    try:
+        connection = sqlite3.connect(source, timeout=_PATIENCE / 1000, isolation_level=None)
+        with contextlib.closing(connection):
+            yield Store(path, connection, Backlog.beside(path))
+    except sqlite3.Error as error:
+        if _code(error) == sqlite3.SQLITE_NOTADB:
+            raise _not_a_scan(path) from error
+        if _code(error) in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            raise _cannot_write(path, error) from error
+        raise ScanError(f"Cannot use {path}: {error}.") from error
+
+
+def _code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
+def _not_a_scan(path: Path) -> ScanError:
+    return ScanError(f"{path} is not a wallframework scan. It was left as it is.")
+
+
+def _cannot_write(path: Path, cause: object) -> ScanError:
+    return ScanError(
+        f"Cannot write to {path}: {cause}. Is the disk or the quota full? The points saved so far "
+        "are intact, and the same command resumes."
+    )

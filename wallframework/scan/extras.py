@@ -1,0 +1,38 @@
+"""The costly results that a scan computes only on request."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from wallframework.errors import unknown_name
+from wallframework.results.result import WallVelocityResult
+
+
+class Extra(NamedTuple):
+    """``compute`` gives a value for each of the columns, and warnings."""
+
+    columns: tuple[str, ...]
+    compute: Callable[[WallVelocityResult], tuple[Sequence[Any], Sequence[str]]]
+
+
+def _exact_wall(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    wall = result.exact_wall()
+    return (wall.velocity, wall.width), ()
+
+
+EXTRAS = {
+    "exact_wall": Extra(("field_equation_velocity", "wall_width"), _exact_wall),
+}
+
+
+def as_extras(names: str | Iterable[str]) -> tuple[str, ...]:
+    given = [names] if isinstance(names, str) else list(names)
+    chosen = {str(name).replace("-", "_") for name in given}
+    if unknown := sorted(chosen - set(EXTRAS)):
+        raise unknown_name("extra result", unknown[0], EXTRAS)
+    return tuple(name for name in EXTRAS if name in chosen)
+
+
+def columns_of(names: Iterable[str]) -> list[str]:
+    """Each has a column of notes too: its warnings, or why it has no values."""
+    known = [name for name in names if name in EXTRAS]
+    return [column for name in known for column in (*EXTRAS[name].columns, f"{name}_notes")]
