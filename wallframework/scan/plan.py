@@ -41,7 +41,8 @@ class Plan:
             require_same(store.path, stored, settings_of(job, factory.defaults, stored["scanned"]))
             _require_shown(store.path, stored, "give its points again")
             return cls(factory, stored)
-        own = {"scanned": list(points.names), "points": points.identity()}
+        identity = points.identity_beside(stored.get("points", {}))
+        own = {"scanned": list(points.names), "points": identity}
         hidden = {"objects": _objects_hash(points), "labels_hash": _labels_hash(points)}
         if stored and extend and any(stored[key] != _as_json(own[key]) for key in own):
             return cls._extension(store, job, factory, points)

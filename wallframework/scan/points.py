@@ -97,6 +97,10 @@ class Points(abc.ABC):
     def identity(self) -> Any:
         """JSON data that changes whenever the points do."""
 
+    def identity_beside(self, stored: Any) -> Any:
+        """The same, in the form that a file's identity has."""
+        return self.identity()
+
     def examples(self) -> list[dict[str, Any]]:
         """A few of the points, always the same."""
         return list(itertools.islice(self, 3))
@@ -245,20 +249,25 @@ class Table(Points):
         return self.columns
 
     def identity(self) -> Any:
-        return {"table": digest_of(self.columns), "rows": len(self)}
+        return self.identity_beside({})
+
+    def identity_beside(self, stored: Any) -> Any:
+        form = "table" if "table" in stored else "columns"  # version 0.1.0 wrote the slower one
+        return {form: digest_of(self.columns, as_text=form == "table"), "rows": len(self)}
 
 
-def digest_of(columns: Mapping[str, Sequence[Any]]) -> str:
-    """The hash of the JSON of [name, values] for each column, which is never held whole."""
+def digest_of(columns: Mapping[str, Sequence[Any]], as_text: bool = False) -> str:
+    """The hash of each column's name and values, with numbers as bytes unless ``as_text``."""
     digest = hashlib.sha256()
     for name, values in sorted(columns.items()):
         digest.update(f"[{json.dumps(name)}, [".encode())
         for start in range(0, len(values), 64 * _CHUNK):
             chunk = values[start : start + 64 * _CHUNK]
-            if isinstance(chunk, array):
-                shown = list(map(float, chunk))
+            if not isinstance(chunk, array) or as_text:
+                chunk = plain([float(v) if isinstance(v, numbers.Real) else v for v in chunk])
+            if as_text or (isinstance(chunk, list) and any(type(v) is not float for v in chunk)):
+                digest.update((", " * (start > 0) + json.dumps(chunk)[1:-1]).encode())
             else:
-                shown = plain([float(v) if isinstance(v, numbers.Real) else v for v in chunk])
-            digest.update((", " * (start > 0) + json.dumps(shown)[1:-1]).encode())
+                digest.update(np.array(chunk, dtype="<f8").tobytes())
         digest.update(b"]]")
     return digest.hexdigest()

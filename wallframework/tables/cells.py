@@ -8,13 +8,12 @@ from wallframework.tables.numbers import looks_numeric
 COMMENT = re.compile(r'\s*"?(?:#+|%+|//|!|\(\*)')
 _TRAILING_COMMENT = re.compile(r' +(?:#|//|!)(?![A-Z/0]+[!?]?\s*$)[^"]*$|\t(?:#|//|!) [^"\t]*$')
 _ERROR_CELL = re.compile(r"#[¡¿]?[^\W\d_][\w/.]*[!?]?|#{3,}")
-_SPECIAL = re.compile(r'["#!]|//')
 
 
 def split(line: str, separator: str | None) -> list[str]:
     """The cells. With no separator the line is one cell."""
-    if separator and not _SPECIAL.search(line):
-        return line.split() if separator == " " else [c.strip() for c in line.split(separator)]
+    if separator and not ('"' in line or "#" in line or "!" in line or "//" in line):
+        return line.split() if separator == " " else list(map(str.strip, line.split(separator)))
     line = _TRAILING_COMMENT.sub("", line)
     if separator is None:
         return [line.strip().rstrip(";,").strip('"').strip()]
