@@ -11,16 +11,20 @@ import multiprocessing
 import re
 import sys
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from measure import print_table
 from stress_checks import against_brute_force, against_closed_form, against_variant
-from stress_families import FAMILIES
+from stress_families import FAMILIES, Case, Rng
+from stress_lagrangians import lagrangians
 from stress_variants import draw_variant
 from wallframework import WallFrameworkError, WallVelocityPipeline
 
+FIRST_LAGRANGIAN = 1_000_000  # seed. They come on top, one for every ten other points
+_EVERY_FAMILY = (*FAMILIES, lagrangians)
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 #: The warnings that say that a result may be off in the ways that are checked.
 _ADMISSIONS = re.compile(
@@ -38,11 +42,15 @@ class Report(NamedTuple):
     seconds: float
 
 
+def family_of(seed: int) -> Callable[[Rng], Case]:
+    return lagrangians if seed >= FIRST_LAGRANGIAN else FAMILIES[seed % len(FAMILIES)]
+
+
 def examine(seed: int, strict: bool = False) -> Report:
     start, rng, family = (
         time.perf_counter(),
         np.random.default_rng(seed),
-        FAMILIES[seed % len(FAMILIES)],
+        family_of(seed),
     )
     case, label = family(rng), "as drawn"
     pipeline = _DEFAULT if rng.random() < 0.1 else _FAST
@@ -79,14 +87,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0, help="the first point's seed")
-    parser.add_argument("--family", choices=[family.__name__ for family in FAMILIES])
+    parser.add_argument("--family", choices=[family.__name__ for family in _EVERY_FAMILY])
     parser.add_argument("--show", type=int, metavar="SEED", help="print one point's results")
     options = parser.parse_args()
     if options.show is not None:
         print(examine(options.show, strict=True))
         return 0
     seeds = range(options.first, options.first + options.points)
-    seeds = [s for s in seeds if options.family in (None, FAMILIES[s % len(FAMILIES)].__name__)]
+    seeds = [*seeds, *(FIRST_LAGRANGIAN + seed // 10 for seed in seeds[::10])]
+    seeds = [seed for seed in seeds if options.family in (None, family_of(seed).__name__)]
     reports = []
     with multiprocessing.get_context("spawn").Pool() as pool:
         for report in pool.imap_unordered(examine, seeds, 5):
@@ -95,7 +104,9 @@ def main() -> int:
                 print(
                     f"{report.seed} {report.family}, {report.verdict}, {report.detail}", flush=True
                 )
-    groups = {f"`{f.__name__}`": [r for r in reports if r.family == f.__name__] for f in FAMILIES}
+    groups = {
+        f"`{f.__name__}`": [r for r in reports if r.family == f.__name__] for f in _EVERY_FAMILY
+    }
     rows = [_row(name, group) for name, group in (groups | {"all": reports}).items() if group]
     print_table("Random models", ["family", "fields", *VERDICTS, "median time"], rows)
     counts = collections.Counter(report.verdict for report in reports)

@@ -30,8 +30,12 @@ class Case:
     exact: list[tuple[float, float | None]] | None = None
     #: Ways of writing it again that make no sense for it.
     excluded: tuple[str, ...] = ()
+    #: The model as it was drawn, if the functions above were taken from it.
+    original: ThermalModel | None = None
 
     def model(self) -> ThermalModel:
+        if self.original:
+            return self.original
         members = {"field_names": tuple(f"x{i}" for i in range(self.size)), "light_dof": 100.0}
         if self.potential:
             members["potential"] = staticmethod(self.potential)

@@ -120,7 +120,7 @@ def table(case: Case, result: Any, rng: Rng) -> Variant:
 
 def draw_variant(case: Case, results: Any, rng: Rng) -> Variant:
     """One change of substance, if any applies, and then perhaps one of basis, origin and unit."""
-    choices = ["same", "heavy", "light"]
+    case, choices = attrs.evolve(case, original=None), ["same", "heavy", "light"]
     if case.tree:
         choices += ["bare"] + ["tree_scalars"] * bool(case.scalars)
     elif case.size <= 2 and len(results) == 1 and results[0].outcome == "stationary":

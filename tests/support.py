@@ -7,7 +7,14 @@ import io
 import numpy as np
 import pytest
 
-from wallframework import PotentialModel, ThermalModel, WallVelocityPipeline, load_model, scan
+from wallframework import (
+    LagrangianModel,
+    PotentialModel,
+    ThermalModel,
+    WallVelocityPipeline,
+    load_model,
+    scan,
+)
 from wallframework.cli import main
 
 RADIATION = np.pi**2 / 90
@@ -54,6 +61,10 @@ def thermal_model(tree, species=lambda fields: [], n_fields=1, **settings):
         "species": lambda _, fields: species(fields),
     }
     return type("Given", (ThermalModel,), members | settings)()
+
+
+def lagrangian_model(lagrangian, **settings):
+    return type("Given", (LagrangianModel,), {"lagrangian": lambda _: lagrangian()} | settings)()
 
 
 def mexican_hat(fields):

@@ -95,8 +95,9 @@ class TestShippedModels(ModelContract):
     def _model(self, name):
         self.model = load_model(name)
 
-    def test_default_point_has_a_stationary_wall(self):
-        assert DEFAULT.run(self.model).outcome == "stationary"
+    def test_default_point_has_a_wall(self):
+        supercools = type(self.model).__name__ == "ConformalU1"  # at any coupling
+        assert DEFAULT.run(self.model).outcome == ("runaway" if supercools else "stationary")
 
 
 @pytest.mark.parametrize("t_n", [90.0, 106.0, 1e6])

@@ -14,6 +14,17 @@ from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
 from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.lagrangian.expression import FromVacuum
+from wallframework.model.lagrangian.groups import SU, U1
+from wallframework.model.lagrangian.lagrangian import Lagrangian
+from wallframework.model.lagrangian.model import LagrangianModel
+from wallframework.model.lagrangian.multiplets import (
+    ComplexScalar,
+    DiracFermion,
+    RealScalar,
+    WeylFermion,
+)
+from wallframework.model.lagrangian.standard_model import StandardModel
 from wallframework.model.species import Fermion, Scalar, Species, TreeScalars, Vector
 from wallframework.model.standard_model import StandardModelSector
 from wallframework.model.tabulated import TabulatedModel
@@ -42,19 +53,26 @@ from wallframework.wall.pseudopotential import (
 )
 
 __all__ = [
+    "SU",
+    "U1",
     "Axis",
     "Branch",
+    "ComplexScalar",
     "CosmoTransitionsFinder",
     "CosmoTransitionsModel",
+    "DiracFermion",
     "EquationOfState",
     "FastFinder",
     "Fermion",
+    "FromVacuum",
     "GradientFreePseudopotential",
     "Grid",
     "HubbleCriterion",
     "HydroSolver",
     "InputError",
     "IsentropicPseudopotential",
+    "Lagrangian",
+    "LagrangianModel",
     "MatchedWall",
     "ModelError",
     "NoWallError",
@@ -69,6 +87,7 @@ __all__ = [
     "PotentialModel",
     "ProfileMatcher",
     "Pseudopotential",
+    "RealScalar",
     "Regime",
     "Sample",
     "Scalar",
@@ -76,6 +95,7 @@ __all__ = [
     "ScanResults",
     "SelfSimilarHydro",
     "Species",
+    "StandardModel",
     "StandardModelSector",
     "TabulatedModel",
     "ThermalModel",
@@ -86,6 +106,7 @@ __all__ = [
     "WallGoModel",
     "WallVelocityPipeline",
     "WallVelocityResult",
+    "WeylFermion",
     "__version__",
     "available_models",
     "available_strategies",

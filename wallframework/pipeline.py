@@ -23,6 +23,7 @@ from wallframework.phases.transition import Transition
 from wallframework.registry import resolve_strategy
 from wallframework.results import accuracy, diagnostics, outcome
 from wallframework.results import history_notes as notes
+from wallframework.results.hidden_components import instability_warnings
 from wallframework.results.plain import described
 from wallframework.results.result import WallVelocityResult
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
@@ -45,6 +46,7 @@ class _Findings:
     steps: tuple[Step, ...]
     critical_temperature: float | None
     warnings: tuple[str, ...] = ()
+    atlas: Atlas | None = None
 
     def warning(self, *more: str) -> "_Findings":
         return attrs.evolve(self, warnings=(*self.warnings, *more))
@@ -160,7 +162,12 @@ class WallVelocityPipeline:
             atlas.potential.choices() | {"nucleation_finder": finder},
             tuple(steps),
             step.pair.critical_temperature if step and step.pair else None,
-            (*notes.landscape_warnings(landscape), *notes.history_warnings(landscape, steps)),
+            (
+                *notes.landscape_warnings(landscape),
+                *notes.history_warnings(landscape, steps),
+                *instability_warnings(steps, phase),
+            ),
+            atlas,
         )
         rest = history.cool(atlas, self._quick_finder, after=step) if rest is None else rest
         later = notes.later_history_warnings(landscape, step, phase, rest)
@@ -222,7 +229,8 @@ class WallVelocityPipeline:
             beta_over_h=nucleation.beta_over_h if nucleation else None,
             warnings=found.warnings,
             history=found.steps,
-            finder=None if isinstance(found.model, EquationOfState) else self.nucleation_finder,
+            pipeline=self,
+            atlas=found.atlas,
         )
 
     def _method_for(self, transition: Transition) -> Pseudopotential:

@@ -17,6 +17,7 @@ from wallframework.nucleation.criterion import HubbleCriterion
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_summary
 from wallframework.plots.style import save
+from wallframework.results.description import describe_model, description_text
 from wallframework.results.plain import plain
 from wallframework.scan import Axis, Grid, Sample, load_scan
 from wallframework.scan import scan as run_scan
@@ -70,6 +71,13 @@ def models(options: Namespace, output: TextIO) -> int:
         print(
             name, _indented(str(entry["description"])), _indented(defaults), sep="\n", file=output
         )
+    return 0
+
+
+def describe(options: Namespace, output: TextIO) -> int:
+    """print a model's spectrum in the vacuum, and its Debye masses"""
+    data = describe_model(_model(options))
+    print(json.dumps(data, indent=2) if options.json else description_text(data), file=output)
     return 0
 
 

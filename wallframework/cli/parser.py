@@ -72,6 +72,9 @@ def build_parser() -> argparse.ArgumentParser:
     _add_method(run)
 
     add("models", commands.models).add_argument("--json", action="store_true", help="print JSON")
+    describe = add("describe", commands.describe)
+    _add_model(describe)
+    describe.add_argument("--json", action="store_true", help="print JSON")
     _add_model(add("check", commands.check))
 
     scan = add("scan", commands.scan, _SCAN_EXAMPLES)

@@ -12,8 +12,10 @@ import numpy as np
 from wallframework.errors import ModelError, UnboundedError
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.lagrangian.model import LagrangianModel
 from wallframework.numerics import Array, eigen, length
 from wallframework.numerics.tolerances import TOLERANCES
+from wallframework.phases import from_lagrangian
 from wallframework.phases.edges import find_domain
 from wallframework.phases.heating import heat
 from wallframework.phases.minima import Minima
@@ -82,6 +84,8 @@ def effective_potential(model: ThermalModel) -> EffectivePotential:
 
 
 def survey_landscape(model: ThermalModel) -> Landscape:
+    if isinstance(model, LagrangianModel):
+        model.forget_derivation()
     calls.validate_settings(model)
     unknown = Scales.isotropic(np.zeros(len(model.field_names)), 1.0, 1.0)
     potential = _within_its_edges(SampledPotential(model, Domain.stated_by(model), unknown))
@@ -98,8 +102,17 @@ def _within_its_edges(potential: EffectivePotential) -> EffectivePotential:
     return attrs.evolve(potential, domain=find_domain(potential))
 
 
+def _with_loops(tree: EffectivePotential, scale: float) -> EffectivePotential:
+    potential = OneLoopPotential.of(tree, scale)
+    if isinstance(tree.model, LagrangianModel):
+        return from_lagrangian.with_table(potential, tree.model.derivation.counterterms)
+    return _within_its_edges(potential)
+
+
 def _one_loop(tree: EffectivePotential) -> Landscape:
     model = tree.model
+    if isinstance(model, LagrangianModel) and model.renormalisation == "on-shell":
+        from_lagrangian.named_vacuum(model)  # its error says more than the search's would
     try:
         vacua = find_vacua(tree)
         if vacua and vacua.instability:
@@ -116,15 +129,18 @@ def _one_loop(tree: EffectivePotential) -> Landscape:
         and not model.renormalisation_scale
     ):
         scale = float(np.sqrt(chosen.curvatures[0, 0]))  # a vacuum at the origin: take its mass
-    potential = _within_its_edges(OneLoopPotential.of(tree, scale))
+    potential = _with_loops(tree, scale)
     physical, cold = None, cold_temperature(potential, vacua.shape.coolest)
     warnings: tuple[str, ...] = ()
     if model.renormalisation == "on-shell":
         potential = with_enough_precision(potential, chosen.fields, np.array([cold]))
         assert isinstance(potential, OneLoopPotential)
         potential = attrs.evolve(potential, rotations=_rotations(potential, chosen.fields))
-        copies, warnings = choose_vacuum(vacua, potential)
-        potential, physical = on_shell(potential, tree, copies), copies[:, :1]
+        if isinstance(model, LagrangianModel):
+            potential, physical, warnings = from_lagrangian.on_shell(potential, vacua)
+        else:
+            copies, warnings = choose_vacuum(vacua, potential)
+            potential, physical = on_shell(potential, tree, copies), copies[:, :1]
     seeds = vacua.minima.fields if physical is None else np.hstack([physical, vacua.minima.fields])
     return _complete(find_vacua(potential, Start(potential, seeds, cold)), physical, warnings)
 
@@ -141,7 +157,7 @@ def _radiative(tree: EffectivePotential, unbounded: UnboundedError | None) -> La
             'model, with renormalisation = "msbar".' + _HIDDEN
         )
     tree = attrs.evolve(tree, scales=Scales.isotropic(tree.scales.centre, scale, scale**4))
-    potential = _within_its_edges(OneLoopPotential.of(tree, scale))
+    potential = _with_loops(tree, scale)
     try:
         vacua = find_vacua(potential)
     except UnboundedError as error:
@@ -190,6 +206,7 @@ def _complete(
         axes = eigen(hot.hessian[:-1, :-1])[1][..., 0]
     if physical is None:
         named = named_minimum(potential, cold.temperature[:1])
+        from_lagrangian.require_near(potential, named)
     else:
         named = cold.take([int(potential.scales.distance(cold.fields - physical).argmin())])
     return Landscape(
@@ -197,7 +214,7 @@ def _complete(
         cold,
         hottest,
         restored,
-        Mirrors(potential, axes),
+        Mirrors(potential, axes, from_lagrangian.mirrors(potential)),
         vacua.shape.coolest,
         (low, high),
         named,
@@ -214,6 +231,8 @@ def _allowed(potential: EffectivePotential, temperature: float) -> float:
 
 
 def _rotations(potential: EffectivePotential, vacuum: Array) -> Rotations | None:
+    if from_lagrangian.is_derived(potential):
+        return from_lagrangian.rotations(potential)
     scales = potential.scales
     temperatures = (_allowed(potential, t) for t in (scales.warm, float(scales.energies.max())))
     return find_rotations(potential, vacuum, tuple(temperatures))  # type: ignore[arg-type]

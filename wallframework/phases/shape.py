@@ -67,6 +67,14 @@ def read_shape(
     """
     size, basis = len(rays.centre), vacua.basis[..., 0]
     axes = [_read_axis(rays, [k, k + size * size], _WRINKLE * warmth**4) for k in range(size)]
+    if potential.rotations:  # a ray from just inside a ring meets it again, and that is no well
+        rings = length(potential.rotations.tangents(vacua.fields[:, :1])[..., 0] @ basis)
+        axes = [
+            axis._replace(well=0.0, steepening=np.inf)
+            if 0 < axis.well < ring / _FAR_INSIDE
+            else axis
+            for axis, ring in zip(axes, rings, strict=True)
+        ]
     places = basis.T @ (vacua.fields - vacua.fields[:, :1])
     spreads = np.ptp(places, axis=1) / 2
     own = _own_lengths(axes, places, spreads)

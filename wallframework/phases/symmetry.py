@@ -81,6 +81,7 @@ class Mirrors:
 
     potential: EffectivePotential
     axes: Array
+    known: Array  # (count, n, n): those that the model's Lagrangian has
 
     def nearest_copy(self, copies: Minima, origin: Array, tie: float = 1e-6) -> Minima:
         """Of these copies of one minimum and of their images, the nearest to ``origin`` (n, 1).
@@ -98,6 +99,7 @@ class Mirrors:
             list(itertools.islice(itertools.product((1, -1), repeat=len(centre)), _MOST_MIRRORS))
         ).T
         images = centre + self.axes @ (signs * (self.axes.T @ (one.fields - centre)))
+        images = np.hstack([*(self.known @ one.fields), images])
         distances, least = length(images - origin), length(one.fields - origin)[0]
         as_near = distances <= least * (1 + tie)
         more_positive = images.sum(axis=0) > one.fields.sum() + 0.01 * least

@@ -175,7 +175,9 @@ class LoopSum:
         return value, gradient, hessian
 
     def _logarithm(self, size: Array, scale: float) -> Array:
-        return self.vacuum_weight * (np.log(size / scale**2 + 1e-100) - self.constant)
+        # An exactly massless Goldstone must not make the Hessian infinite.
+        log = np.log(np.where(size > 0, size / scale**2 + 1e-100, 1.0))
+        return self.vacuum_weight * (log - self.constant)
 
     def _eigenvalues(self, entries: Array, t2: Array) -> Array:
         """x of each mode. In long doubles, Rayleigh quotients square the error of a basis."""

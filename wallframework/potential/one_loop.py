@@ -12,6 +12,7 @@ from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species, TreeScalars
 from wallframework.numerics import EPSILON, TINY, Array, eigen
+from wallframework.numerics.polynomials import Polynomials, SparsePolynomial
 from wallframework.numerics.stencil import stencil
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import (
@@ -39,6 +40,10 @@ class OneLoopPotential(EffectivePotential):
     loops: LoopSum
     labels: tuple[str, ...]  # for the rows of `_ingredients`
     solved_counterterms: Callable[[Array], Array] | None = None
+    #: Those rows as polynomials, where they are known to be. Their derivatives are then exact.
+    table: Polynomials | None = None
+    #: A Lagrangian's counterterms in all its components.
+    full_counterterms: SparsePolynomial | None = None
 
     @classmethod
     def of(cls, tree: EffectivePotential, scale: float) -> "OneLoopPotential":
@@ -62,7 +67,7 @@ class OneLoopPotential(EffectivePotential):
 
     @property
     def asymmetry(self) -> float:
-        solved = self.solved_counterterms is not None
+        solved = self.solved_counterterms is not None and self.full_counterterms is None
         return solved * TOLERANCES.counterterms * float(self.scales.depths.min())
 
     @property
@@ -166,6 +171,11 @@ class OneLoopPotential(EffectivePotential):
 
     def _differentiated(self, fields: Array, temperature: Array) -> tuple[Rows, Steps]:
         pattern, steps = stencil(len(fields)), self._steps(fields, temperature, 0.0)
+        if self.table:
+            values, slopes, bends = self.table.derivatives(self._widened(fields))
+            if (axes := self._axes) is not None:
+                slopes, bends = axes.T @ slopes, np.einsum("ia,rijm,jb->rabm", axes, bends, axes)
+            return (values, slopes, bends), steps
         points = pattern.around(self._widened(fields), steps.fields, self._axes)
         temperatures = np.concatenate([temperature] * pattern.offsets.shape[1])
         rows = self._ingredients(points, temperatures)
@@ -186,6 +196,8 @@ class OneLoopPotential(EffectivePotential):
 
     def _ingredients(self, fields: Array, temperature: Array, strict: bool = True) -> Array:
         """Rows of tree potential, counterterms and every mass entry, at the points (n, N)."""
+        if self.table:
+            return self.table(fields)
         evaluate = functools.partial(self._rows, strict)
         points = np.concatenate([fields, temperature[None]])
         rows = self.domain.continued(evaluate, points)

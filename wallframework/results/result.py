@@ -16,14 +16,13 @@ from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import parameters_of
-from wallframework.nucleation.finder import NucleationFinder
 from wallframework.numerics import Array
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.phases.landscape import survey_landscape
 from wallframework.phases.phase import Phase
 from wallframework.results import rendering
 from wallframework.results.outcome import Outcome
+from wallframework.results.scale_variation import ScaleUncertainty, vary_scale
 from wallframework.wall.exact import ExactWall, solve_exact_wall
 from wallframework.wall.pressure_curve import PressureCurve, pressure_curve
 from wallframework.wall.pseudopotential import PseudopotentialProfile
@@ -54,7 +53,8 @@ class WallVelocityResult:
     warnings: tuple[str, ...] = ()
     history: tuple[Step, ...] = ()
     _walls: Walls | None = None
-    _finder: NucleationFinder | None = None
+    _pipeline: Any = None  # the one that gave it, which lies in a higher layer
+    _atlas: Atlas | None = None
 
     @property
     def solutions(self) -> tuple[Solution, ...]:
@@ -151,15 +151,21 @@ class WallVelocityResult:
 
     def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
         """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
-        if self._step is None or self._finder is None or not isinstance(self.model, ThermalModel):
+        if self._step is None or self._atlas is None:
             raise InputError("This result has no pair of phases, so it has no bounce.")
-        pairs = whole_ranges(Atlas(survey_landscape(self.model)), self._step)
-        finder = self._finder
+        pairs = whole_ranges(Atlas(self._atlas.landscape), self._step)
+        finder = self._pipeline.nucleation_finder
         return np.array(
             [
                 next((finder.action(p, t) / t for p in pairs if p.t_min < t < p.t_max), math.nan)
                 for t in temperatures
             ]
+        )
+
+    def scale_uncertainty(self) -> ScaleUncertainty:
+        """The ranges of T_n, α, β/H and v_w when μ is halved and doubled, for a Lagrangian."""
+        return vary_scale(
+            self, self._atlas.landscape if self._atlas else None, self._pipeline.run_all
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from wallframework.errors import unknown_name
+from wallframework.errors import NoWallError, unknown_name
 from wallframework.results.result import WallVelocityResult
+from wallframework.results.scale_variation import VARIED
 
 
 class Extra(NamedTuple):
@@ -19,7 +20,19 @@ def _exact_wall(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str
     return (wall.velocity, wall.width), ()
 
 
+def _scale_uncertainty(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    if result.true_phase is None:
+        raise NoWallError(result.reason)
+    varied = result.scale_uncertainty()
+    return [
+        end for name in VARIED for end in getattr(varied, name) or (None, None)
+    ], varied.warnings
+
+
 EXTRAS = {
+    "scale_uncertainty": Extra(
+        tuple(f"{name}_{end}" for name in VARIED for end in ("low", "high")), _scale_uncertainty
+    ),
     "exact_wall": Extra(("field_equation_velocity", "wall_width"), _exact_wall),
 }
 

@@ -1,0 +1,1 @@
+"""Models that are written as a Lagrangian, and all that is derived from one."""

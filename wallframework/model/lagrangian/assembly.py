@@ -1,0 +1,199 @@
+"""From a Lagrangian's multiplets to the tensors of its gauge and Yukawa couplings."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import ModelError
+from wallframework.model.lagrangian.atoms import merged
+from wallframework.model.lagrangian.expression import Expression, describe, expanded, multiplets_of
+from wallframework.model.lagrangian.groups import U1, Group
+from wallframework.model.lagrangian.lagrangian import Lagrangian
+from wallframework.model.lagrangian.multiplets import Multiplet, RealScalar, WeylFermion
+from wallframework.model.lagrangian.scalar_potential import ROUNDING, ScalarPotential
+from wallframework.model.lagrangian.theory import Gauge, Theory
+from wallframework.numerics import Array
+from wallframework.numerics.polynomials import SparsePolynomial
+
+
+def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
+    """``vacuum`` is the model's own physical_vacuum, which comes before the multiplets' vevs."""
+    scalars, fermions = _multiplets(lagrangian)
+    used = {multiplet.name for multiplet in multiplets_of(lagrangian.yukawas)}
+    coupled = [fermion for fermion in fermions if fermion.name in used]
+    labels = tuple(label for scalar in scalars for label in scalar.labels())
+    starts = _starts(scalars, [m.parts * len(m.places) for m in scalars])
+    backgrounds = [starts[m.name] + i for m in scalars for i in m.backgrounds.values()]
+    if not backgrounds or len(set(labels)) < len(labels):
+        raise ModelError("Give one scalar at least a background=, and each one a name of its own.")
+    if vacuum is None and any(scalar.vevs for scalar in scalars):
+        vacuum = [m.vevs.get(name, 0.0) for m in scalars for name in m.backgrounds]
+    if vacuum is not None and np.shape(vacuum) != (len(backgrounds),):
+        names = tuple(labels[index] for index in backgrounds)
+        raise ModelError(f"physical_vacuum needs one number for each of {names}, not {vacuum!r}.")
+    gauge = _gauge(scalars, coupled, fermions)
+    potential = ScalarPotential.of(lagrangian.potential, scalars, starts, labels, gauge)
+    point = None if vacuum is None else np.bincount(backgrounds, vacuum, len(labels))
+    form, solved = potential.solved(point)
+    terms = form.polynomial.scaled(form.couplings[form.owners])
+    weyl = sum(len(fermion.places) for fermion in fermions)
+    return Theory(
+        labels,
+        np.array(backgrounds),
+        SparsePolynomial.sum_of([terms], terms.factors.shape[1]).tidied(),
+        gauge,
+        tuple(m.name for m in coupled for _ in m.places),
+        *_yukawas(lagrangian.yukawas, starts, coupled, gauge),
+        len(labels) + 2 * len(gauge.labels) + 7 / 4 * weyl + lagrangian.spectator_dof,
+        None if vacuum is None else tuple(map(float, vacuum)),
+        lagrangian.scale,
+        form,
+        solved,
+    )
+
+
+def _multiplets(lagrangian: Lagrangian) -> tuple[list[RealScalar], list[WeylFermion]]:
+    found = {m.name: m for m in multiplets_of(lagrangian.potential, lagrangian.yukawas)}
+    for spectator in lagrangian.spectators:
+        if not isinstance(spectator, Multiplet):
+            raise ModelError(f"spectators must be multiplets, and {spectator!r} is none.")
+        found = merged(found, {spectator.name: spectator})
+    ordered = sorted(found.values(), key=lambda multiplet: multiplet.birth)
+    return [m for m in ordered if not m.is_fermion], [m for m in ordered if m.is_fermion]
+
+
+def _starts(multiplets: Sequence[Multiplet], sizes: Sequence[int]) -> dict[str, int]:
+    return {m.name: sum(sizes[:k]) for k, m in enumerate(multiplets)}
+
+
+def _gauge(
+    scalars: Sequence[RealScalar], coupled: Sequence[WeylFermion], fermions: Sequence[WeylFermion]
+) -> Gauge:
+    groups = list(dict.fromkeys(g for m in (*scalars, *fermions) for g in m.representations))
+    named = {id(g): g for m in (*scalars, *fermions) for g in m.representations}.values()
+    if len({group.name for group in groups}) < len(named):
+        raise ModelError("Each gauge group needs a name of its own, and must be made only once.")
+    owners = [group for group in groups for _ in range(group.dimension)]
+    rows = {g: slice(k := owners.index(g), k + g.dimension) for g in groups}
+
+    def generators(multiplets: Sequence[Any], method: str, sizes: list[int], kind: type) -> Array:
+        result: Array = np.zeros((len(owners), sum(sizes), sum(sizes)), kind)
+        for multiplet, start, size in zip(
+            multiplets, _starts(multiplets, sizes).values(), sizes, strict=True
+        ):
+            own = slice(start, start + size)
+            for group, representation in multiplet.representations.items():
+                if representation.kind != "singlet":
+                    result[rows[group], own, own] = getattr(multiplet, method)(group)
+        return result
+
+    return Gauge(
+        tuple(g.name + str(k + 1) * (g.dimension > 1) for g in groups for k in range(g.dimension)),
+        np.array([group.coupling for group in owners], dtype=float),
+        np.array([group.adjoint_casimir for group in owners], dtype=float),
+        generators(scalars, "real_generators", [m.parts * len(m.places) for m in scalars], float),
+        generators(coupled, "left_handed_generators", [len(m.places) for m in coupled], complex),
+        _fermion_traces(fermions, rows, len(owners)),
+        tuple(group.name for group in owners),
+    )
+
+
+def _fermion_traces(fermions: Sequence[WeylFermion], rows: dict[Group, slice], count: int) -> Array:
+    charges, indices = np.zeros((len(fermions), count)), np.zeros(count)
+    for row, fermion in zip(charges, fermions, strict=True):
+        for group, (own, _) in fermion.representations.items():
+            if isinstance(group, U1):
+                row[rows[group]] = own[0, 0, 0].real * len(fermion.places) ** 0.5
+            else:
+                indices[rows[group]] += (
+                    np.vdot(own[0], own[0]).real * len(fermion.places) / len(own[0])
+                )
+    return charges.T @ charges + np.diag(indices)
+
+
+def _yukawas(
+    written: Expression, scalars: dict[str, int], coupled: Sequence[WeylFermion], gauge: Gauge
+) -> tuple[Array, dict[str, tuple[tuple[int, ...], complex]]]:
+    starts = _starts(coupled, [len(fermion.places) for fermion in coupled])
+    size, count = gauge.on_scalars.shape[1], gauge.on_fermions.shape[1]
+    written_terms = [item for item in written.terms.items() if any(item)]
+    terms = [_YukawaTerm.of(*item, scalars, starts, size) for item in written_terms]
+
+    def tensors(some: Sequence[_YukawaTerm]) -> tuple[Array, Array]:
+        """The sum, and where a term and its conjugate are both given but do not match."""
+        sides = np.zeros((2, size + 1, count, count), complex)
+        for term in some:
+            for place, value in term.entries:
+                sides[place] += value
+        own, conjugate = sides + sides.swapaxes(2, 3)
+        mismatch = (own != 0) & (conjugate != 0) & ~np.isclose(own, conjugate, ROUNDING, 0.0)
+        return np.asarray(np.where(own != 0, own, conjugate)), mismatch
+
+    total, mismatch = tensors(terms)
+    if mismatch.any():
+        names = [term.name for term in terms if (mismatch & (tensors([term])[0] != 0)).any()]
+        raise ModelError(f"The Yukawa terms {' and '.join(names)} are not each other's conjugates.")
+    if broken := _broken_by(total, gauge):
+        guilty = [term.name for term in terms if broken & _broken_by(tensors([term])[0], gauge)]
+        raise ModelError(
+            f"The Yukawa term {', '.join(guilty)} breaks the charge of {', '.join(sorted(broken))}."
+        )
+    units = {}
+    for term, (atoms, coupling) in zip(terms, written_terms, strict=True):
+        if coupling and term.entries:
+            conjugated, *place = term.entries[0][0]
+            units[describe(atoms)] = (
+                tuple(place),
+                total[tuple(place)] / (coupling.conjugate() if conjugated else coupling),
+            )
+    return total, units
+
+
+@attrs.frozen
+class _YukawaTerm:
+    """``entries`` are at (whether it was conjugated, scalar, fermion, fermion)."""
+
+    name: str
+    entries: list[tuple[tuple[int, ...], complex]]
+
+    @classmethod
+    def of(
+        cls,
+        term: Any,
+        coupling: complex,
+        scalars: dict[str, int],
+        fermions: dict[str, int],
+        size: int,
+    ) -> "_YukawaTerm":
+        name, entries = describe(term, coupling), list[tuple[tuple[int, ...], complex]]()
+        for key, value in expanded(term).items():
+            bosons = [scalars[n] + i for n, i in key if n in scalars] or [size]
+            pair = [(i < 0, fermions[n] + max(i, ~i)) for n, i in key if n in fermions]
+            if len(pair) != 2 or len(bosons) > 1 or any(atom.unknown for atom in term):
+                raise ModelError(
+                    f"The Yukawa term {name} must hold two fermions and at most one scalar."
+                )
+            (conjugated, first), (other, second) = pair
+            if conjugated != other:
+                raise ModelError(
+                    f"The Yukawa term {name} is no Lorentz scalar: with a bar it must join a left- "
+                    "and a right-handed fermion, and without one two of the same hand."
+                )
+            value *= coupling
+            place = (int(conjugated), bosons[0], first, second)
+            entries.append((place, value.conjugate() if conjugated else value))
+        return cls(name, entries)
+
+
+def _broken_by(yukawas: Array, gauge: Gauge) -> set[str]:
+    """The groups under which ψ m ψ or ψ Y φ ψ changes, tried at one φ in general position."""
+    point, broken = np.sqrt(np.arange(len(yukawas) - 1) + 1.7) % 1, set[str]()
+    turned = np.tensordot(gauge.on_scalars @ point, yukawas[:-1], axes=1)
+    for mass, extra in ((yukawas[-1], 0.0), (np.tensordot(point, yukawas[:-1], axes=1), turned)):
+        half = 1j * mass @ gauge.on_fermions
+        change = np.abs(half + half.swapaxes(1, 2) + extra).max(axis=(1, 2), initial=0.0)
+        failing = np.flatnonzero(change > ROUNDING * np.abs(mass).max(initial=0.0))
+        broken |= {gauge.groups[index] for index in failing}
+    return broken

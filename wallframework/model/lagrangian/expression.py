@@ -1,0 +1,232 @@
+"""The algebra in which a Lagrangian is written."""
+
+import cmath
+import itertools
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.model.lagrangian.atoms import Atom, Components, Index, merged, product
+from wallframework.model.lagrangian.groups import SU
+
+Term = tuple[Atom, ...]  # by name, and last the only one that has indices
+_MOST_POWER = 12
+_POLYNOMIAL = "a Lagrangian must be a polynomial in its fields"
+
+
+class Expression:
+    """A sum of terms, each a number times multiplets and their contractions.
+
+    ``a @ b`` sums over the indices that both have, and ``abs(a)**2`` is ``a.dagger @ a``.
+    """
+
+    __array_ufunc__ = None  # so that NumPy's numbers and matrices defer to the methods here
+
+    def __init__(self, terms: Mapping[Term, complex], indices: tuple[Index, ...] = ()) -> None:
+        self.terms, self.indices = dict(terms), indices
+
+    @classmethod
+    def of(cls, value: Any) -> "Expression":
+        if isinstance(value, Expression):
+            return value
+        if isinstance(value, _Modulus):
+            raise TypeError(f"{_POLYNOMIAL}, so abs() needs an even power")
+        if not isinstance(value, numbers.Complex) or not cmath.isfinite(value):
+            raise ValueError(f"a coupling must be a finite number, not {value!r}")
+        return Expression({(): complex(value)})
+
+    @property
+    def dagger(self) -> "Expression":
+        """The Hermitian conjugate."""
+        terms = {_ordered(map(Atom.adjoint, t)): c.conjugate() for t, c in self.terms.items()}
+        return Expression(terms, self.indices[::-1])
+
+    @property
+    def real(self) -> "Expression":
+        return (self + self.dagger) / 2
+
+    @property
+    def imag(self) -> "Expression":
+        return (self - self.dagger) / 2j
+
+    @property
+    def tilde(self) -> "Expression":
+        """iσ₂ H*, for a doublet of SU(2)."""
+        (index,) = self._require(lambda i: i.size == 2 == i.space.n, "tilde", "a doublet of SU(2)")
+        flip = _constant("iσ₂", (index, index), np.array([[0, 1], [-1, 0]]))
+        terms: dict[Term, complex] = {}
+        for (*others, atom), coupling in (flip @ self.dagger).terms.items():
+            name = atom.name.removeprefix("iσ₂ ").removesuffix("†") + "~"
+            terms[(*others, attrs.evolve(atom, name=name, conjugate_name=f"{name}†"))] = coupling
+        return Expression(terms, self.indices)
+
+    @property
+    def matrix(self) -> "Expression":
+        """Σ^a T^a, for an adjoint. For SU(2) that is Σ^a σ^a / 2."""
+        (index,) = self._require(lambda i: i.size == i.space.dimension, "matrix", "an adjoint")
+        rows, own = Index(index.space, index.space.n), index.space.representation("fundamental", "")
+        return self @ _constant("T", (index, rows, rows), own.generators)
+
+    @property
+    def trace(self) -> "Expression":
+        if len(self.indices) != 2 or self.indices[0] != self.indices[1]:
+            raise TypeError(f"{self} is no square matrix, and has no trace")
+        diagonal = [(i, i) for i in range(self.indices[0].size)]
+        return self._picked(diagonal, (), lambda name: f"Tr({name})")
+
+    def __getitem__(self, place: Any) -> "Expression":
+        place = place if isinstance(place, tuple) else (place,)
+        sizes = [index.size for index in self.indices]
+        if len(place) != len(sizes) or not all(
+            i in range(n) for i, n in zip(place, sizes, strict=True)
+        ):
+            raise IndexError(f"{self} has the shape {tuple(sizes)}, and no component {place}")
+        return self._picked([place], (), lambda name: f"{name}{list(place)}")
+
+    def __add__(self, other: Any) -> "Expression":
+        other = Expression.of(other)
+        if other.terms == {(): 0}:  # the start of sum()
+            return Expression(self.terms, self.indices)
+        if other.indices != self.indices:
+            raise TypeError(f"{self} and {other} have different indices, and cannot be added")
+        terms = dict(self.terms)
+        for term, coupling in other.terms.items():
+            terms[term] = terms.get(term, 0) + coupling
+        return Expression(terms, self.indices)
+
+    def __mul__(self, other: Any) -> "Expression":
+        other = Expression.of(other)
+        if self.indices and other.indices:
+            raise TypeError(f"{self} and {other} both have indices: join them with @")
+        return self @ other
+
+    def __matmul__(self, other: Any) -> "Expression":
+        other = self._as_operand(other, -1)
+        terms: dict[Term, complex] = {}
+        indices = self.indices or other.indices
+        for (left, a), (right, b) in itertools.product(self.terms.items(), other.terms.items()):
+            atoms = left + right
+            if self.indices and other.indices:
+                atoms = (*left[:-1], *right[:-1], joined := left[-1].contracted(right[-1]))
+                indices = joined.indices
+            term = _ordered(atoms)
+            terms[term] = terms.get(term, 0) + a * b
+        return Expression(terms, indices)
+
+    def __pow__(self, power: Any) -> "Expression":
+        if power not in range(_MOST_POWER + 1):
+            raise TypeError(f"{_POLYNOMIAL}, and the power {power!r} of {self} is not one")
+        result = Expression.of(1)
+        for _ in range(int(power)):
+            result = result * self
+        return result
+
+    def __truediv__(self, other: Any) -> "Expression":
+        if isinstance(other, Expression):
+            raise TypeError(f"{_POLYNOMIAL}, so it cannot be divided by {other}")
+        return self * (1 / other)
+
+    def __rmatmul__(self, other: Any) -> "Expression":
+        return self._as_operand(other, 0) @ self
+
+    def __abs__(self) -> "_Modulus":
+        square = self.dagger @ self
+        return _Modulus(square.trace if square.indices else square)
+
+    def __neg__(self) -> "Expression":
+        return self * -1
+
+    def __sub__(self, other: Any) -> "Expression":
+        return self + -Expression.of(other)
+
+    def __rsub__(self, other: Any) -> "Expression":
+        return -self + other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __repr__(self) -> str:
+        return " + ".join(describe(term, coupling) for term, coupling in self.terms.items())
+
+    def _as_operand(self, other: Any, side: int) -> "Expression":
+        """A user's matrix acts on the index next to it."""
+        if not isinstance(other, np.ndarray | list):
+            return Expression.of(other)
+        array = np.array(other, dtype=complex)
+        if not self.indices or set(array.shape) != {self.indices[side].size}:
+            raise TypeError(f"an array of shape {array.shape} does not fit {self}")
+        return _constant("M", (self.indices[side],) * array.ndim, array)
+
+    def _require(self, holds: Callable[[Index], bool], what: str, kind: str) -> tuple[Index, ...]:
+        if not (
+            len(self.indices) == 1
+            and isinstance(self.indices[0].space, SU)
+            and holds(self.indices[0])
+        ):
+            raise TypeError(f".{what} needs {kind}, and {self} is none")
+        return self.indices
+
+    def _picked(self, places: Any, indices: Any, rename: Callable[[str], str]) -> "Expression":
+        """The sum of these entries."""
+        terms = {}
+        for (*others, tensor), coupling in self.terms.items():
+            entry: Components = {}
+            for place in places:
+                product(tensor.entries.get(place, {}), {(): 1}, entry)
+            name = rename(tensor.name)
+            atom = Atom(name, f"{name}†", indices, {(): entry}, tensor.multiplets)
+            terms[_ordered([*others, atom])] = coupling
+        return Expression(terms)
+
+
+@attrs.frozen
+class _Modulus:
+    square: Expression
+
+    def __pow__(self, power: Any) -> Expression:
+        if power % 2:
+            raise TypeError(f"{_POLYNOMIAL}, so abs() needs an even power")
+        return self.square ** (power // 2)
+
+
+class FromVacuum(Expression):
+    """A real coupling, such as a mass term, that is solved for so that the vacuum is stationary."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__({(Atom(name, name, (), {(): {(): 1}}, {}, unknown=True),): 1 + 0j})
+
+
+def describe(term: Term, coupling: complex | None = None) -> str:
+    """Such as 0.13 (H†H)^2."""
+    words = [] if coupling is None else [f"{coupling if coupling.imag else coupling.real:.6g}"]
+    for name, run in itertools.groupby(atom.name for atom in term):
+        power, simple = len(list(run)), not {" ", "†"} & set(name) or len(term) == 1
+        words.append((name if simple else f"({name})") + f"^{power}" * (power > 1))
+    return " ".join(words)
+
+
+def expanded(term: Term) -> Components:
+    result: Components = {(): 1}
+    for atom in term:
+        result = product(result, atom.components)
+    return result
+
+
+def multiplets_of(*expressions: Expression) -> Iterator[Any]:
+    found: dict[str, Any] = {}
+    for atom in (atom for expression in expressions for term in expression.terms for atom in term):
+        found = merged(found, atom.multiplets)
+    return iter(found.values())
+
+
+def _ordered(atoms: Any) -> Term:
+    return tuple(sorted(atoms, key=lambda atom: (bool(atom.indices), atom.name)))
+
+
+def _constant(name: str, indices: tuple[Index, ...], array: Any) -> Expression:
+    entries: dict[tuple[int, ...], Components] = {
+        tuple(place): {(): complex(array[tuple(place)])} for place in np.argwhere(array).tolist()
+    }
+    return Expression({(Atom(name, f"{name}†", indices, entries, {}),): 1 + 0j}, indices)

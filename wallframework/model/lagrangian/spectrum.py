@@ -1,0 +1,151 @@
+"""A theory's mass matrices as polynomials in the backgrounds, split into their smallest blocks."""
+
+import functools
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from wallframework.model.lagrangian.theory import Theory
+from wallframework.model.species import Fermion, Scalar, Species, Vector
+from wallframework.numerics import Array
+from wallframework.numerics.polynomials import Polynomials
+
+_ROUNDING = 1e-13  # of a monomial's largest coefficient in the same row and column
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """States that mix, with all blocks that have the same masses counted in ``dof``."""
+
+    kind: type[Species]
+    labels: tuple[str, ...]
+    dof: float
+    entries: Polynomials
+    debye: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.debye)
+
+    @property
+    def _names(self) -> list[str]:
+        """With one for the real and the imaginary part of a component."""
+        whole = {n[3:] for n in self.labels if n.startswith("Re ") and f"Im {n[3:]}" in self.labels}
+        return list(dict.fromkeys(n[3:] if n[3:] in whole else n for n in self.labels))
+
+    def species(self, values: Array) -> Species:
+        name, debye = (
+            ", ".join(self._names),
+            None if self.kind is Fermion else self.debye,
+        )
+        if self.size == 1:
+            return self.kind(
+                name, values[0], self.dof, debye=debye if debye is None else debye[0, 0]
+            )
+        matrix = values.reshape(self.size, self.size, *values.shape[1:])
+        return self.kind(name, dof=self.dof, mass_matrix=matrix, debye=debye)
+
+
+@attrs.frozen(eq=False, slots=False)
+class Spectrum:
+    tree: Polynomials
+    blocks: tuple[Block, ...]
+    light_dof: float
+
+    @classmethod
+    def of(cls, theory: Theory) -> "Spectrum":
+        size = len(theory.labels)
+        slots, rest, _ = theory.potential.derivative(2)
+        scalars = theory.restricted(rest, slots @ [size, 1], size * size)
+        along = theory.charges[:, :, theory.backgrounds].transpose(2, 1, 0)
+        vectors = _squares(np.concatenate([along, 0 * along[:1]]))
+        fermions = _squares(theory.yukawas[[*theory.backgrounds, -1]])
+        blocks = (
+            *_blocks(Scalar, 1, theory.labels, scalars, theory.scalar_debye),
+            *_blocks(Vector, 3, theory.gauge.labels, vectors, theory.vector_debye),
+            *_blocks(Fermion, 2, theory.fermion_labels, fermions, None),
+        )
+        # Of a vector's three states, ghosts take one back. So this may be negative.
+        listed = sum(b.dof * b.size * (7 / 8 if b.kind is Fermion else 1) for b in blocks)
+        return cls(theory.restricted(theory.potential), blocks, theory.states - listed)
+
+    @functools.cached_property
+    def masses(self) -> Polynomials:
+        """The entries of all blocks, one after the other."""
+        return Polynomials.stacked(self.tree.take(slice(0)), *(b.entries for b in self.blocks))
+
+    def species(self, fields: Array) -> list[Species]:
+        values = self.masses(fields.reshape(len(fields), -1)).reshape(-1, *fields.shape[1:])
+        parts = np.split(values, np.cumsum([block.size**2 for block in self.blocks]))
+        return [block.species(part) for block, part in zip(self.blocks, parts, strict=False)]
+
+
+def _squares(linear: Array) -> Polynomials:
+    """A†A, for A = Σ linear[i] φ_i + linear[−1]."""
+    powers = np.eye(len(linear), len(linear) - 1, dtype=int)
+    first, second = np.triu_indices(len(linear))
+    products = linear[first].conj().swapaxes(1, 2) @ linear[second]
+    products += (first != second)[:, None, None] * products.conj().swapaxes(1, 2)
+    return Polynomials(powers[first] + powers[second], products.reshape(len(first), -1).T)
+
+
+def _blocks(
+    kind: type[Species],
+    dof: float,
+    labels: Sequence[str],
+    entries: Polynomials,
+    debye: Array | None,
+) -> Iterator[Block]:
+    size = len(labels)
+    table = entries.coefficients.reshape(size, size, len(entries.powers))
+    table = _tidied(np.dstack([table, np.zeros((size, size)) if debye is None else debye]))
+    distinct: list[tuple[Array, Array, list[str]]] = []
+    for members in _connected(np.asarray(table.any(axis=2))):
+        part = table[np.ix_(members, members)]
+        if not part[..., :-1].any():  # light states
+            continue
+        marks, own = _marks(part, table), [labels[index] for index in members]
+        for other, _, names in distinct:
+            if (
+                other.shape == marks.shape
+                and np.abs(other - marks).max() <= 1e-12 * np.abs(marks).max()
+            ):
+                names += own
+                break
+        else:
+            distinct.append((marks, part, own))
+    for _, part, names in distinct:
+        states = dof * len(names)
+        if np.iscomplexobj(part) and part.imag.any():  # A + iB as [[A, −B], [B, A]]
+            part = np.vstack(
+                [np.hstack([part.real, -part.imag]), np.hstack([part.imag, part.real])]
+            )
+        rows = Polynomials(entries.powers, part.real[..., :-1].reshape(len(part) ** 2, -1))
+        yield Block(kind, tuple(names), states / len(part), rows, part.real[..., -1])
+
+
+def _tidied(table: Array) -> Array:
+    largest = np.abs(table).max(axis=1, initial=0.0)
+    floor = _ROUNDING * np.minimum(largest[:, None], largest)
+    real = np.where(np.abs(table.real) > floor, table.real, 0.0)
+    return (
+        real + 1j * np.where(np.abs(table.imag) > floor, table.imag, 0.0)
+        if np.iscomplexobj(table)
+        else real
+    )
+
+
+def _connected(linked: Array) -> list[Array]:
+    reach = linked | np.eye(len(linked), dtype=bool)
+    for _ in range(len(linked).bit_length()):
+        reach = reach @ reach
+    return [np.flatnonzero(row) for index, row in enumerate(reach) if row.argmax() == index]
+
+
+def _marks(part: Array, table: Array) -> Array:
+    """Eigenvalues of two mixtures of a block's coefficients, which only its copies share."""
+    units = np.abs(table).max(axis=(0, 1))
+    weights = np.sqrt(np.arange(2 * len(units)) + 1.7).reshape(2, -1) / np.where(units, units, 1.0)
+    mixtures = (part @ weights.T).transpose(2, 0, 1)
+    return mixtures[:, 0].real if len(part) == 1 else np.linalg.eigvalsh(mixtures)

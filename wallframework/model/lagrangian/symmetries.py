@@ -1,0 +1,105 @@
+"""The symmetries of a theory's backgrounds, and whether they are all the backgrounds needed."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from wallframework.errors import ModelError
+from wallframework.model.lagrangian.spectrum import Spectrum
+from wallframework.model.lagrangian.theory import Theory
+from wallframework.model.species import Fermion, Scalar, Vector
+from wallframework.numerics import TINY, Array
+from wallframework.numerics.polynomials import Polynomials
+
+_EXACT = 1e-10
+_MOST_PERMUTED, _MOST_MIRRORED = 4, 8  # fields
+
+
+class Symmetries(NamedTuple):
+    generators: Array  # of rotations, (count, n, n)
+    mirrors: Array  # the changes of sign and exchanges of fields, (count, n, n)
+
+
+def symmetries_of(spectrum: Spectrum) -> Symmetries:
+    """Those that keep each degree of the tree potential, and the spectrum of each spin."""
+    size = spectrum.tree.powers.shape[1]
+    pairs = list(itertools.combinations(range(size), 2))
+    points = general_points(size, len(pairs) + 1) * _typical_field(spectrum.masses)
+    turns = np.zeros((len(pairs), size, size))
+    for turn, (i, j) in zip(turns, pairs, strict=True):
+        turn[i, j], turn[j, i] = 1.0, -1.0
+    if pairs:
+        # A complex step gives the derivative along each turn, to rounding.
+        moved = np.hstack(list(points + 1e-20j * turns @ points))
+        changes = _invariants(spectrum, moved, points.shape[1]).imag / 1e-20
+        rows = changes.reshape(len(changes), len(pairs), -1).swapaxes(0, 1).reshape(len(pairs), -1)
+        vectors, singular, _ = np.linalg.svd(rows)
+        turns = np.tensordot(vectors.T[singular < _EXACT], turns, axes=1)
+    candidates = _signed_permutations(size)
+    values = _invariants(spectrum, (candidates @ points[:, 0]).T, 1)
+    return Symmetries(turns, candidates[np.abs(values - values[:, :1]).max(axis=0) < _EXACT][1:])
+
+
+def general_points(size: int, count: int) -> Array:
+    """Of order one, and on no symmetry's fixed line."""
+    return 0.3 + np.sqrt(np.arange(size * count) * 1.37 + 1.7).reshape(size, count) % 1
+
+
+def require_closed(theory: Theory) -> None:
+    """Refuse backgrounds that the potential or heat pulls out of, other than by a gauge choice."""
+    size, form = len(theory.labels), theory.form
+    point = theory.embedded(general_points(len(theory.backgrounds), 1))
+    free = np.hstack(
+        [np.eye(size)[:, theory.backgrounds], (theory.gauge.on_scalars @ point)[..., 0].T]
+    )
+    vectors, singular, _ = np.linalg.svd(free)
+    outside = vectors[:, (singular > _EXACT).sum() :]
+    slopes = form.polynomial.tensor(1, point, form.owners)[0] * form.couplings[:, None]
+    degrees = form.degrees
+    causes = [(slopes[degrees == d], np.array(form.names)[degrees == d]) for d in set(degrees)]
+    for pull in (theory.scalar_debye @ point[:, 0], theory.yukawa_traces[-1, :-1]):
+        causes.append((pull[None], np.array(["that heat adds"])))
+    for pulls, names in causes:
+        across = np.abs(pulls @ outside @ outside.T)
+        total = np.abs(pulls.sum(axis=0) @ outside @ outside.T)
+        if total.max() > _EXACT * np.abs(pulls).max() + TINY:
+            component = int(total.argmax())
+            raise ModelError(
+                f"The term {names[across[:, component].argmax()]} pulls {theory.labels[component]} "
+                "away from zero, so that component needs a background too."
+            )
+
+
+def _typical_field(masses: Polynomials) -> float:
+    """Where the masses' constant and quadratic terms are alike."""
+    degrees, sizes = masses.powers.sum(axis=1), np.abs(masses.coefficients).max(axis=0, initial=0.0)
+    constant, quadratic = (sizes[degrees == degree].max(initial=0.0) for degree in (0, 2))
+    return float(np.sqrt(constant / quadratic)) if constant and quadratic else 1.0
+
+
+def _invariants(spectrum: Spectrum, points: Array, period: int) -> Array:
+    """Rows of numbers that a symmetry keeps, each in units of its size at the first points."""
+    tree, degrees = spectrum.tree, spectrum.tree.powers.sum(axis=1)
+    parts = tree.coefficients * (degrees == np.unique(degrees)[:, None])
+    rows = [Polynomials(tree.powers, parts)(points)]
+    units = [Polynomials(tree.powers, np.abs(parts))(np.abs(points[:, :period])).max(axis=1)]
+    heat = float(np.abs(points).max()) ** 2
+    sums = {
+        kind: np.zeros((2, 3, points.shape[1]), points.dtype) for kind in (Scalar, Vector, Fermion)
+    }
+    for block in spectrum.blocks:
+        matrix = block.entries(points).T.reshape(-1, block.size, block.size) + heat * block.debye
+        for side, power in zip(sums[block.kind], (matrix, np.abs(matrix)), strict=True):  # type: ignore[index]
+            square = power @ power
+            side += block.dof * np.einsum("kmii->km", np.array([power, square, square @ power]))
+    for traces, bounds in sums.values():
+        rows, units = [*rows, traces], [*units, bounds.real.max(axis=1)]
+    return np.vstack(rows) / (np.concatenate(units)[:, None] + TINY)
+
+
+def _signed_permutations(size: int) -> Array:
+    """The identity comes first."""
+    orders = itertools.permutations(range(size)) if size <= _MOST_PERMUTED else [range(size)]
+    signs = list(itertools.islice(itertools.product((1, -1), repeat=size), 2**_MOST_MIRRORED))
+    return np.array([np.eye(size)[list(order)] * sign for order in orders for sign in signs])
