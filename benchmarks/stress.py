@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from measure import print_table
-from stress_checks import against_brute_force, against_closed_form, against_variant
+from stress_checks import against_bounds, against_brute_force, against_closed_form, against_variant
 from stress_families import FAMILIES, Case, Rng
 from stress_lagrangians import lagrangians
 from stress_variants import draw_variant
@@ -67,6 +67,7 @@ def examine(seed: int, strict: bool = False) -> Report:
             if case.exact is None
             else against_closed_form(case, results)
         )
+        problems += against_bounds(results) if case.tree else ()
         if not problems:
             label = variant.label
             others = pipeline.run_all(variant.model)

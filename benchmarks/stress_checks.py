@@ -93,6 +93,14 @@ def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterato
                 yield f"at T = {t:.6g} a deeper minimum exists, and no transition is reported"
 
 
+def against_bounds(results: Sequence[Any]) -> Iterator[str]:
+    for result in results:
+        if result.outcome in ("stationary", "runaway"):
+            lower, estimate, upper = result.velocity_bounds()
+            if not (0 < lower <= estimate * (1 + 1e-4) and estimate <= upper * (1 + 1e-4)):
+                yield f"the bounds {lower}, {estimate}, {upper} are out of order"
+
+
 def against_variant(
     results: Sequence[Any], others: Sequence[Any], variant: Variant
 ) -> Iterator[str]:

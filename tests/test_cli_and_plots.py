@@ -84,7 +84,7 @@ def test_models_and_check(toy):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("run sm-singlet", "Did you mean 'sm-singlets'? Known: dark-u1,"),
+        ("run sm-singlet", "Did you mean 'sm-singlets'? Known: 2hdm,"),
         ("run quartic lamda=1", "Known: d, e, lam,"),
         ("run quartic e", "NAME=VALUE"),
         ("run quartic e=0,03", "finite number"),

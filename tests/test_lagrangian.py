@@ -223,7 +223,7 @@ def test_counterterms_keep_a_symmetry_that_is_written_in_components():
 
     potential = effective_potential(lagrangian_model(lagrangian))
     assert potential([[90, 0, 54], [0, 90, 72]], 20.0) == approx(
-        potential([90, 0], 20.0), rel=1e-10
+        float(potential([90, 0], 20.0)), rel=1e-10
     )
 
 

@@ -10,6 +10,10 @@ from wallframework.errors import (
     ScanError,
     WallFrameworkError,
 )
+from wallframework.friction.ballistic import BallisticFriction
+from wallframework.friction.base import Friction
+from wallframework.friction.local import LocalFriction
+from wallframework.friction.relaxation import RelaxationFriction
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
@@ -56,6 +60,7 @@ __all__ = [
     "SU",
     "U1",
     "Axis",
+    "BallisticFriction",
     "Branch",
     "ComplexScalar",
     "CosmoTransitionsFinder",
@@ -64,6 +69,7 @@ __all__ = [
     "EquationOfState",
     "FastFinder",
     "Fermion",
+    "Friction",
     "FromVacuum",
     "GradientFreePseudopotential",
     "Grid",
@@ -73,6 +79,7 @@ __all__ = [
     "IsentropicPseudopotential",
     "Lagrangian",
     "LagrangianModel",
+    "LocalFriction",
     "MatchedWall",
     "ModelError",
     "NoWallError",
@@ -89,6 +96,7 @@ __all__ = [
     "Pseudopotential",
     "RealScalar",
     "Regime",
+    "RelaxationFriction",
     "Sample",
     "Scalar",
     "ScanError",

@@ -2,6 +2,10 @@
 
 import attrs
 
+from wallframework.friction.ballistic import BallisticFriction
+from wallframework.friction.base import NoFriction
+from wallframework.friction.local import LocalFriction
+from wallframework.friction.relaxation import RelaxationFriction
 from wallframework.hydro.solver import SelfSimilarHydro
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder
 from wallframework.registry import hookimpl
@@ -37,4 +41,8 @@ def wallframework_strategies() -> dict[str, type]:
         "three-branch": ThreeBranchMatcher,
         "gradient-free": GradientFreePseudopotential,
         "isentropic": IsentropicPseudopotential,
+        "none": NoFriction,
+        "local": LocalFriction,
+        "ballistic": BallisticFriction,
+        "relaxation": RelaxationFriction,
     }

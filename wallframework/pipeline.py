@@ -8,10 +8,11 @@ import attrs
 
 from wallframework import history
 from wallframework.errors import InputError, stage
+from wallframework.friction.base import Friction, NoFriction
 from wallframework.history import Step
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
-from wallframework.model.calls import require_positive
+from wallframework.model.calls import IF_GIVEN, require_positive
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder, NucleationFinder
 from wallframework.phases.atlas import Atlas
@@ -70,6 +71,11 @@ def _matcher(choice: ProfileMatcher | str | None) -> ProfileMatcher:
     return ThreeBranchMatcher() if choice is None else resolve_strategy(choice, ProfileMatcher)
 
 
+def _friction(choice: Friction | str | None) -> Friction | None:
+    friction = None if choice is None else resolve_strategy(choice, Friction)
+    return None if isinstance(friction, NoFriction) else friction
+
+
 @stage("phases")
 def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
     """Every phase of the model, hottest first, with its copies and its sheets made one."""
@@ -78,16 +84,19 @@ def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
 
 @attrs.frozen(kw_only=True)
 class WallVelocityPipeline:
-    """Four strategies, each an instance or a registered name.
+    """Five strategies, each an instance or a registered name.
 
     With no ``pseudopotential``, one field gets the gradient-free one and anything else the
     isentropic one, which also steps in, with a warning, where the gradient-free one has no answer.
+    With no ``friction`` the wall is in local thermal equilibrium. A friction is added to the
+    entropy condition, and the pseudopotential then only draws V̂.
     """
 
     nucleation_finder: NucleationFinder = attrs.field(default=None, converter=_finder)
     hydro_solver: HydroSolver = attrs.field(default=None, converter=_hydro)
     pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_method)
     profile_matcher: ProfileMatcher = attrs.field(default=None, converter=_matcher)
+    friction: Friction | None = attrs.field(default=None, converter=_friction, metadata=IF_GIVEN)
 
     @stage("phases and nucleation")
     def run(
@@ -203,13 +212,26 @@ class WallVelocityPipeline:
             solve = functools.partial(Walls.solve, hydro=hydro, matcher=matcher, method=chosen)
             walls, on_sheets = outcome.across_sheets(solve, transition, neighbours)
             walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-            found = found.warning(*on_sheets, *on_method, *diagnostics.wall_warnings(walls))
+            if self.friction:
+                walls = walls.with_friction(self.friction.acting_on)
+                found = found.warning(
+                    *on_sheets * bool(walls.nucleated), *diagnostics.friction_warnings(walls)
+                )
+            else:
+                found = found.warning(*on_sheets, *on_method, *diagnostics.wall_warnings(walls))
             chosen = walls.method
-        strategies = {"hydro_solver": hydro, "profile_matcher": matcher, "pseudopotential": chosen}
+        strategies: dict[str, Any] = {
+            "hydro_solver": hydro,
+            "profile_matcher": matcher,
+            "pseudopotential": chosen,
+        }
+        strategies |= {"friction": self.friction} if self.friction else {}
         method = {**found.method, **{role: described(used) for role, used in strategies.items()}}
         t_n = transition.nucleation_temperature
         return attrs.evolve(
-            self._assembled(attrs.evolve(found, method=method), outcome.with_bubbles(walls)),
+            self._assembled(
+                attrs.evolve(found, method=method), outcome.with_bubbles(walls, self.friction)
+            ),
             nucleation_temperature=t_n,
             alpha=transition.alpha,
             pseudotrace_alpha=transition.pseudotrace_alpha,
@@ -236,7 +258,9 @@ class WallVelocityPipeline:
     def _method_for(self, transition: Transition) -> Pseudopotential:
         one_field = transition.has_potential and len(transition.potential.model.field_names) == 1
         return self.pseudopotential or (
-            GradientFreePseudopotential() if one_field else IsentropicPseudopotential()
+            GradientFreePseudopotential()
+            if one_field and not self.friction
+            else IsentropicPseudopotential()
         )
 
 

@@ -18,6 +18,7 @@ from wallframework.errors import (
     WallFrameworkError,
     unknown_name,
 )
+from wallframework.friction.base import Friction
 from wallframework.hydro.solver import HydroSolver
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import CHOICES
@@ -32,7 +33,7 @@ hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
 _BASES = {
     "models": (ThermalModel,),
-    "strategies": (NucleationFinder, HydroSolver, ProfileMatcher, Pseudopotential),
+    "strategies": (NucleationFinder, HydroSolver, ProfileMatcher, Pseudopotential, Friction),
 }
 Strategy = TypeVar("Strategy")
 

@@ -7,14 +7,12 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any, TextIO
 
-import attrs
-
 from wallframework import registry
+from wallframework.cli.method import pipeline_of
+from wallframework.cli.report import Report
 from wallframework.cli.values import assignments, several, single
 from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
-from wallframework.nucleation.criterion import HubbleCriterion
-from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_summary
 from wallframework.plots.style import save
 from wallframework.results.description import describe_model, description_text
@@ -27,7 +25,7 @@ from wallframework.testing.checks import check_model
 
 def run(options: Namespace, output: TextIO) -> int:
     """compute one point's transition and wall velocity"""
-    model, pipeline = _model(options), _pipeline(options)
+    model, pipeline = _model(options), pipeline_of(options)
     if options.all and options.nucleation_temperature is not None:
         raise InputError(
             "--all finds every step's T_n itself, so it takes no --nucleation-temperature."
@@ -37,11 +35,12 @@ def run(options: Namespace, output: TextIO) -> int:
         if options.all
         else (pipeline.run(model, options.nucleation_temperature),)
     )
+    reports = [Report.of(result, options) for result in results]
     if options.json:
-        data = [result.to_dict() for result in results]
+        data = [report.data() for report in reports]
         print(json.dumps(data if options.all else data[0], indent=2), file=output)
     else:
-        print(*results, sep="\n\n", file=output)
+        print(*reports, sep="\n\n", file=output)
     for number, result in enumerate(results if options.plot else (), start=1):
         path = Path(options.plot)
         save(plot_summary(result), path if number == 1 else path.with_stem(f"{path.stem}-{number}"))
@@ -131,7 +130,7 @@ def scan(options: Namespace, output: TextIO) -> int:
         points,
         options.out,
         fixed=fixed,
-        pipeline=_pipeline(options),
+        pipeline=pipeline_of(options),
         workers=options.workers,
         client=options.scheduler,
         time_limit=options.time_limit,
@@ -163,25 +162,6 @@ def reproduce(options: Namespace, output: TextIO) -> int:
 def _model(options: Namespace) -> ThermalModel:
     parameters = {name: single(text) for name, text in assignments(options.parameters).items()}
     return registry.load_model(options.model, **parameters)
-
-
-def _pipeline(options: Namespace) -> WallVelocityPipeline:
-    roles = [field.name for field in attrs.fields(WallVelocityPipeline)]
-    pipeline = WallVelocityPipeline(**{role: getattr(options, role) for role in roles})
-    if options.planck_mass is not None and options.criterion != "hubble":
-        raise InputError("--planck-mass goes with --criterion hubble.")
-    if options.criterion is None:
-        return pipeline
-    criterion = single(options.criterion)
-    if criterion == "hubble":
-        criterion = (
-            HubbleCriterion()
-            if options.planck_mass is None
-            else HubbleCriterion(options.planck_mass)
-        )
-    finder: Any = type(pipeline.nucleation_finder)
-    registry.require_parameters(finder, ["criterion"])
-    return attrs.evolve(pipeline, nucleation_finder=finder(criterion=criterion))
 
 
 def _indented(text: str, width: int = 4) -> str:

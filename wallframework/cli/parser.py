@@ -67,6 +67,9 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--all", action="store_true", help="every first-order step, not only the first"
     )
+    run.add_argument(
+        "--bounds", action="store_true", help="also the lower bound on v_w, and an estimate"
+    )
     run.add_argument("--json", action="store_true", help="print JSON, alone on standard output")
     run.add_argument("--plot", metavar="FILE", help="write a one-page summary (.png, .pdf or .svg)")
     _add_method(run)
@@ -162,5 +165,16 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         ("hydro-solver", "spherical (default), planar, frozen"),
         ("pseudopotential", "gradient-free (default for one field), isentropic"),
         ("profile-matcher", "three-branch (default)"),
+        ("friction", "none (default), ballistic (a lower bound), relaxation (an estimate), local"),
     ):
         group.add_argument(f"--{flag}", metavar="NAME", help=f"{choices}, or a plugin's")
+    group.add_argument(
+        "--eta", type=float, help="of a local friction, in the model's unit of energy"
+    )
+    group.add_argument(
+        "--tau",
+        action="append",
+        default=[],
+        metavar="SPECIES=TIME",
+        help="a relaxation time, in units of 1/T",
+    )

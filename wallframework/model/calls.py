@@ -20,6 +20,8 @@ CHOICES = {
     "daisy": ("none", "parwani", "arnold-espinosa"),
     "renormalisation": ("msbar", "on-shell"),
 }
+#: Marks a field that is recorded only if it is not None, so that older scans still resume.
+IF_GIVEN = {"recorded": "if given"}
 _RANGES = "If the model holds in a range only, set temperature_range or field_ranges on it."
 _BEYOND_A_TABLE = re.compile(r"interpolation range|out of (bounds in|range$)|outside|math domain")
 
@@ -89,7 +91,8 @@ def _is_range(pair: Any) -> bool:
 def parameters_of(value: Any) -> dict[str, Any]:
     """The parameters of a model or strategy, whichever way its class was written."""
     if attrs.has(type(value)):
-        return {f.alias: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
+        given = {f: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
+        return {f.alias: v for f, v in given.items() if v is not None or f.metadata != IF_GIVEN}
     if dataclasses.is_dataclass(value):
         return {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init}
     return {k: v for k, v in getattr(value, "__dict__", {}).items() if not k.startswith("_")}

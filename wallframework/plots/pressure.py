@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.errors import NoWallError
+from wallframework.errors import InputError, NoWallError, NumericalError
+from wallframework.friction.bounds import VelocityBounds
 from wallframework.numerics import length
 from wallframework.plots.style import COLOURS, axes, legend, scientific
 from wallframework.results.result import WallVelocityResult
@@ -22,15 +23,19 @@ def plot_pressure(
     colour: str = COLOURS[0],
     label: str | None = None,
     shade: bool = True,
+    bounds: VelocityBounds | bool = True,
 ) -> Any:
     """Net pressure against v_w, dashed where V̂ has no barrier.
 
     Stable roots are filled and unstable ones open. ``shade`` marks the regimes and the gaps;
-    turn it off for a second curve on the same axes.
+    turn it off for a second curve on the same axes. With it comes the band of `velocity_bounds`,
+    if the model has masses, or of the ``bounds`` that you give.
     """
     curve, ax = _detailed_curve(result), axes(ax)
     if shade:
         _shade(ax, curve)
+    if known := _bounds(result) if bounds is True and shade else bounds:
+        _band(ax, known)
     ax.axhline(0, color="0.4", linewidth=0.6)
     # The pressure jumps at the Jouguet velocity, so no line joins a detonation to a slower wall.
     styles = [
@@ -69,9 +74,32 @@ def plot_pressure(
             label="stable" if solution.stable else "unstable",
         )
     ax.set(xlim=(0, 1), xlabel="$v_w$", ylabel="net outward pressure")
+    if "friction" in result.method and (top := np.nanmax(curve.pressure)) > 0:
+        ax.set_ylim(max(ax.get_ylim()[0], -4 * top), 1.25 * top)  # it may diverge as v_w → 1
     scientific(ax)
     legend(ax)
     return ax
+
+
+def _bounds(result: WallVelocityResult) -> VelocityBounds | None:
+    try:
+        return result.velocity_bounds()
+    except (InputError, NumericalError):  # the curve itself does not depend on them
+        return None
+
+
+def _band(ax: Any, bounds: Any) -> None:
+    if isinstance(bounds, VelocityBounds) and bounds.lower < 1:
+        look = {"color": COLOURS[1], "solid_capstyle": "butt", "zorder": 2}
+        ax.plot(
+            [bounds.lower, bounds.upper],
+            [0, 0],
+            linewidth=9,
+            alpha=0.35,
+            label="ballistic to LTE",
+            **look,
+        )
+        ax.plot(bounds.estimate, 0, "D", markersize=4, label="estimate", **look)
 
 
 def _detailed_curve(result: WallVelocityResult) -> PressureCurve:

@@ -159,14 +159,21 @@ class OneLoopPotential(EffectivePotential):
 
     def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
         """Debye masses are included if a daisy scheme uses them."""
-        rows = self._ingredients(fields[:, None], np.array([temperature]))[2:]
+        found = self.masses_squared(fields[:, None], temperature * (self.model.daisy != "none"))
+        return [(species, masses[:, 0]) for species, masses in found]
+
+    def masses_squared(self, fields: Array, screening: float = 0.0) -> list[tuple[Species, Array]]:
+        """Each species' eigenvalues (states, M), with the Debye masses of T = ``screening``."""
+        rows = self._ingredients(fields, np.full(fields.shape[1], screening or self.scales.warm))[
+            2:
+        ]
         result = []
         for species in self.listed:
             size = _size(species, len(fields))
-            matrix, rows = rows[: size * size].reshape(size, size, 1), rows[size * size :]
-            if self.model.daisy != "none":
-                matrix = matrix + _debye_matrix(species, size)[..., None] * temperature**2
-            result.append((species, eigen(matrix)[0][:, 0]))
+            matrix, rows = rows[: size * size].reshape(size, size, -1), rows[size * size :]
+            if screening:
+                matrix = matrix + _debye_matrix(species, size)[..., None] * screening**2
+            result.append((species, eigen(matrix)[0]))
         return result
 
     def _differentiated(self, fields: Array, temperature: Array) -> tuple[Rows, Steps]:

@@ -10,7 +10,7 @@ from wallframework.nucleation.criterion import ActionCriterion, HubbleCriterion
 from wallframework.phases.phase import Phase
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls, runs_away
-from wallframework.wall.stationary import Balance
+from wallframework.wall.stationary import LUMINAL, Balance
 
 _HEAVY = 1.5  # m/T, by which the cut J_B has lost nine tenths of its rise from m = 0
 _DECOUPLED = 10.0  # m/T, past which a species should be absent from the plasma
@@ -140,6 +140,22 @@ def wall_warnings(walls: Walls) -> list[str]:
                 "The runaway passes velocities at which no wall can be matched: "
                 f"{'; '.join(reasons)}."
             )
+    return notes
+
+
+def friction_warnings(walls: Walls) -> list[str]:
+    assert walls.drag is not None
+    stable = [solution for solution in walls.chosen.solutions if solution.stable]
+    notes = walls.drag.warnings(stable)
+    if stable and stable[0].velocity == walls.jouguet_velocity:
+        notes.append(
+            "The wall is held at the Jouguet velocity: hybrids are pushed on, and detonations back."
+        )
+    if len(stable) > 1 and stable[-1].velocity < LUMINAL:
+        notes.append(
+            f"A faster wall is stable too, at v_w = {stable[-1].velocity:.6g}. A bubble may reach "
+            "it before its heated shell has formed."
+        )
     return notes
 
 

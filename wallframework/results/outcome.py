@@ -4,8 +4,10 @@ import enum
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
+from wallframework.friction.base import Friction
 from wallframework.history import Step
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.phase import Phase
@@ -42,16 +44,20 @@ def without_bubbles(atlas: Atlas, steps: Sequence[Step], final: Phase) -> Verdic
     return Verdict(Outcome.NO_FIRST_ORDER_TRANSITION, reason)
 
 
-def with_bubbles(walls: Walls | None) -> Verdict:
+def with_bubbles(walls: Walls | None, friction: Friction | None) -> Verdict:
     """``walls`` is None if the bubbles have nothing to drive them."""
     if walls is None:
         reason = "The true phase does not have the higher pressure at T_n, so its bubbles shrink."
         return Verdict(Outcome.NO_EXPANSION, reason)
     if wall := walls.chosen.settled:
-        reason = f"The stationary LTE solution is a {wall.regime} with v_w = {wall.velocity:.6g}."
+        kind = friction.solution if friction else "stationary LTE solution"
+        reason = f"The {kind} is a {wall.regime} with v_w = {wall.velocity:.6g}."
         return Verdict(Outcome.STATIONARY, reason)
     if runs_away(walls, walls.chosen):
-        reason = "The net pressure is outward at every velocity, so nothing stops the wall in LTE."
+        how = (
+            f"the {friction.solution} is a runaway" if friction else "nothing stops the wall in LTE"
+        )
+        reason = f"The net pressure is outward at every velocity, so {how}."
         return Verdict(Outcome.RUNAWAY, reason)
     raise undecided(walls, walls.chosen)
 
@@ -65,7 +71,7 @@ def across_sheets(
         for other in neighbours:
             if wall := (beyond := solve(other)).exact.settled:
                 fields = other.end_points(np.array(wall.t_plus), np.array(wall.t_minus))[1]
-                return beyond, [
+                return attrs.evolve(beyond, nucleated=walls), [
                     "The phase that nucleates does not exist at T₋. The wall ends in the one next "
                     f"to it, at {other.potential.describe(fields)}."
                 ]

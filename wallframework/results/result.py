@@ -11,6 +11,11 @@ import attrs
 import numpy as np
 
 from wallframework.errors import InputError, NoWallError, stage
+from wallframework.friction.bounds import VelocityBounds, velocity_bounds
+from wallframework.friction.profiles import wall_with_friction
+from wallframework.friction.relaxation import RelaxationFriction
+from wallframework.friction.runaway import RunawayLimit, runaway_limit
+from wallframework.friction.states import Listed, States
 from wallframework.history import Step, whole_ranges
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
@@ -134,9 +139,18 @@ class WallVelocityResult:
         return walls.hydro.profile(walls.transition, wall)
 
     def exact_wall(self, solution: Solution | None = None) -> ExactWall:
-        """The field equation's wall near one of the `solutions`, by default the stable one."""
+        """The field equation's wall near one of the `solutions`, by default the stable one in LTE.
+
+        A solution with friction gives the profile that this friction holds steady.
+        """
         walls = self._require_walls()
-        start = solution or self._settled or walls.exact.settled
+        if walls.drag and solution in self.solutions:
+            return wall_with_friction(walls.sheet_of(solution), solution)
+        start = (
+            solution
+            or (None if walls.drag else self._settled)
+            or walls.in_equilibrium.exact.settled
+        )
         if start is None:
             raise NoWallError(f"There is no stable wall, smooth or not. {self.reason}")
         return solve_exact_wall(walls.sheet_of(start), start)
@@ -144,10 +158,13 @@ class WallVelocityResult:
     @stage("validity")
     def validity(self, solution: Solution | None = None) -> Validity:
         """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
-        wall = solution or self.wall_at()
-        return measure_validity(
-            self._require_walls().sheet_of(wall), self.exact_wall(solution), wall.velocity
+        walls = self._require_walls()
+        wall = (
+            solution
+            or (walls.in_equilibrium.exact.settled if walls.drag else None)
+            or self.wall_at()
         )
+        return measure_validity(walls.sheet_of(wall), self.exact_wall(solution), wall.velocity)
 
     def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
         """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
@@ -161,6 +178,27 @@ class WallVelocityResult:
                 for t in temperatures
             ]
         )
+
+    @stage("friction")
+    def velocity_bounds(self, relaxation: RelaxationFriction | None = None) -> VelocityBounds:
+        """The ballistic lower bound on v_w, an estimate, and the upper bound of LTE.
+
+        ``relaxation`` gives relaxation times or masses. By default they are the pipeline's.
+        """
+        if relaxation is None:
+            own = self._pipeline.friction
+            relaxation = (
+                own
+                if isinstance(own, RelaxationFriction)
+                else RelaxationFriction(species=self._listed)
+            )
+        if not isinstance(relaxation, RelaxationFriction):
+            raise InputError(f"Expected a RelaxationFriction, not {relaxation!r}.")
+        return velocity_bounds(self._require_walls().in_equilibrium, relaxation)
+
+    def runaway_limit(self) -> RunawayLimit:
+        """Whether the leading-order pressure stops a very fast wall, and if not its terminal γ."""
+        return runaway_limit(States.of(self._require_walls().transition, self._listed))
 
     def scale_uncertainty(self) -> ScaleUncertainty:
         """The ranges of T_n, α, β/H and v_w when μ is halved and doubled, for a Lagrangian."""
@@ -183,6 +221,10 @@ class WallVelocityResult:
         import cloudpickle
 
         return _restore, (cloudpickle.dumps(parameters_of(self)),)
+
+    @property
+    def _listed(self) -> Listed:
+        return getattr(self._pipeline.friction, "species", None)
 
     @property
     def _sheets(self) -> tuple[Walls, ...]:

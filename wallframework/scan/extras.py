@@ -29,7 +29,19 @@ def _scale_uncertainty(result: WallVelocityResult) -> tuple[Sequence[Any], Seque
     ], varied.warnings
 
 
+def _bounds(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    bounds = result.velocity_bounds()
+    limit = bounds.runaway
+    return (*bounds, limit and limit.terminal_gamma), (
+        *bounds.warnings,
+        *[str(limit)] * bool(limit),
+    )
+
+
 EXTRAS = {
+    "bounds": Extra(
+        ("lower_velocity", "estimated_velocity", "upper_velocity", "terminal_gamma"), _bounds
+    ),
     "scale_uncertainty": Extra(
         tuple(f"{name}_{end}" for name in VARIED for end in ("low", "high")), _scale_uncertainty
     ),

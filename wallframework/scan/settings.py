@@ -6,9 +6,8 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any
 
-import attrs
-
 from wallframework.errors import ScanError
+from wallframework.model.calls import parameters_of
 from wallframework.registry import name_of
 from wallframework.results.plain import described, plain
 from wallframework.scan.fingerprint import source_hash
@@ -21,7 +20,7 @@ def settings_of(job: Job, defaults: Mapping[str, Any], scanned: Collection[str])
         for name, value in {**defaults, **job.fixed}.items()
         if name not in scanned and value is not inspect.Parameter.empty
     }
-    strategies = attrs.asdict(job.pipeline, recurse=False)
+    strategies = parameters_of(job.pipeline)
     # JSON cannot show all of a user's strategy, or of an object passed as a parameter.
     objects = {k: v for k, v in sorted(constant.items()) if not isinstance(v, numbers.Number | str)}
     return {
@@ -48,9 +47,13 @@ def refusal(path: object, difference: str, advice: str = "") -> ScanError:
 
 
 def _difference(key: str, old: Any, new: Any) -> str:
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
-        inner = next(name for name in old if old[name] != new[name])
-        return _difference(f"{key}.{inner}", old[inner], new[inner])
+    if (
+        isinstance(old, dict)
+        and isinstance(new, dict)
+        and (old.keys() <= new.keys() or new.keys() <= old.keys())
+    ):
+        inner = next(name for name in old | new if old.get(name, ...) != new.get(name, ...))
+        return _difference(f"{key}.{inner}", old.get(inner), new.get(inner))
     if key.endswith("source_hash"):
         return f"the source code has changed ({key})"
     return f"{key} was {json.dumps(old)[:200]} and is now {json.dumps(new)[:200]}"

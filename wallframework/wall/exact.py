@@ -152,7 +152,7 @@ def _extrapolate(
             changes.append(abs(wall.velocity / previous.velocity - 1) if previous else math.inf)
             # At a kink of V the error is erratic, so one agreement may be chance.
             if max(changes[-2:]) < _TOLERANCE * (1 if level < _HALVINGS else 10):
-                return _finish(walls, wall, relax(walls, wall, profile))
+                return finished(walls, wall, relax(walls, wall, profile))
             previous = wall
     raise NumericalError(
         "exact wall",
@@ -160,7 +160,7 @@ def _extrapolate(
     )
 
 
-def _finish(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> ExactWall:
+def finished(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> ExactWall:
     inside, gradient = profile.fluid(walls, wall), profile.gradient
     if inside.choked.any():
         raise NoWallError(f"There is no smooth wall near v_w = {wall.velocity:.6g}: {_CHOKES}.")

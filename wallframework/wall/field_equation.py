@@ -10,6 +10,9 @@ along the path is taken from the work done between mesh points, ∫ ∂V/∂φ d
 cusp does not spoil (a discrete gradient; Gonzalez, J. Nonlinear Sci. 6 (1996) 449).
 """
 
+from collections.abc import Callable
+from typing import Protocol
+
 import attrs
 import numpy as np
 import scipy
@@ -17,17 +20,30 @@ import scipy
 from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.hydro.solver import HydroSolver
 from wallframework.numerics import TINY, Array, apply, length
 from wallframework.phases.minima import polish
+from wallframework.phases.transition import Transition
 from wallframework.potential.effective import Derivatives
-from wallframework.wall.solver import Walls
 
 _FLICKER = 1e-4  # of Δφ
 _WORK_NOISE = 1e5  # times the rounding of V: the least work in a cell that is used
 _LEAST_DAMPING = 2e-3  # behind a hybrid nothing else restores the fields
 
 
-def end_points(walls: Walls, wall: MatchedWall) -> tuple[Array, Array]:
+#: How the friction varies through a wall, from its fields and fluid.
+Shape = Callable[[MatchedWall, Array, Interior], Array]
+
+
+class Medium(Protocol):
+    @property
+    def transition(self) -> Transition: ...
+
+    @property
+    def hydro(self) -> HydroSolver: ...
+
+
+def end_points(walls: Medium, wall: MatchedWall) -> tuple[Array, Array]:
     """φ₊ and φ₋ as columns, solved for and not interpolated; and the least m² at each."""
     transition = walls.transition
     rough = np.column_stack(transition.end_points(np.array(wall.t_plus), np.array(wall.t_minus)))
@@ -56,14 +72,18 @@ class FieldProfile:
         fields = scipy.interpolate.CubicSpline(old, self.fields, axis=1)(new)
         return attrs.evolve(self, x=np.sinh(new), fields=fields)
 
-    def fluid(self, walls: Walls, wall: MatchedWall) -> Interior:
+    def fluid(self, walls: Medium, wall: MatchedWall) -> Interior:
         energy = (self.gradient**2).sum(axis=0) / 2
         inside = walls.hydro.interior(walls.transition, [wall], self.fields[:, None], energy)
         return Interior(*(part[0] for part in inside))
 
 
 def relax(
-    walls: Walls, wall: MatchedWall, start: FieldProfile, damping: float = 0.0
+    walls: Medium,
+    wall: MatchedWall,
+    start: FieldProfile,
+    damping: float = 0.0,
+    shape: Shape | None = None,
 ) -> FieldProfile:
     """Newton's method. ``damping`` starts it as implicit steps of a dissipative evolution."""
     ends = end_points(walls, wall)[0]
@@ -78,9 +98,9 @@ def relax(
     centre, amplitude, last = int(np.abs(start.x).argmin()) - 1, float(length(chord)), np.inf
     importance = 1 / (1 + (start.x[1:-1] / 4) ** 4)  # the far tails carry no energy
     for _ in range(120):
-        residual, blocks = _linearised(walls, wall, profile)
+        residual, blocks, weight = _linearised(walls, wall, profile, shape)
         blocks[1] -= (damping + _LEAST_DAMPING) * np.eye(len(chord))[..., None]
-        drift = profile.gradient[:, 1:-1] * profile.width
+        drift = weight * profile.gradient[:, 1:-1] * profile.width
         step, per_friction = _solve_tridiagonal(blocks, -residual, -drift)
         # The friction is whatever keeps the middle of the wall at x = 0.
         friction = -(chord @ step[:, centre]) / (chord @ per_friction[:, centre])
@@ -110,8 +130,10 @@ def relax(
     )
 
 
-def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple[Array, Array]:
-    """The residual at the inner points, and its derivatives in the fields at three points."""
+def _linearised(
+    walls: Medium, wall: MatchedWall, profile: FieldProfile, shape: Shape | None
+) -> tuple[Array, Array, Array | float]:
+    """At the inner points: the residual, its derivatives at three points, the friction's shape."""
     whole, fields, area = profile.fluid(walls, wall), profile.fields, profile.width**2
     inside, gradient = Interior(*(part[1:-1] for part in whole)), profile.gradient[:, 1:-1]
     everywhere, errors = walls.transition.potential.derivatives_with_errors(
@@ -124,7 +146,8 @@ def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple
     slope = np.array(
         [-ahead / (behind * span), (ahead - behind) / (behind * ahead), behind / (ahead * span)]
     )
-    weights = bend + profile.friction * slope
+    weight = shape(wall, fields, whole)[1:-1] if shape else 1.0
+    weights = bend + profile.friction * weight * slope
     moves = np.diff(fields)
     tangent = (moves[:, :-1] / behind + moves[:, 1:] / ahead) * span / 4
     # In the tails the work is lost in the rounding of V, and the plain force takes over.
@@ -147,7 +170,7 @@ def _linearised(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> tuple
     if rotations := walls.transition.potential.rotations:  # or the wall is free to turn
         blocks[1] -= area * rotations.gauge_fixing(fields[:, 1:-1])
     _match_secants(blocks, fields, -area * everywhere.gradient[:-1], trust)
-    return residual, blocks + weights[:, None, None] * np.eye(len(fields))[..., None]
+    return residual, blocks + weights[:, None, None] * np.eye(len(fields))[..., None], weight
 
 
 def _work(local: Derivatives, fluid: Interior) -> Array:

@@ -12,6 +12,8 @@ from wallframework.wall.branch import Obstacle
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import CHOKED
 
+_NO_PROFILE = "no solution of the field equation was found, and the friction depends on one"
+
 
 @attrs.frozen
 class Gap:
@@ -51,7 +53,7 @@ def pressure_curve(walls: Walls, velocities: Sequence[float]) -> PressureCurve:
         if not own:
             continue
         arguments = sheet.transition, sheet.hydro, list(own.values())
-        pressure[list(own)] = sheet.method.net_pressure(*arguments)
+        pressure[list(own)] = sheet.net_pressure(list(own.values()))
         if sheet.transition.has_potential:
             profiles = zip(own, sheet.method.profiles(*arguments, 25), strict=True)
             barriers |= {i: p.has_barrier for i, p in profiles if np.isfinite(pressure[i])}
@@ -61,7 +63,7 @@ def pressure_curve(walls: Walls, velocities: Sequence[float]) -> PressureCurve:
         return (
             entry.reason
             if isinstance(entry, Obstacle)
-            else CHOKED.reason
+            else (_NO_PROFILE if walls.drag else CHOKED.reason)
             if np.isnan(pressure[index])
             else None
         )

@@ -1,15 +1,31 @@
 """From a transition to its stationary walls, and to what they mean."""
 
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
 import attrs
 
 from wallframework.errors import InputError, NoWallError, NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver
+from wallframework.numerics import Array
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
-from wallframework.wall.stationary import CHOKED, Balance, Gauge, find_balance
+from wallframework.wall.stationary import CHOKED, Balance, Gauge, find_balance, held_at_jouguet
+
+_WITH_FRICTION = 1e-5  # of the driving pressure: a profile's own error is not far below
+
+
+class Resistance(Protocol):
+    """A friction on the walls of one transition."""
+
+    def net_pressure(self, walls: Sequence[MatchedWall]) -> Array: ...
+
+    def search_pressure(self, walls: Sequence[MatchedWall]) -> Array: ...
+
+    def warnings(self, solutions: Sequence[MatchedWall]) -> list[str]: ...
 
 
 @attrs.frozen(eq=False)
@@ -24,6 +40,10 @@ class Walls:
     exact: Balance
     #: The same for further sheets of the true phase, with only the solutions that this one lacks.
     beyond: tuple["Walls", ...] = ()
+    #: The sheet that nucleates, if the wall in LTE ends on this other one.
+    nucleated: "Walls | None" = None
+    #: The friction, if ``chosen`` is the balance with one.
+    drag: Resistance | None = None
 
     @classmethod
     def solve(
@@ -35,10 +55,54 @@ class Walls:
     ) -> "Walls":
         branches = tuple(SampledBranch(branch) for branch in matcher.branches(transition, hydro))
         # The exact roots cost nothing but the matching, and bracket the other method's tightly.
-        exact = find_balance(branches, Gauge(transition, hydro, IsentropicPseudopotential()))
+        exact = find_balance(branches, Gauge.of(transition, hydro, IsentropicPseudopotential()))
         same = type(method) is IsentropicPseudopotential
-        chosen = exact if same else find_balance(branches, Gauge(transition, hydro, method))
+        chosen = exact if same else find_balance(branches, Gauge.of(transition, hydro, method))
         return cls(transition, hydro, method, branches, chosen, exact)
+
+    def with_friction(
+        self, acting_on: Callable[[Transition, HydroSolver], Resistance], slowest_only: bool = False
+    ) -> "Walls":
+        """The same branches, with the balance under a friction as the chosen one."""
+        if self.nucleated:  # a slower wall heats less, and may stay on that sheet
+            first = self.nucleated.with_friction(acting_on, slowest_only)
+            if first.chosen.settled:
+                empty = attrs.evolve(self.exact, solutions=())
+                return attrs.evolve(
+                    first, beyond=(attrs.evolve(self, chosen=empty, nucleated=None),)
+                )
+        drag, branches = (
+            acting_on(self.transition, self.hydro),
+            tuple(b.copy() for b in self.branches),
+        )
+        gauge = Gauge(
+            self.transition, self.hydro, drag.search_pressure, "friction", _WITH_FRICTION, True
+        )
+        chosen = find_balance(branches, gauge, slowest_only)
+        if not (slowest_only and chosen.settled):
+            every = (*chosen.solutions, *held_at_jouguet(branches, gauge))
+            chosen = attrs.evolve(chosen, solutions=tuple(sorted(every, key=lambda s: s.velocity)))
+        known = any(s.regime is Regime.DETONATION for s in chosen.solutions)
+        beyond = [] if slowest_only else [sheet.with_friction(acting_on) for sheet in self.beyond]
+        for index, sheet in enumerate(beyond):
+            fast = [
+                s for s in sheet.chosen.solutions if s.regime is Regime.DETONATION and not known
+            ]
+            beyond[index] = attrs.evolve(
+                sheet, chosen=attrs.evolve(sheet.chosen, solutions=tuple(fast))
+            )
+        return attrs.evolve(self, branches=branches, chosen=chosen, beyond=tuple(beyond), drag=drag)
+
+    def net_pressure(self, walls: Sequence[MatchedWall]) -> Array:
+        """By the chosen method, or with the friction."""
+        if self.drag:
+            return self.drag.net_pressure(walls)
+        return self.method.net_pressure(self.transition, self.hydro, walls)
+
+    @property
+    def in_equilibrium(self) -> "Walls":
+        """The sheet that holds the stable wall in LTE, or this one."""
+        return next((sheet for sheet in self.sheets if sheet.exact.settled), self)
 
     @property
     def sheets(self) -> tuple["Walls", ...]:
@@ -163,7 +227,7 @@ def undecided(walls: Walls, balance: Balance) -> NumericalError:
         "; ".join(obstacle.reason for obstacle in balance.obstacles)
         or "no slow wall can be matched"
     )
-    exact = walls.exact.settled
+    exact = None if walls.drag else walls.exact.settled
     advice = f' pseudopotential="isentropic" gives v_w = {exact.velocity:.6g}.' if exact else ""
     return NumericalError(
         "wall velocity",

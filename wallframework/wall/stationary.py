@@ -1,14 +1,17 @@
 """Stationary walls: the roots of the net pressure along the matched branches."""
 
+import functools
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 import scipy
 
 from wallframework.errors import NumericalError
-from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
@@ -17,6 +20,7 @@ from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudo
 CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution")
 _PRECISION = 1e-7  # of the driving pressure, which makes it about that of v_w too
 _RESIDUAL = 1e-4  # the most that a root may keep
+LUMINAL = 1 - 1e-6  # a v_w past which T₋, by which detonations are followed, hardly tells γ
 
 
 @attrs.frozen
@@ -45,23 +49,43 @@ class Balance:
 
 @attrs.frozen(eq=False)
 class Gauge:
-    """One method's net pressure on walls, each computed once."""
+    """A net pressure on walls, each computed once. Its roots are found to ``precision``."""
 
     transition: Transition
     hydro: HydroSolver
-    method: Pseudopotential
+    pressure: Callable[[Sequence[MatchedWall]], Any]
+    name: str
+    precision: float = _PRECISION
+    #: Whether the pressures of several walls at once are rough, and only that of one is right.
+    rough_in_bulk: bool = False
+    _confirmed: set[MatchedWall] = attrs.field(factory=set, init=False)
     _known: dict[MatchedWall, float] = attrs.field(factory=dict, init=False)
+
+    @classmethod
+    def of(cls, transition: Transition, hydro: HydroSolver, method: Pseudopotential) -> "Gauge":
+        pressure = functools.partial(method.net_pressure, transition, hydro)
+        return cls(transition, hydro, pressure, type(method).__name__)
 
     def measure(self, samples: Sequence[MatchedWall | Obstacle]) -> None:
         walls = [s for s in samples if isinstance(s, MatchedWall) and s not in self._known]
         if walls:
-            pressures = np.asarray(
-                self.method.net_pressure(self.transition, self.hydro, walls), dtype=float
-            )
+            pressures = np.asarray(self.pressure(walls), dtype=float)
             if pressures.shape != (len(walls),):
-                name = type(self.method).__name__
-                raise NumericalError("pressure", f"{name} must return one pressure for each wall.")
+                raise NumericalError(
+                    "pressure", f"{self.name} must return one pressure for each wall."
+                )
+            self._confirmed.update(walls if len(walls) == 1 else ())
             self._known.update(zip(walls, pressures.tolist(), strict=True))
+
+    def confirm_changes(self, branch: SampledBranch) -> None:
+        """Measure again, alone, the walls on both sides of each change of sign."""
+        for _ in branch.samples if self.rough_in_bulk else ():
+            pairs = (ends for _, _, *ends in branch.spans() if self(ends[0]) * self(ends[1]) <= 0)
+            if not (pending := [w for pair in pairs for w in pair if w not in self._confirmed]):
+                return
+            for wall in dict.fromkeys(pending):
+                del self._known[wall]
+                self.measure([wall])
 
     def __call__(self, sample: MatchedWall | Obstacle) -> float:
         if isinstance(sample, Obstacle):
@@ -71,14 +95,22 @@ class Gauge:
         return self._known[sample]
 
 
-def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
-    gauge.measure([sample for branch in branches for sample in branch.samples])
-    small = _PRECISION * gauge.transition.driving_pressure + 1e-15 * gauge.transition.enthalpy
+def find_balance(
+    branches: Sequence[SampledBranch], gauge: Gauge, slowest_only: bool = False
+) -> Balance:
+    """``slowest_only`` ends the search at the first branch that has a stable wall."""
+    if not slowest_only:
+        gauge.measure([sample for branch in branches for sample in branch.samples])
+    small = gauge.precision * gauge.transition.driving_pressure + 1e-15 * gauge.transition.enthalpy
     solutions: list[Solution] = []
     course: list[float | Obstacle | None] = []
     for branch in branches:
+        if slowest_only and any(solution.stable for solution in solutions):
+            break
+        gauge.measure(branch.samples)
         _look_near_choking(branch, gauge)
         _look_into_dips(branch, gauge)
+        gauge.confirm_changes(branch)
         for left, right, first, second in branch.spans():
             if (gauge(first) > 0) != (gauge(second) > 0) and not math.isnan(
                 gauge(first) + gauge(second)
@@ -103,6 +135,24 @@ def find_balance(branches: Sequence[SampledBranch], gauge: Gauge) -> Balance:
         not pressures or min(pressures) <= 0,
         tuple(dict.fromkeys(entry for entry in course[start:] if isinstance(entry, Obstacle))),
     )
+
+
+def held_at_jouguet(branches: Sequence[SampledBranch], gauge: Gauge) -> list[Solution]:
+    """The wall between hybrids that are pushed on and detonations that are pushed back.
+
+    A friction jumps there, as the shock has merged with the wall. It takes the value between.
+    """
+    for slow, fast in itertools.pairwise(branches):
+        last, first = slow.samples[-1], fast.samples[0]
+        if isinstance(last, MatchedWall) and isinstance(first, MatchedWall):
+            meet = (
+                first.regime is Regime.DETONATION
+                and abs(first.velocity - last.velocity) < _RESIDUAL
+            )
+            if meet and gauge(last) > 0 > gauge(first):
+                residual = gauge(first) / gauge.transition.driving_pressure
+                return [_solution(first, True, residual)]
+    return []
 
 
 def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
@@ -139,11 +189,16 @@ def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
     """A change of sign can be a jump, so a root counts only if its pressure is really small."""
     residual = gauge(wall) / gauge.transition.driving_pressure
     noise = 1e-13 * wall.enthalpy_plus + 3 * gauge.transition.false.uncertainty(wall.t_plus)[0]
-    if abs(residual) > _RESIDUAL + noise / gauge.transition.driving_pressure:
+    allowed = max(_RESIDUAL, 100 * gauge.precision) + noise / gauge.transition.driving_pressure
+    if abs(residual) > allowed and wall.velocity < 2 * LUMINAL - 1:
         raise NumericalError(
             "pressure",
             f"the net pressure jumps through zero at v_w = {wall.velocity:.6g}, T₋ = "
             f"{wall.t_minus:.6g} (residual {residual:.1e} of the driving pressure). Is the "
             "potential smooth there?",
         )
-    return Solution(*attrs.astuple(wall, recurse=False), stable=stable, residual=residual)  # type: ignore[misc]
+    return _solution(wall, stable, residual)
+
+
+def _solution(wall: MatchedWall, stable: bool, residual: float) -> Solution:
+    return Solution(**attrs.asdict(wall, recurse=False), stable=stable, residual=residual)

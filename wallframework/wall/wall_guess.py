@@ -8,17 +8,20 @@ import scipy
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.nucleation.routes import along_the_floor
 from wallframework.numerics import Array, length
-from wallframework.wall.field_equation import FieldProfile, end_points
-from wallframework.wall.solver import Walls
+from wallframework.wall.field_equation import FieldProfile, Medium, end_points
 
 _POINTS = 121
 _SPACING = 0.03  # in asinh(z/width)
 _DECAY_LENGTHS = 14.0
+_SOFTEST = 0.05  # a mass times the width, below which the fields arrive as a power of z
 _SONIC_TAIL = 80.0  # widths: behind a hybrid the fields arrive only as 1/z²
 
 
-def guess_wall(walls: Walls, wall: MatchedWall) -> FieldProfile:
-    """The profile with ½φ'² = the gradient-free V̂, less its tilt, along the valley of V."""
+def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> FieldProfile:
+    """The profile with ½φ'² = the gradient-free V̂, less its tilt, along the valley of V.
+
+    Its mesh follows the slow ``tail`` of a nearly sonic outflow for so many widths.
+    """
     potential, (ends, curvatures) = walls.transition.potential, end_points(walls, wall)
     shares = (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
     line = ends[:, :1] + (ends[:, 1:] - ends[:, :1]) * shares
@@ -33,7 +36,7 @@ def guess_wall(walls: Walls, wall: MatchedWall) -> FieldProfile:
     width = float(steps.sum() / (2 * speed.max()))
     x = -np.concatenate([[0.0], np.cumsum(2 * steps / (speed[1:] + speed[:-1]))])[::-1] / width
     x -= x[::-1][speed.argmax()]
-    mesh = _mesh(walls, wall, np.sqrt(np.abs(curvatures)) * width)
+    mesh = _mesh(walls, wall, np.sqrt(np.abs(curvatures)) * width, tail)
     fields = scipy.interpolate.PchipInterpolator(x, path[:, ::-1], axis=1)(
         np.clip(mesh, x[0], x[-1])
     )
@@ -41,7 +44,7 @@ def guess_wall(walls: Walls, wall: MatchedWall) -> FieldProfile:
 
 
 def _speed(
-    walls: Walls, wall: MatchedWall, path: Array, shares: Array, temperature: Array
+    walls: Medium, wall: MatchedWall, path: Array, shares: Array, temperature: Array
 ) -> Array:
     """|φ'| along a path."""
     inside = walls.hydro.interior(walls.transition, [wall], path[:, None, 1:-1])
@@ -55,12 +58,12 @@ def _speed(
     return np.sqrt(2 * np.maximum(barrier, floor))
 
 
-def _mesh(walls: Walls, wall: MatchedWall, masses: Array) -> Array:
-    ahead, behind = _DECAY_LENGTHS / np.minimum(masses, 1.0)
+def _mesh(walls: Medium, wall: MatchedWall, masses: Array, tail: float) -> Array:
+    ahead, behind = _DECAY_LENGTHS / masses.clip(_SOFTEST, 1.0)
     if wall.regime is not Regime.DETONATION:  # the outflow softens the fields' return to φ₋
         softening = max(
             1 - (wall.v_minus / walls.transition.true.sound_speed(wall.t_minus)) ** 2, 1e-9
         )
-        behind = min(behind / math.sqrt(softening), max(behind, _SONIC_TAIL))
+        behind = min(behind / math.sqrt(softening), max(behind, tail))
     first, last = (math.ceil(math.asinh(reach) / _SPACING) for reach in (behind, ahead))
     return np.sinh(_SPACING * np.arange(-first, last + 1))

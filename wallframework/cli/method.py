@@ -1,0 +1,50 @@
+"""From the options of the group "method" to a pipeline."""
+
+from argparse import Namespace
+from typing import Any
+
+import attrs
+
+from wallframework import registry
+from wallframework.cli.values import assignments, single
+from wallframework.errors import InputError
+from wallframework.friction.base import Friction
+from wallframework.friction.local import LocalFriction
+from wallframework.friction.relaxation import RelaxationFriction
+from wallframework.nucleation.criterion import HubbleCriterion
+from wallframework.pipeline import WallVelocityPipeline
+
+
+def pipeline_of(options: Namespace) -> WallVelocityPipeline:
+    roles: dict[str, Any] = {
+        field.name: getattr(options, field.name) for field in attrs.fields(WallVelocityPipeline)
+    }
+    roles["friction"] = _friction(options)
+    pipeline = WallVelocityPipeline(**roles)
+    if options.planck_mass is not None and options.criterion != "hubble":
+        raise InputError("--planck-mass goes with --criterion hubble.")
+    if options.criterion is None:
+        return pipeline
+    criterion = single(options.criterion)
+    if criterion == "hubble":
+        given = {} if options.planck_mass is None else {"planck_mass": options.planck_mass}
+        criterion = HubbleCriterion(**given)
+    finder: Any = type(pipeline.nucleation_finder)
+    registry.require_parameters(finder, ["criterion"])
+    return attrs.evolve(pipeline, nucleation_finder=finder(criterion=criterion))
+
+
+def relaxation_of(options: Namespace) -> RelaxationFriction:
+    return RelaxationFriction(
+        {name: single(text) for name, text in assignments(options.tau).items()} or None
+    )
+
+
+def _friction(options: Namespace) -> Friction | str | None:
+    if options.tau and options.friction != "relaxation" and not getattr(options, "bounds", False):
+        raise InputError("--tau goes with --friction relaxation, or with --bounds.")
+    if options.eta is not None and options.friction not in (None, "local"):
+        raise InputError("--eta goes with --friction local.")
+    if options.eta is not None:
+        return LocalFriction(options.eta)
+    return relaxation_of(options) if options.friction == "relaxation" else options.friction

@@ -1,0 +1,110 @@
+"""The particles that a wall changes the mass of: the model's own, or those that a user lists."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.model import calls
+from wallframework.model.species import Fermion, Species, TreeScalars
+from wallframework.numerics import Array, eigen
+from wallframework.phases.transition import Transition
+from wallframework.potential.one_loop import OneLoopPotential
+
+#: A function of the fields, as `ThermalModel.species` is; or species with m² as (false, true).
+Listed = Callable[[Array], Sequence[Species]] | Sequence[Species] | None
+_HOW = (
+    'List them as species=[Fermion("top", (m2_false, m2_true), 12), ...], or as a function of the '
+    "fields like ThermalModel.species. A PotentialModel may also have that method itself."
+)
+
+
+@attrs.frozen(eq=False)
+class States:
+    """One row for each mass eigenstate. Those of a matrix are in ascending order everywhere."""
+
+    transition: Transition
+    species: tuple[Species, ...]
+    _evaluate: Callable[[Array], list[tuple[Species, Array]]] | None
+    _ends: Array | None  # (states, 2), if m² is known in the two phases only
+
+    @classmethod
+    def of(cls, transition: Transition, listed: Listed) -> "States":
+        if listed is not None and not callable(listed):
+            return cls(transition, tuple(listed), None, _listed_ends(listed))
+        if not transition.has_potential:
+            raise InputError(f"An equation of state has no masses, which friction needs. {_HOW}")
+        potential = transition.potential
+        evaluate: Any = _FromFunction(listed or potential.model.species)
+        if listed is None and isinstance(potential, OneLoopPotential):
+            evaluate = potential.masses_squared
+        at = np.array([transition.nucleation_temperature])
+        if not (found := evaluate(transition.end_points(at, at)[1])):
+            name = type(potential.model).__name__
+            raise InputError(f"{name} lists no masses, which friction needs. {_HOW}")
+        return cls(transition, tuple(s for s, rows in found for _ in rows), evaluate, None)
+
+    @property
+    def dof(self) -> Array:
+        return np.array([[float(species.dof)] for species in self.species])
+
+    @property
+    def statistics(self) -> Array:
+        """+1 for fermions and −1 for bosons."""
+        return np.array([[1.0 if isinstance(s, Fermion) else -1.0] for s in self.species])
+
+    def at_ends(self, walls: Sequence[MatchedWall]) -> tuple[Array, Array]:
+        """m² (states, walls) ahead and behind."""
+        return self.at_temperatures(*np.array([(w.t_plus, w.t_minus) for w in walls]).T)
+
+    def at_temperatures(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
+        if self._ends is not None:
+            both = np.repeat(self._ends, len(t_plus), axis=1)
+        else:
+            both = self.along(np.hstack(self.transition.end_points(t_plus, t_minus)), np.empty(0))
+        return both[:, : len(t_plus)], both[:, len(t_plus) :]
+
+    def along(self, fields: Array, shares: Array) -> Array:
+        """m² at fields that are these shares of the way. Two values are joined as φ² joins them."""
+        if self._ends is not None:
+            return self._ends[:, :1] + np.diff(self._ends) * shares**2
+        assert self._evaluate is not None
+        return np.concatenate([rows for _, rows in self._evaluate(fields)])
+
+
+@attrs.frozen
+class _FromFunction:
+    function: Callable[[Array], Sequence[Species]]
+
+    def __call__(self, fields: Array) -> list[tuple[Species, Array]]:
+        found = []
+        for species in _checked(calls.call(self.function, fields)):
+            rows = [[species.mass_squared]] if species.mass_matrix is None else species.mass_matrix
+            matrix = np.array([[m + 0 * fields[0] for m in row] for row in rows], dtype=float)
+            if not np.isfinite(matrix).all():
+                raise InputError(f"The squared mass of species {species.name!r} is not finite.")
+            found.append((species, eigen(matrix)[0]))
+        return found
+
+
+def _checked(listed: Any) -> Sequence[Species]:
+    if not isinstance(listed, Sequence) or not all(
+        isinstance(species, Species) and not isinstance(species, TreeScalars) for species in listed
+    ):
+        raise InputError(f"Expected a list of Scalar, Fermion and Vector, not {listed!r}. {_HOW}")
+    for species in listed:
+        species.validate()
+    return listed
+
+
+def _listed_ends(listed: Any) -> Array:
+    try:
+        ends = np.array([species.mass_squared for species in _checked(listed)], dtype=float)
+    except (TypeError, ValueError):
+        ends = np.empty(0)
+    if ends.shape[1:] != (2,) or not np.isfinite(ends).all():
+        raise InputError(f"Each species needs its m² in both phases. {_HOW}")
+    return ends
