@@ -1,5 +1,11 @@
 """From a model to the velocity of its bubble walls, in local thermal equilibrium."""
 
+from wallframework.cosmology.detectors import NoiseTable
+from wallframework.cosmology.plugins import Detector, SpectrumModel
+from wallframework.cosmology.signal import gravitational_waves
+from wallframework.cosmology.sound_shell import SoundShell
+from wallframework.cosmology.templates import Lisa2019, LisaTemplates
+from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import (
     InputError,
     ModelError,
@@ -65,6 +71,8 @@ __all__ = [
     "ComplexScalar",
     "CosmoTransitionsFinder",
     "CosmoTransitionsModel",
+    "Cosmology",
+    "Detector",
     "DiracFermion",
     "EquationOfState",
     "FastFinder",
@@ -79,10 +87,13 @@ __all__ = [
     "IsentropicPseudopotential",
     "Lagrangian",
     "LagrangianModel",
+    "Lisa2019",
+    "LisaTemplates",
     "LocalFriction",
     "MatchedWall",
     "ModelError",
     "NoWallError",
+    "NoiseTable",
     "Nucleation",
     "NucleationCriterion",
     "NucleationFinder",
@@ -102,7 +113,9 @@ __all__ = [
     "ScanError",
     "ScanResults",
     "SelfSimilarHydro",
+    "SoundShell",
     "Species",
+    "SpectrumModel",
     "StandardModel",
     "StandardModelSector",
     "TabulatedModel",
@@ -120,6 +133,7 @@ __all__ = [
     "available_strategies",
     "effective_potential",
     "find_phases",
+    "gravitational_waves",
     "hookimpl",
     "j_boson",
     "j_fermion",

@@ -2,6 +2,9 @@
 
 import attrs
 
+from wallframework.cosmology.detectors import Lisa, Taiji, TianQin
+from wallframework.cosmology.sound_shell import SoundShell
+from wallframework.cosmology.templates import Lisa2019, LisaTemplates
 from wallframework.friction.ballistic import BallisticFriction
 from wallframework.friction.base import NoFriction
 from wallframework.friction.local import LocalFriction
@@ -45,4 +48,10 @@ def wallframework_strategies() -> dict[str, type]:
         "local": LocalFriction,
         "ballistic": BallisticFriction,
         "relaxation": RelaxationFriction,
+        "lisa-templates": LisaTemplates,
+        "lisa-2019": Lisa2019,
+        "sound-shell": SoundShell,
+        "lisa": Lisa,
+        "taiji": Taiji,
+        "tianqin": TianQin,
     }

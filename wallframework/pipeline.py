@@ -1,12 +1,12 @@
 """From a model to its wall velocity."""
 
-import functools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from wallframework import history
+from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError, stage
 from wallframework.friction.base import Friction, NoFriction
 from wallframework.history import Step
@@ -76,6 +76,12 @@ def _friction(choice: Friction | str | None) -> Friction | None:
     return None if isinstance(friction, NoFriction) else friction
 
 
+def _cosmology(given: Cosmology | None) -> Cosmology | None:
+    if given is not None and not isinstance(given, Cosmology):
+        raise InputError(f"cosmology must be a Cosmology, not {given!r}.")
+    return given
+
+
 @stage("phases")
 def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
     """Every phase of the model, hottest first, with its copies and its sheets made one."""
@@ -89,7 +95,8 @@ class WallVelocityPipeline:
     With no ``pseudopotential``, one field gets the gradient-free one and anything else the
     isentropic one, which also steps in, with a warning, where the gradient-free one has no answer.
     With no ``friction`` the wall is in local thermal equilibrium. A friction is added to the
-    entropy condition, and the pseudopotential then only draws V̂.
+    entropy condition, and the pseudopotential then only draws V̂. The ``cosmology`` is the one
+    that `percolation` uses.
     """
 
     nucleation_finder: NucleationFinder = attrs.field(default=None, converter=_finder)
@@ -97,6 +104,7 @@ class WallVelocityPipeline:
     pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_method)
     profile_matcher: ProfileMatcher = attrs.field(default=None, converter=_matcher)
     friction: Friction | None = attrs.field(default=None, converter=_friction, metadata=IF_GIVEN)
+    cosmology: Cosmology | None = attrs.field(default=None, converter=_cosmology, metadata=IF_GIVEN)
 
     @stage("phases and nucleation")
     def run(
@@ -193,7 +201,9 @@ class WallVelocityPipeline:
             *later,
         )
         if step.nucleation and isinstance(criterion := self._criterion, ActionCriterion):
-            found = found.warning(*diagnostics.criterion_warnings(transition, criterion.value))
+            found = found.warning(
+                *diagnostics.criterion_warnings(transition, criterion.value, self.cosmology)
+            )
         critical = history.critical_temperature(atlas, step, transition)
         return self._with_walls(
             attrs.evolve(found, critical_temperature=critical),
@@ -206,20 +216,9 @@ class WallVelocityPipeline:
         self, found: _Findings, transition: Transition, neighbours: Iterable[Transition]
     ) -> WallVelocityResult:
         found = found.warning(*accuracy.noise_warnings(transition))
-        hydro, matcher = self.hydro_solver, self.profile_matcher
-        chosen, walls = self._method_for(transition), None
-        if transition.driving_pressure > _ROUNDING * transition.enthalpy:
-            solve = functools.partial(Walls.solve, hydro=hydro, matcher=matcher, method=chosen)
-            walls, on_sheets = outcome.across_sheets(solve, transition, neighbours)
-            walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-            if self.friction:
-                walls = walls.with_friction(self.friction.acting_on)
-                found = found.warning(
-                    *on_sheets * bool(walls.nucleated), *diagnostics.friction_warnings(walls)
-                )
-            else:
-                found = found.warning(*on_sheets, *on_method, *diagnostics.wall_warnings(walls))
-            chosen = walls.method
+        walls, warnings = self._solved(transition, neighbours)
+        hydro, matcher, found = self.hydro_solver, self.profile_matcher, found.warning(*warnings)
+        chosen = walls.method if walls else self._method_for(transition)
         strategies: dict[str, Any] = {
             "hydro_solver": hydro,
             "profile_matcher": matcher,
@@ -239,6 +238,22 @@ class WallVelocityPipeline:
             sound_speed_true=transition.true.sound_speed(t_n),
             walls=walls,
         )
+
+    def _solved(
+        self, transition: Transition, neighbours: Iterable[Transition] = ()
+    ) -> tuple[Walls | None, list[str]]:
+        """The walls, if anything drives them, and their warnings."""
+        if transition.driving_pressure <= _ROUNDING * transition.enthalpy:
+            return None, []
+        strategies = self.hydro_solver, self.profile_matcher, self._method_for(transition)
+        walls, on_sheets = outcome.across_sheets(
+            lambda t: Walls.solve(t, *strategies), transition, neighbours
+        )
+        if self.friction:
+            walls = walls.with_friction(self.friction.acting_on)
+            return walls, on_sheets * bool(walls.nucleated) + diagnostics.friction_warnings(walls)
+        walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
+        return walls, [*on_sheets, *on_method, *diagnostics.wall_warnings(walls)]
 
     def _assembled(self, found: _Findings, verdict: outcome.Verdict) -> WallVelocityResult:
         nucleation = found.steps[-1].nucleation if found.steps else None

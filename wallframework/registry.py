@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import pluggy
 
+from wallframework.cosmology.plugins import Detector, SpectrumModel
 from wallframework.errors import (
     InputError,
     PluginError,
@@ -33,7 +34,15 @@ hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
 _BASES = {
     "models": (ThermalModel,),
-    "strategies": (NucleationFinder, HydroSolver, ProfileMatcher, Pseudopotential, Friction),
+    "strategies": (
+        NucleationFinder,
+        HydroSolver,
+        ProfileMatcher,
+        Pseudopotential,
+        Friction,
+        SpectrumModel,
+        Detector,
+    ),
 }
 Strategy = TypeVar("Strategy")
 

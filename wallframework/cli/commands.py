@@ -13,8 +13,8 @@ from wallframework.cli.report import Report
 from wallframework.cli.values import assignments, several, single
 from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
-from wallframework.plots import plot_summary
-from wallframework.plots.style import save
+from wallframework.plots import animate_evolution, plot_evolution, plot_spectrum, plot_summary
+from wallframework.plots.style import page, save
 from wallframework.results.description import describe_model, description_text
 from wallframework.results.plain import plain
 from wallframework.scan import Axis, Grid, Sample, load_scan
@@ -25,6 +25,8 @@ from wallframework.testing.checks import check_model
 
 def run(options: Namespace, output: TextIO) -> int:
     """compute one point's transition and wall velocity"""
+    if options.gw and "=" in options.gw:  # a parameter that happens to follow the option
+        options.parameters, options.gw = [*options.parameters, options.gw], "lisa-templates"
     model, pipeline = _model(options), pipeline_of(options)
     if options.all and options.nucleation_temperature is not None:
         raise InputError(
@@ -41,9 +43,32 @@ def run(options: Namespace, output: TextIO) -> int:
         print(json.dumps(data if options.all else data[0], indent=2), file=output)
     else:
         print(*reports, sep="\n\n", file=output)
-    for number, result in enumerate(results if options.plot else (), start=1):
+    for number, report in enumerate(reports if options.plot else (), start=1):
         path = Path(options.plot)
-        save(plot_summary(result), path if number == 1 else path.with_stem(f"{path.stem}-{number}"))
+        path = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
+        save(plot_summary(report.result), path)
+        if report.waves:
+            save(
+                plot_spectrum(report.waves, page(1.3, 1.3).subplots()).figure,
+                path.with_stem(f"{path.stem}-gw"),
+            )
+    return 0
+
+
+def evolve(options: Namespace, output: TextIO) -> int:
+    """follow one bubble in real time, to see whether its wall settles"""
+    result = pipeline_of(options).run(_model(options), options.nucleation_temperature)
+    bubble = result.evolve(options.radii, stretch=options.stretch, progress=not options.quiet)
+    if options.json:
+        names = ("fate", "reason", "energy_drift", "warnings", "time", "radius", "velocity")
+        data = result.to_dict() | {"evolution": plain({n: getattr(bubble, n) for n in names})}
+        print(json.dumps(data, indent=2), file=output)
+    else:
+        print(result, bubble, sep="\n\n", file=output)
+    if options.plot:
+        save(plot_evolution(result, bubble), options.plot)
+    if options.gif:
+        animate_evolution(result, bubble, options.gif)
     return 0
 
 

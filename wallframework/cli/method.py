@@ -7,6 +7,7 @@ import attrs
 
 from wallframework import registry
 from wallframework.cli.values import assignments, single
+from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError
 from wallframework.friction.base import Friction
 from wallframework.friction.local import LocalFriction
@@ -16,11 +17,14 @@ from wallframework.pipeline import WallVelocityPipeline
 
 
 def pipeline_of(options: Namespace) -> WallVelocityPipeline:
-    roles: dict[str, Any] = {
-        field.name: getattr(options, field.name) for field in attrs.fields(WallVelocityPipeline)
-    }
-    roles["friction"] = _friction(options)
-    pipeline = WallVelocityPipeline(**roles)
+    roles = ("nucleation_finder", "hydro_solver", "pseudopotential", "profile_matcher")
+    given = {field.name: getattr(options, field.name) for field in attrs.fields(Cosmology)}
+    given = {name: single(text) for name, text in given.items() if text is not None}
+    pipeline = WallVelocityPipeline(
+        **{role: getattr(options, role) for role in roles},
+        friction=_friction(options),
+        cosmology=Cosmology(**given) if given else None,
+    )
     if options.planck_mass is not None and options.criterion != "hubble":
         raise InputError("--planck-mass goes with --criterion hubble.")
     if options.criterion is None:
@@ -28,7 +32,7 @@ def pipeline_of(options: Namespace) -> WallVelocityPipeline:
     criterion = single(options.criterion)
     if criterion == "hubble":
         given = {} if options.planck_mass is None else {"planck_mass": options.planck_mass}
-        criterion = HubbleCriterion(**given)
+        criterion = HubbleCriterion(**given, cosmology=pipeline.cosmology)
     finder: Any = type(pipeline.nucleation_finder)
     registry.require_parameters(finder, ["criterion"])
     return attrs.evolve(pipeline, nucleation_finder=finder(criterion=criterion))

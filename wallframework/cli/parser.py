@@ -70,9 +70,34 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--bounds", action="store_true", help="also the lower bound on v_w, and an estimate"
     )
+    run.add_argument(
+        "--gw",
+        nargs="?",
+        const="lisa-templates",
+        metavar="SPECTRUM",
+        help="also percolation and gravitational waves: lisa-templates (default), lisa-2019, "
+        "sound-shell. --plot then writes FILE-gw too",
+    )
     run.add_argument("--json", action="store_true", help="print JSON, alone on standard output")
     run.add_argument("--plot", metavar="FILE", help="write a one-page summary (.png, .pdf or .svg)")
     _add_method(run)
+
+    evolve = add("evolve", commands.evolve)
+    _add_model(evolve)
+    evolve.add_argument(
+        "--radii", type=float, metavar="N", help="go on until the radius has grown N-fold"
+    )
+    evolve.add_argument(
+        "--stretch",
+        type=float,
+        default=1.05,
+        help="of the critical bubble at the start (default: 1.05)",
+    )
+    evolve.add_argument("--plot", metavar="FILE", help="write v_w(t) and the last profiles")
+    evolve.add_argument("--gif", metavar="FILE", help="write an animation")
+    evolve.add_argument("--json", action="store_true", help="print JSON, alone on standard output")
+    evolve.add_argument("--quiet", action="store_true", help="show no progress bar")
+    _add_method(evolve)
 
     add("models", commands.models).add_argument("--json", action="store_true", help="print JSON")
     describe = add("describe", commands.describe)
@@ -141,6 +166,20 @@ def _add_model(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_method(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("cosmology")
+    group.add_argument(
+        "--unit", help="of the model's energies: GeV (default), MeV, ..., or a number of GeV"
+    )
+    group.add_argument(
+        "--radiation",
+        metavar="STATES",
+        help="that does not touch the wall: standard-model, or a number",
+    )
+    group.add_argument(
+        "--temperature-ratio",
+        metavar="RATIO",
+        help="its temperature over the plasma's (default: 1)",
+    )
     group = parser.add_argument_group("method")
     group.add_argument(
         "--nucleation-temperature",

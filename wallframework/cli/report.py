@@ -6,7 +6,11 @@ from typing import Any
 import attrs
 
 from wallframework.cli.method import relaxation_of
+from wallframework.cosmology.percolation import Percolation
+from wallframework.cosmology.plugins import SpectrumModel
+from wallframework.cosmology.signal import GravitationalWaves
 from wallframework.friction.bounds import VelocityBounds
+from wallframework.registry import resolve_strategy
 from wallframework.results.outcome import Outcome
 from wallframework.results.plain import plain
 from wallframework.results.result import WallVelocityResult
@@ -16,6 +20,8 @@ from wallframework.results.result import WallVelocityResult
 class Report:
     result: WallVelocityResult
     bounds: VelocityBounds | None
+    percolation: Percolation | None
+    waves: GravitationalWaves | None
 
     @classmethod
     def of(cls, result: WallVelocityResult, options: Namespace) -> "Report":
@@ -23,7 +29,14 @@ class Report:
         bounds = (
             result.velocity_bounds(relaxation_of(options)) if options.bounds and has_wall else None
         )
-        return cls(result, bounds)
+        model = options.gw and resolve_strategy(options.gw, SpectrumModel)
+        percolation = result.percolation() if model and result.true_phase else None
+        waves = (
+            percolation.gravitational_waves(model)
+            if percolation and percolation.temperature
+            else None
+        )
+        return cls(result, bounds, percolation, waves)
 
     def data(self) -> dict[str, Any]:
         data = self.result.to_dict()
@@ -33,7 +46,9 @@ class Report:
                 data["velocity_bounds"]["runaway"] |= plain(
                     {"stopped": limit.stopped, "terminal_gamma": limit.terminal_gamma}
                 )
+        for name, part in (("percolation", self.percolation), ("gravitational_waves", self.waves)):
+            data |= {name: plain(part.to_dict())} if part else {}
         return data
 
     def __str__(self) -> str:
-        return "\n\n".join(map(repr, filter(None, (self.result, self.bounds))))
+        return "\n\n".join(map(repr, filter(None, attrs.astuple(self, recurse=False))))

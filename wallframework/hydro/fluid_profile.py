@@ -16,6 +16,7 @@ from wallframework.phases.fluid import Fluid
 from wallframework.phases.transition import Transition
 
 _POINTS = 601  # in each wave
+_LUMINAL = 7.5  # a rapidity past which the profile changes by under 1e-6
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +47,9 @@ def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> Fl
         WavePoint(speed - rapidity(v), rapidity(v), t)
         for v, t in ((wall.v_minus, wall.t_minus), (wall.v_plus, wall.t_plus))
     )
+    if wall.regime is Regime.DETONATION and speed > _LUMINAL:  # v₋ no longer tells its rapidity
+        outflow = math.asinh(math.sinh(2 * _LUMINAL) * wall.enthalpy_plus / wall.enthalpy_minus) / 2
+        inner = WavePoint(_LUMINAL - outflow, outflow, wall.t_minus)
     behind, ahead = (np.array([[wall.velocity], [0.0], [t]]) for t in (wall.t_minus, t_n))
     core, shock_position = wall.t_minus, None
     if wall.regime is not Regime.DEFLAGRATION and inner.rapidity > 0:

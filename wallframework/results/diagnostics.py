@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wallframework.cosmology.universe import Cosmology
 from wallframework.history import Step
 from wallframework.model.species import Scalar, Species, Vector
 from wallframework.nucleation.criterion import ActionCriterion, HubbleCriterion
@@ -95,21 +96,25 @@ def daisy_warnings(step: Step, transition: Transition) -> list[str]:
     ]
 
 
-def criterion_warnings(transition: Transition, threshold: float) -> list[str]:
+def criterion_warnings(
+    transition: Transition, threshold: float, cosmology: Cosmology | None
+) -> list[str]:
     """A fixed S₃/T assumes that radiation sets the Hubble rate, and 140 the electroweak scale."""
-    ratio = transition.energy_density / (0.75 * transition.enthalpy) - 1
+    t_n, radiation = transition.nucleation_temperature, 0.75 * transition.enthalpy
+    spectators = cosmology.radiation_energy(t_n) if cosmology else 0.0
+    ratio = (transition.energy_density - radiation) / (radiation + spectators)
     if ratio >= 1:
         return [
             f"Vacuum energy is {ratio:.3g} times the radiation's at T_n, so a fixed S3/T is "
-            "unreliable: use HubbleCriterion (Γ = H⁴). Whether the transition completes is not "
-            "checked."
+            "unreliable: use HubbleCriterion (Γ = H⁴). percolation() tells whether "
+            "the transition completes."
         ]
-    t_n = transition.nucleation_temperature
-    needed = HubbleCriterion().threshold_at(t_n, transition.energy_density)
+    needed = HubbleCriterion(cosmology=cosmology).threshold_at(t_n, transition.energy_density)
     if threshold != ActionCriterion().value or abs(needed / threshold - 1) < _OTHER_SCALE:
         return []
+    unit = "the cosmology's unit" if cosmology else "GeV"
     return [
-        f"S3/T = {threshold:g} suits the electroweak scale. If T_n = {t_n:.3g} is in GeV, Γ = H⁴ "
+        f"S3/T = {threshold:g} suits the electroweak scale. If T_n = {t_n:.3g} is in {unit}, Γ = H⁴ "
         f"needs S3/T = {needed:.0f}: use HubbleCriterion, with planck_mass in the model's unit."
     ]
 

@@ -10,12 +10,17 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework.cosmology.fluids import checked_velocity
+from wallframework.cosmology.percolation import Percolation, percolate
+from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError, NoWallError, stage
+from wallframework.evolution.bubble import Bubble, Start, evolve
 from wallframework.friction.bounds import VelocityBounds, velocity_bounds
+from wallframework.friction.local import LocalFriction
 from wallframework.friction.profiles import wall_with_friction
 from wallframework.friction.relaxation import RelaxationFriction
 from wallframework.friction.runaway import RunawayLimit, runaway_limit
-from wallframework.friction.states import Listed, States
+from wallframework.friction.states import States
 from wallframework.history import Step, whole_ranges
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
@@ -24,8 +29,10 @@ from wallframework.model.calls import parameters_of
 from wallframework.numerics import Array
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.pair import PhasePair
 from wallframework.phases.phase import Phase
 from wallframework.results import rendering
+from wallframework.results.epochs import epoch_of
 from wallframework.results.outcome import Outcome
 from wallframework.results.scale_variation import ScaleUncertainty, vary_scale
 from wallframework.wall.exact import ExactWall, solve_exact_wall
@@ -185,20 +192,45 @@ class WallVelocityResult:
 
         ``relaxation`` gives relaxation times or masses. By default they are the pipeline's.
         """
-        if relaxation is None:
-            own = self._pipeline.friction
-            relaxation = (
-                own
-                if isinstance(own, RelaxationFriction)
-                else RelaxationFriction(species=self._listed)
-            )
+        relaxation = relaxation or self._relaxation
         if not isinstance(relaxation, RelaxationFriction):
             raise InputError(f"Expected a RelaxationFriction, not {relaxation!r}.")
         return velocity_bounds(self._require_walls().in_equilibrium, relaxation)
 
+    @stage("evolution")
+    def evolve(
+        self, radii: float | None = None, *, stretch: float = 1.05, progress: bool = False
+    ) -> Bubble:
+        """The critical bubble's growth in real time, in LTE or with the pipeline's `LocalFriction`.
+
+        radii: go on until it is this many times its starting radius, and not only to its fate.
+        stretch: the factor by which it starts wider than the critical one, at rest and at T_n.
+        """
+        return evolve(self._start(), radii, stretch, progress)
+
     def runaway_limit(self) -> RunawayLimit:
         """Whether the leading-order pressure stops a very fast wall, and if not its terminal γ."""
-        return runaway_limit(States.of(self._require_walls().transition, self._listed))
+        return runaway_limit(States.of(self._require_walls().transition, self._relaxation.species))
+
+    @stage("percolation")
+    def percolation(
+        self,
+        velocity: float | None = None,
+        *,
+        cosmology: Cosmology | None = None,
+        heated_shell: bool = False,
+    ) -> Percolation:
+        """When this step's bubbles meet. That depends on no nucleation criterion and no given T_n.
+
+        velocity: a fixed v_w. By default it is the pipeline's at each T, and 1 for a runaway.
+        cosmology: by default that of the pipeline, or of its `HubbleCriterion`.
+        heated_shell: whether the hot plasma ahead of a slow wall suppresses nucleation.
+        """
+        velocity = None if velocity is None else checked_velocity(velocity)
+        if self._step is None or self._atlas is None:
+            raise NoWallError(f"Percolation needs a model's first-order step. {self.reason}")
+        epoch = epoch_of(self._pipeline, self._atlas, self._step, cosmology)
+        return percolate(epoch, velocity, heated_shell, self._relaxation)
 
     def scale_uncertainty(self) -> ScaleUncertainty:
         """The ranges of T_n, α, β/H and v_w when μ is halved and doubled, for a Lagrangian."""
@@ -223,8 +255,10 @@ class WallVelocityResult:
         return _restore, (cloudpickle.dumps(parameters_of(self)),)
 
     @property
-    def _listed(self) -> Listed:
-        return getattr(self._pipeline.friction, "species", None)
+    def _relaxation(self) -> RelaxationFriction:
+        own = self._pipeline.friction
+        listed = getattr(own, "species", None)
+        return own if isinstance(own, RelaxationFriction) else RelaxationFriction(species=listed)
 
     @property
     def _sheets(self) -> tuple[Walls, ...]:
@@ -260,6 +294,17 @@ class WallVelocityResult:
         if self._settled is None:
             raise NoWallError(f"There is no stationary wall, so give a velocity. {self.reason}")
         return walls, self._settled
+
+    def _start(self) -> Start:
+        walls, step, friction = self._require_walls(), self._step, self._pipeline.friction
+        if step is None:
+            raise InputError(
+                "A bubble's evolution needs fields, and an equation of state has none."
+            )
+        if friction and not isinstance(friction, LocalFriction):
+            raise InputError("A bubble evolves in LTE or with a LocalFriction, and with no other.")
+        t_n = step.temperature
+        return Start.of(walls, PhasePair(step.false, step.true, t_n, t_n, None, 0.0), friction)
 
     def _require_walls(self) -> Walls:
         if self._walls is None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+from wallframework.cosmology.percolation import SHOWN
+from wallframework.cosmology.signal import DETECTORS
 from wallframework.errors import NoWallError, unknown_name
 from wallframework.results.result import WallVelocityResult
 from wallframework.results.scale_variation import VARIED
@@ -38,7 +40,32 @@ def _bounds(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
     )
 
 
+def _evolution(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    bubble = result.evolve()
+    undecided = [bubble.reason] * (bubble.fate == "undecided")
+    return (str(bubble.fate), bubble.wall and bubble.wall.velocity), (*undecided, *bubble.warnings)
+
+
+def _percolation(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    found = result.percolation()
+    return [found.completes, *(getattr(found, name) for name in SHOWN)], found.warnings or [
+        found.reason
+    ] * (not found.completes)
+
+
+def _waves(result: WallVelocityResult) -> tuple[Sequence[Any], Sequence[str]]:
+    data = result.percolation().gravitational_waves().to_dict()
+    return [data[name] for name in _WAVES], data["warnings"]
+
+
+_WAVES = ("peak_frequency", "peak_amplitude", *(f"snr_{name}" for name in DETECTORS))
+_AT_PERCOLATION = tuple(
+    name if name.endswith("_temperature") else f"percolation_{name}" for name in SHOWN
+)
 EXTRAS = {
+    "evolve": Extra(("fate", "settled_velocity"), _evolution),
+    "percolation": Extra(("completes", *_AT_PERCOLATION), _percolation),
+    "gw": Extra(_WAVES, _waves),
     "bounds": Extra(
         ("lower_velocity", "estimated_velocity", "upper_velocity", "terminal_gamma"), _bounds
     ),

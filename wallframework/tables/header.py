@@ -30,6 +30,7 @@ class Header:
     names: list[str]
     units: list[str]
     commented: bool
+    allowed: Collection[str] = ()  # further units, which need no converting
 
     @classmethod
     def of(
@@ -52,7 +53,9 @@ class Header:
         return [name for name in self.names if name and name not in columns.values()]
 
 
-def find_header(path: object, lines: Sequence[str], columns: Mapping[str, str]) -> Header:
+def find_header(
+    path: object, lines: Sequence[str], columns: Mapping[str, str], units: Collection[str]
+) -> Header:
     """The last header before the first row of data. One that is no comment comes first."""
     found: Header | None = None
     for index, line in enumerate(lines):
@@ -70,7 +73,7 @@ def find_header(path: object, lines: Sequence[str], columns: Mapping[str, str]) 
         raise InputError(
             f"{path}, line {found.index + 1}: the column {repeated.pop()} appears twice."
         )
-    require_one_unit(path, found)
+    require_one_unit(path, found := attrs.evolve(found, allowed=units))
     return found
 
 
@@ -99,6 +102,13 @@ def require_one_unit(path: object, header: Header) -> None:
     """Nothing is converted, so a factor or a mixture of units would be a silent error."""
     where, energies = f"{path}, line {header.index + 1}", set()
     for name, unit in zip(header.names, header.units, strict=True):
+        if unit in header.allowed:
+            continue
+        if header.allowed and unit:
+            raise InputError(
+                f"{where}: column {name} has the unit {unit!r}. Nothing is converted. "
+                f"Known: {', '.join(header.allowed)}."
+            )
         if energy := re.fullmatch(_ENERGY, unit.replace("$", "").removeprefix("1/")):
             energies.add(energy[1])
         elif unit.lower() not in _PURE:

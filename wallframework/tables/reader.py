@@ -29,11 +29,13 @@ def read_table(
     columns: Mapping[str, str],
     text: Collection[str] = (),
     others: Literal["refuse", "read", "skip"] = "refuse",
+    units: Collection[str] = (),
 ) -> dict[str, list[Any]]:
     """The values of each column that the file has.
 
     ``columns`` maps every accepted heading to its column's name. Those named in ``text`` may hold
     words, and the rest must hold numbers. ``others`` says what to do with any further column.
+    ``units`` are those that a heading may have, if they are not powers of an energy.
     """
 
     def kind(name: str) -> Kind:
@@ -43,7 +45,7 @@ def read_table(
             raise unknown_name("column", name, columns)
         return "number" if name and others == "read" else "skip"
 
-    table = read_columns(path, columns, lambda names: [kind(name) for name in names])
+    table = read_columns(path, columns, lambda names: [kind(name) for name in names], units)
     return {name: list(values) for name, values in table.items()}
 
 
@@ -51,11 +53,12 @@ def read_columns(
     path: str | os.PathLike,
     columns: Mapping[str, str],
     choose: Callable[[Sequence[str]], Sequence[Kind]],
+    units: Collection[str] = (),
 ) -> dict[str, Sequence[Any]]:
     """The same in compact arrays, with the kind of each column chosen from all their names."""
     with contextlib.closing(read_lines(path)) as lines:
         head = list(itertools.islice(lines, _HEAD))
-        header = with_row_names(find_header(path, head, columns), head)
+        header = with_row_names(find_header(path, head, columns, units), head)
         try:
             kinds = choose(header.names)
         except InputError as error:

@@ -78,7 +78,12 @@ def _repeated(
         return None
     same = sorted(names) == sorted(first.names)
     if same and (names == first.names or again.commented == first.commented):
-        both = attrs.evolve(again, names=first.names + again.names, units=first.units + again.units)
+        both = attrs.evolve(
+            again,
+            allowed=first.allowed,
+            names=first.names + again.names,
+            units=first.units + again.units,
+        )
         require_one_unit(path, both)
         return names
     raise InputError(

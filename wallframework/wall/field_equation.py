@@ -153,7 +153,7 @@ def _linearised(
     # In the tails the work is lost in the rounding of V, and the plain force takes over.
     peak = np.abs((local.gradient[:-1] * tangent).sum(axis=0)).max()
     least = _WORK_NOISE * errors.value.max() / peak * length(tangent).max()
-    trust = 1 / (1 + (least / (length(tangent) + TINY)).clip(0, 1e50) ** 4)
+    trust = 1 / (1 + (least / (length(tangent) + 1e-50 * least + TINY)) ** 4)
     dual = trust * tangent / ((tangent * tangent).sum(axis=0) + TINY)
     force = local.gradient[:-1]
     force = force + dual * (_work(everywhere, whole) - (force * tangent).sum(axis=0))

@@ -1,0 +1,1 @@
+"""From the wall to the detector: expansion, percolation and gravitational waves."""

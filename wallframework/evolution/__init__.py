@@ -1,0 +1,1 @@
+"""One bubble in real time: its fields and fluid, in spherical symmetry."""

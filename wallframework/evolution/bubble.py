@@ -1,0 +1,183 @@
+"""From the critical bubble to its fate, checked on a finer mesh and from other starts."""
+
+import math
+import textwrap
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError, NumericalError
+from wallframework.evolution.fate import Fate, Judge
+from wallframework.evolution.table import Table
+from wallframework.friction.local import LocalFriction
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.model.calls import require_positive
+from wallframework.nucleation.bounce import find_bounce, refine
+from wallframework.nucleation.relaxation import Bounce
+from wallframework.numerics import Array, eigen, length
+from wallframework.phases.pair import PhasePair
+from wallframework.wall.solver import Walls
+from wallframework.wall.stationary import Solution
+
+if TYPE_CHECKING:
+    from wallframework.evolution.course import Course
+    from wallframework.evolution.mesh import Snapshot
+
+THINNEST = 300.0  # the starting radius over the wall's width
+_COARSE, _FINE = 3.0, 4.5  # cells in the wall's width
+_OTHER_STRETCHES = (0.4, 3.0)  # times the excess of the one that is asked for
+
+
+@attrs.frozen(eq=False, repr=False)
+class Bubble:
+    """One bubble's growth. Times and radii are in 1/energy, and speeds in units of c.
+
+    ``radius`` is where the fields are halfway between the phases at T_n; it starts where they have
+    fallen to half of their central value. ``wall`` is the stationary one that it settles to.
+    ``energy_drift`` is the change of the total energy, over that of plasma which fills the bubble.
+    """
+
+    fate: Fate
+    reason: str
+    time: Array
+    radius: Array
+    velocity: Array
+    snapshots: tuple["Snapshot", ...]
+    energy_drift: float
+    wall: Solution | None
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        lines = [
+            f"The bubble: {self.fate}",
+            self.reason,
+            f"The energy drifts by {abs(self.energy_drift):.0e}.",
+        ]
+        lines += [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join(
+            textwrap.fill(line, 98, initial_indent="  " * (k > 0), subsequent_indent="    ")
+            for k, line in enumerate(lines)
+        )
+
+
+@attrs.frozen(eq=False)
+class Start:
+    """A critical bubble, with what its evolution needs."""
+
+    bounce: Bounce
+    table: Table
+    judge: Judge
+    width: float
+    heaviest: float
+
+    @classmethod
+    def of(cls, walls: Walls, pair: PhasePair, friction: LocalFriction | None) -> "Start":
+        transition = walls.transition
+        bounce = refine(pair.potential, find_bounce(pair, transition.nucleation_temperature))
+        samples = [s for b in walls.branches for s in b.samples if isinstance(s, MatchedWall)]
+        hottest = max(max(wall.t_plus, wall.t_minus) for wall in samples)
+        warm = np.linspace(transition.reference, max(wall.t_minus for wall in samples), 4)
+        behind = transition.end_points(warm, warm)[1]
+        path = np.hstack([bounce.false.fields, bounce.fields[:, ::-1], bounce.true_fields, behind])
+        at = np.full(path.shape[1], bounce.temperature)
+        table = Table.around(transition, friction, path.astype(float), hottest)
+        hessian = pair.potential.derivatives(path, at).hessian[:-1, :-1]
+        masses = eigen(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
+        r = np.linspace(0, bounce.mesh.radii[-1], 4001)
+        steps = length(np.diff(bounce.mesh.resample(bounce.fields, r))).astype(float)
+        width = float(steps.sum() / (2 * steps.max()) * r[1])
+        if (thinness := r[steps.argmax()] / width) > THINNEST:
+            raise NumericalError(
+                "evolution",
+                f"the critical bubble is {thinness:.0f} times as wide as its wall, and the limit "
+                f"is {THINNEST:g}.",
+            )
+        return cls(bounce, table, Judge.of(walls), width, 1.5 * math.sqrt(masses.max()))
+
+    def course(
+        self, stretch: float, cells: float, radii: float | None, report: Callable[[float], None]
+    ) -> "Course":
+        from wallframework.evolution.course import Course  # only now is the kernel compiled
+        from wallframework.evolution.mesh import Mesh
+
+        bounce, table = self.bounce, self.table
+
+        def profile(r: Array) -> Array:
+            return bounce.mesh.resample(bounce.fields, r / stretch).astype(float)
+
+        mesh = Mesh.at_rest(
+            table, profile, stretch * bounce.mesh.radii[-1], self.width / cells, self.heaviest
+        )
+        chord = table.axes.T @ (bounce.true_fields - table.origin)[:, 0].astype(float)
+        return Course(mesh, chord, cells).run(self.judge, radii, report)
+
+
+def evolve(start: Start, radii: Any, stretch: Any, progress: bool) -> Bubble:
+    from tqdm import tqdm
+
+    if radii is not None and require_positive("radii", radii) <= 1:
+        raise InputError(f"radii is the growth of the radius, and must exceed 1, not {radii!r}.")
+    stretch = require_positive("stretch", stretch)
+    others = [max(1 + factor * (stretch - 1), stretch / 2) for factor in _OTHER_STRETCHES]
+    plan = [
+        (stretch, _FINE, radii),
+        (stretch, _COARSE, None),
+        *((s, _COARSE, None) for s in others),
+    ]
+    with tqdm(total=len(plan), unit="mesh", disable=not progress, leave=False) as bar:
+
+        def run(stretch: float, cells: float, radii: float | None) -> "Course":
+            def report(size: float) -> None:
+                bar.set_postfix_str(f"{size:.1f} starting radii", refresh=False)
+                bar.update(0)
+
+            bar.miniters = 0
+            course = start.course(stretch, cells, radii, report)
+            bar.update()
+            return course
+
+        fine = run(*plan[0])
+        coarse, *varied = (
+            [run(*entry) for entry in plan[1:]] if fine.fate is not Fate.UNDECIDED else [fine]
+        )
+    return _assembled(fine, coarse, dict(zip(others, varied, strict=False)))
+
+
+def _assembled(fine: "Course", coarse: "Course", varied: dict[float, "Course"]) -> Bubble:
+    time, radius, velocity = fine.track()
+    state = f"At {radius[-1] / radius[0]:.3g} starting radii its speed is {velocity[-1]:.4g}."
+    fate, warnings = fine.fate, []
+    if fate is Fate.UNDECIDED:
+        why = fine.limit or "radii ended the evolution"
+        reason = f"It has neither settled nor run away when {why}. {state}"
+    elif _outcome(coarse) != _outcome(fine):
+        fate = Fate.UNDECIDED
+        reason = f"It {_outcome(fine)}, but on a coarser mesh it {_outcome(coarse)}."
+    else:
+        reason = f"It {_outcome(fine)}. {state * (fate is not Fate.COLLAPSES)}".strip()
+        warnings += [f"It was not followed to the end, as {fine.limit}."] * bool(fine.limit)
+        warnings += [
+            f"The fate depends on the start: stretched by {stretch:.3g}, it {_outcome(other)}."
+            for stretch, other in varied.items()
+            if other.fate is not Fate.UNDECIDED and _outcome(other) != _outcome(fine)
+        ]
+    wall = fine.wall if fate is Fate.SETTLES else None
+    return Bubble(
+        fate,
+        reason,
+        time,
+        radius,
+        velocity,
+        tuple(fine.snapshots),
+        fine.drift,
+        wall,
+        tuple(warnings),
+    )
+
+
+def _outcome(course: "Course") -> str:
+    if course.wall:
+        return f"settles to the {course.wall.regime} with v_w = {course.wall.velocity:.6g}"
+    return "is undecided" if course.fate is Fate.UNDECIDED else course.fate.replace("_", " ")

@@ -1,0 +1,103 @@
+"""A gravitational-wave spectrum, over what detectors can see."""
+
+import itertools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from wallframework.cosmology.detectors import sensitivity
+from wallframework.cosmology.signal import DETECTORS, GravitationalWaves, as_detector
+from wallframework.errors import WallFrameworkError
+from wallframework.numerics import Array
+from wallframework.plots.style import COLOURS, axes, legend
+
+_VELOCITIES = 7  # between the bounds, since the spectrum is not monotonic in v_w
+
+
+def plot_spectrum(
+    waves: GravitationalWaves,
+    ax: Any = None,
+    *,
+    detectors: Iterable[Any] = tuple(DETECTORS),
+    years: float = 4.0,
+    threshold: float = 10.0,
+    band: bool = True,
+) -> Any:
+    """h²Ω against f. A power law that touches a detector's curve has an SNR of ``threshold``.
+
+    The ``band`` covers every v_w between the bounds at T_p, if the model has masses.
+    """
+    ax, found = axes(ax), [as_detector(detector) for detector in detectors]
+    ends = [
+        waves.peak_frequency / 100,
+        waves.peak_frequency * 100,
+        *(f for d in found for f in d.band),
+    ]
+    frequency, lowest = np.geomspace(min(ends), max(ends), 400), waves.peak_amplitude
+    for detector, colour in zip(found, itertools.cycle(COLOURS[2:6])):
+        own = np.geomspace(*detector.band, 200)
+        curve = sensitivity(detector, own, years, threshold)
+        ax.fill_between(own, curve, 1.0, color=colour, alpha=0.1, linewidth=0)
+        ax.plot(
+            own,
+            curve,
+            color=colour,
+            linewidth=1,
+            label=type(detector).__name__.replace("Lisa", "LISA"),
+        )
+        lowest = min(lowest, curve.min())
+    if band and (spectra := _between_bounds(waves, frequency)) is not None:
+        ax.fill_between(
+            frequency,
+            spectra.min(axis=0),
+            spectra.max(axis=0),
+            color=COLOURS[0],
+            alpha=0.25,
+            linewidth=0,
+            label="$v_w$: ballistic to LTE",
+        )
+    ax.plot(
+        frequency,
+        waves.spectrum(frequency),
+        color=COLOURS[0],
+        linewidth=2,
+        label=f"$v_w$ = {waves.source.wall_velocity:.3g}",
+    )
+    for (name, part), style in zip(waves.parts.items(), itertools.cycle(("--", ":", "-."))):
+        if 1e-3 * lowest < part.peak_amplitude < 0.99 * waves.peak_amplitude:
+            ax.plot(
+                frequency,
+                part.spectrum(frequency),
+                style,
+                color=COLOURS[0],
+                linewidth=1,
+                label=name,
+            )
+    top = max(1e-7, 30 * waves.peak_amplitude)
+    ax.set(
+        xscale="log",
+        yscale="log",
+        xlim=frequency[[0, -1]],
+        ylim=(1e-3 * lowest, top),
+        xlabel="$f$ [Hz]",
+        ylabel=r"$h^2\Omega_\mathrm{GW}$",
+    )
+    legend(ax, loc="upper center", ncols=2)
+    return ax
+
+
+def _between_bounds(waves: GravitationalWaves, frequency: Array) -> Array | None:
+    if (percolation := waves.percolation) is None:
+        return None
+    try:
+        lower, _, upper = percolation.velocity_bounds()
+    except WallFrameworkError:  # the spectrum itself does not depend on them
+        return None
+    if lower == upper:
+        return None
+    others = (percolation.at_velocity(v) for v in np.linspace(lower, upper, _VELOCITIES))
+    spectra = [
+        p.gravitational_waves(waves.model).spectrum(frequency) for p in others if p.temperature
+    ]
+    return np.array(spectra) if spectra else None
