@@ -95,5 +95,10 @@ def same_transition(result, expected, rel=1e-5):
     assert found == pytest.approx(wanted, rel=rel), (found, wanted)
 
 
+def doubts(result):
+    """The warnings, but for the one that every wall near the speed of sound gets."""
+    return [warning for warning in result.warnings if "may never be reached" not in warning]
+
+
 def mentions(result, words):
     return any(words in warning for warning in result.warnings)

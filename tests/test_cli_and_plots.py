@@ -134,7 +134,8 @@ def test_pressure_plot_marks_regimes_gaps_and_roots():
     figure, ax = plt.subplots()
     assert plots.plot_pressure(result, ax) is ax
     labels = {text.get_text() for text in ax.get_legend().get_texts()}
-    assert labels == {"deflagration", "no solution", "detonation", "stable", "unstable"}
+    band = {"ballistic to LTE", "estimate"}
+    assert labels == {"deflagration", "no solution", "detonation", "stable", "unstable"} | band
     roots = [
         line.get_xdata()[0]
         for line in ax.lines
@@ -145,7 +146,17 @@ def test_pressure_plot_marks_regimes_gaps_and_roots():
     plt.close(figure)
 
 
-@pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"plot_summary"}))
+@pytest.mark.parametrize(
+    "name",
+    [
+        "plot_action",
+        "plot_fluid",
+        "plot_phases",
+        "plot_pressure",
+        "plot_pseudopotential",
+        "plot_wall",
+    ],
+)
 def test_each_plot_makes_its_own_axes(name):
     ax = getattr(plots, name)(result_of("quartic", 108.0, e=0.05))
     assert ax.get_xlabel()
@@ -155,7 +166,7 @@ def test_each_plot_makes_its_own_axes(name):
 
 def test_reproduce(tmp_path):
     files = reproduce(tmp_path, points=[(4, 0.85)])
-    assert len(files) == 8
+    assert len(files) == 9
     assert all(file.stat().st_size > 1000 for file in files)
     slow, fast = json.loads((tmp_path / "numbers.json").read_text())["range"]
     assert (slow["velocity_difference"], fast["velocity_difference"]) == approx(

@@ -91,8 +91,8 @@ def test_the_velocity_is_the_pipelines_own(friction):
 
 
 def test_the_heated_shell():
-    result = FAST.run(load_model("sm-singlets"))
-    free, heated = result.percolation(), result.percolation(heated_shell=True)
+    result = FAST.run(load_model("sm-singlets", lambda_hs=0.65))
+    free, heated = result.percolation(0.2), result.percolation(0.2, heated_shell=True)
     assert mentions(free, f"{heated.separation / free.separation:.2f} times as large")
     assert mentions(free, "T_reh exceeds T_c")
     assert heated.temperature < free.temperature and not mentions(heated, "suppress")

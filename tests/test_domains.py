@@ -9,6 +9,7 @@ from support import (
     DEFAULT,
     FAST,
     QUARTIC_T_C,
+    doubts,
     mentions,
     mexican_hat,
     potential_model,
@@ -41,7 +42,7 @@ def test_stated_ranges_are_never_left(fields, span):
     result = DEFAULT.run(potential_model(potential, field_ranges=[fields], temperature_range=span))
     same_transition(result, result_of("quartic"))
     assert result.exact_wall().velocity == approx(result.exact_wall_velocity, rel=1e-5)
-    assert not result.warnings
+    assert not doubts(result)
     assert not any(finding.problem for finding in check_model(result.model))
 
 

@@ -16,7 +16,7 @@ from wallframework import (
     WallVelocityPipeline,
     load_model,
 )
-from wallframework.numerics.runge_kutta import integrate_until
+from wallframework.kernels import waves
 
 
 def template(alpha, psi, **speeds):
@@ -220,12 +220,13 @@ def test_weak_shocks_where_the_sound_speed_changes_fast():
     assert (np.diff(curve.pressure, 2) < 0).all()
 
 
-def test_an_event_that_jumps_is_located_inside_its_step():
-    def event(t, x, y):
-        return 0.008 if t < -0.29 else -0.001 - 0.04 * (t + 0.29)
+def test_a_shock_condition_that_jumps_is_located_inside_its_step(monkeypatch):
+    def lead(fluid, shock, point):
+        return 0.008 if point[0] < -0.29 else -0.001 - 0.04 * (point[0] + 0.29)
 
-    found = integrate_until(lambda *_: (1.0, 0.0), (0.0, 0.0, 0.0), -1.0, event, lambda *_: 0.0)
-    assert found == approx((-0.29, -0.29, 0.0))
+    monkeypatch.setattr(waves, "slopes", lambda *_: (1.0, 0.0))
+    monkeypatch.setattr(waves, "_lead_at", lead)
+    assert waves.front(None, (1.0,), 2.0, (0.0, 0.0, 0.0), -1.0) == approx((-0.29, -0.29, 0.0))
 
 
 def test_hybrids_that_end_below_the_false_phases_sound_speed():

@@ -8,6 +8,7 @@ from scipy.stats import ortho_group
 from support import (
     DEFAULT,
     FAST,
+    doubts,
     mexican_hat,
     needs_long_doubles,
     potential_model,
@@ -131,7 +132,7 @@ def raised_by(constant, kind=None):
 
 def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
     plain, raised = FAST.run(raised_by(0.0)), FAST.run(raised_by(1e13, float))
-    assert (raised.wall_velocity, raised.warnings) == (approx(plain.wall_velocity, rel=1e-5), ())
+    assert (raised.wall_velocity, doubts(raised)) == (approx(plain.wall_velocity, rel=1e-5), [])
     assert (
         "rounding error"
         in FAST.run(raised_by(1e16, float), plain.nucleation_temperature).warnings[0]

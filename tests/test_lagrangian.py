@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import FAST, command, lagrangian_model, mentions, quiet_scan
+from support import FAST, command, doubts, lagrangian_model, mentions, quiet_scan
 from wallframework import (
     SU,
     U1,
@@ -213,7 +213,7 @@ def test_a_component_with_no_background_that_turns_unstable_is_named():
 
     assert mentions(FAST.run(lagrangian_model(lambda: lagrangian("s"))), "Im S has no background")
     assert not mentions(FAST.run(lagrangian_model(lambda: lagrangian(("s", "a")))), "no background")
-    assert not FAST.run(load_model("real-triplet")).warnings
+    assert not doubts(FAST.run(load_model("real-triplet")))
 
 
 def test_counterterms_keep_a_symmetry_that_is_written_in_components():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, potential_model, quartic, result_of, thermal_model
+from support import DEFAULT, FAST, doubts, potential_model, quartic, result_of, thermal_model
 from wallframework import (
     CosmoTransitionsFinder,
     FastFinder,
@@ -137,7 +137,7 @@ def test_hubble_criterion(scale):
     density = np.pi**2 / 30 * 103 * t**4 + 3 * scale**4 / (128 * np.pi**2)
     log_rate = 4 * np.log(t) + 1.5 * np.log(action / (2 * np.pi)) - action
     assert log_rate == approx(2 * np.log(density / (3 * 2.435e18**2)), abs=0.01)
-    assert not result.warnings
+    assert not doubts(result)
 
 
 def test_a_failure_of_cosmotransitions_is_reported(monkeypatch):

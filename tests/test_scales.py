@@ -9,6 +9,7 @@ from support import (
     DEFAULT,
     FAST,
     QUARTIC_T_C,
+    doubts,
     mentions,
     needs_long_doubles,
     potential_model,
@@ -68,7 +69,7 @@ def test_a_decoupled_vacuum_leaves_the_hubble_rate_alone(far, seed):
     )
     same_transition(found, expected)
     assert found.beta_over_h == approx(expected.beta_over_h, rel=1e-4)
-    assert not found.warnings
+    assert not doubts(found)
 
 
 def test_the_vacuum_energy_is_that_at_zero_temperature_in_any_range():
@@ -210,4 +211,4 @@ def test_tree_scalars_far_outside_the_vacuum():
 def test_an_action_of_140_far_from_the_electroweak_scale(t0, warned):
     model = load_model("quartic", t0=t0)
     assert mentions(FAST.run(model), "suits the electroweak scale") == warned
-    assert not WallVelocityPipeline(nucleation_finder=FastFinder(100)).run(model).warnings
+    assert not doubts(WallVelocityPipeline(nucleation_finder=FastFinder(100)).run(model))

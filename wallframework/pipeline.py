@@ -253,7 +253,8 @@ class WallVelocityPipeline:
             walls = walls.with_friction(self.friction.acting_on)
             return walls, on_sheets * bool(walls.nucleated) + diagnostics.friction_warnings(walls)
         walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-        return walls, [*on_sheets, *on_method, *diagnostics.wall_warnings(walls)]
+        on_walls = [*diagnostics.wall_warnings(walls), *diagnostics.reach_warnings(walls)]
+        return walls, [*on_sheets, *on_method, *on_walls]
 
     def _assembled(self, found: _Findings, verdict: outcome.Verdict) -> WallVelocityResult:
         nucleation = found.steps[-1].nucleation if found.steps else None

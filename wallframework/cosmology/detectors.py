@@ -23,6 +23,8 @@ _HEADINGS |= {"s": "psd", "s_n": "psd", "sn": "psd", "psd": "psd", "asd": "asd"}
 class Lisa(Detector):
     """LISA's science requirement (ESA-L3-EST-SCI-RS-001), as implemented in BSMPT."""
 
+    label = "LISA"
+
     def strain_noise(self, frequency: Array) -> Array:
         acceleration = 5.76e-48 * (1 + (4e-4 / frequency) ** 2) / (2 * math.pi * frequency) ** 4
         return 10 / 3 * (acceleration + 3.6e-41) * (1 + (frequency / 0.025) ** 2)

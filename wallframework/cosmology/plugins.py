@@ -66,6 +66,10 @@ class Detector(abc.ABC):
 
     band: tuple[float, float] = (1e-5, 1.0)
 
+    @property
+    def label(self) -> str:
+        return type(self).__name__
+
     @abc.abstractmethod
     def strain_noise(self, frequency: Array) -> Array:
         """The one-sided power spectral density S(f), averaged over the sky, in 1/Hz."""

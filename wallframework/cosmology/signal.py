@@ -90,9 +90,7 @@ class GravitationalWaves:
 
     def __repr__(self) -> str:
         data, known = self.to_dict(), getattr(self.percolation, "warnings", ())
-        ratios = ", ".join(
-            f"{type(d).__name__} {data[f'snr_{name}']:.3g}" for name, d in DETECTORS.items()
-        )
+        ratios = ", ".join(f"{d.label} {data[f'snr_{name}']:.3g}" for name, d in DETECTORS.items())
         own = [
             *(w for w in self.warnings if w not in known),
             *["Those of the percolation apply too."] * bool(known),
@@ -100,8 +98,9 @@ class GravitationalWaves:
         return "\n".join(
             [
                 f"Gravitational waves, by {data['model']}: {', '.join(self._shapes)}",
-                f"  peak             h²Ω = {self.peak_amplitude:.3g} at {self.peak_frequency:.3g} Hz",
-                f"  SNR in 4 years   {ratios.replace('Lisa', 'LISA')} (Ω_n = 4π²f³S/3H²)",
+                f"  peak             h²Ω = {self.peak_amplitude:.3g} "
+                f"at {self.peak_frequency:.3g} Hz",
+                f"  SNR in 4 years   {ratios} (Ω_n = 4π²f³S/3H²)",
                 *(
                     textwrap.fill(
                         f"Warning: {w}", 98, initial_indent="  ", subsequent_indent="    "

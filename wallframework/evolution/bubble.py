@@ -13,10 +13,11 @@ from wallframework.evolution.fate import Fate, Judge
 from wallframework.evolution.table import Table
 from wallframework.friction.local import LocalFriction
 from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.kernels import eigensystem
 from wallframework.model.calls import require_positive
 from wallframework.nucleation.bounce import find_bounce, refine
 from wallframework.nucleation.relaxation import Bounce
-from wallframework.numerics import Array, eigen, length
+from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import Solution
@@ -51,7 +52,7 @@ class Bubble:
 
     def __repr__(self) -> str:
         lines = [
-            f"The bubble: {self.fate}",
+            f"The bubble {self.fate.phrase}.",
             self.reason,
             f"The energy drifts by {abs(self.energy_drift):.0e}.",
         ]
@@ -84,7 +85,7 @@ class Start:
         at = np.full(path.shape[1], bounce.temperature)
         table = Table.around(transition, friction, path.astype(float), hottest)
         hessian = pair.potential.derivatives(path, at).hessian[:-1, :-1]
-        masses = eigen(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
+        masses = eigensystem(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
         r = np.linspace(0, bounce.mesh.radii[-1], 4001)
         steps = length(np.diff(bounce.mesh.resample(bounce.fields, r))).astype(float)
         width = float(steps.sum() / (2 * steps.max()) * r[1])
@@ -180,4 +181,4 @@ def _assembled(fine: "Course", coarse: "Course", varied: dict[float, "Course"]) 
 def _outcome(course: "Course") -> str:
     if course.wall:
         return f"settles to the {course.wall.regime} with v_w = {course.wall.velocity:.6g}"
-    return "is undecided" if course.fate is Fate.UNDECIDED else course.fate.replace("_", " ")
+    return course.fate.phrase

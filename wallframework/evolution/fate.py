@@ -23,6 +23,10 @@ class Fate(enum.StrEnum):
     COLLAPSES = "collapses"
     UNDECIDED = "undecided"
 
+    @property
+    def phrase(self) -> str:
+        return "is undecided" if self is Fate.UNDECIDED else self.replace("_", " ")
+
 
 @attrs.frozen
 class Judge:

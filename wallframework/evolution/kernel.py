@@ -14,15 +14,17 @@ from typing import Any
 
 import numpy as np
 
+from wallframework.kernels.compiling import compiled
 from wallframework.numerics import Array
-from wallframework.numerics.compiled import compiled
 
 GHOSTS = 4
 _DISSIPATION = 0.3 / 256
 _VISCOSITY, _MOST_VISCOSITY = 1.5, 0.35
+_FUSED = {"contract", "arcp"}
+_inlined = compiled(fastmath=_FUSED, forceinline=True)
 
 
-@compiled(forceinline=True)
+@_inlined
 def _slope(row: Array, i: int) -> float:
     near, far = row[i + 1] - row[i - 1], row[i + 2] - row[i - 2]
     return (
@@ -33,21 +35,21 @@ def _slope(row: Array, i: int) -> float:
     )
 
 
-@compiled(forceinline=True)
+@_inlined
 def _bend(row: Array, i: int) -> float:
     near, far = row[i + 1] + row[i - 1], row[i + 2] + row[i - 2]
     rest = (8 / 315) * (row[i + 3] + row[i - 3]) - (row[i + 4] + row[i - 4]) / 560
     return 1.6 * near - 0.2 * far + rest - (205 / 72) * row[i]
 
 
-@compiled(forceinline=True)
+@_inlined
 def _seventh(row: Array, i: int) -> float:
     """The difference on the face between cells i and i + 1."""
     inner = 21 * (row[i + 2] - row[i - 1]) - 35 * (row[i + 1] - row[i])
     return inner - 7 * (row[i + 3] - row[i - 2]) + (row[i + 4] - row[i - 3])
 
 
-@compiled(forceinline=True)
+@_inlined
 def _basis(t: float, out: Array, axis: int) -> None:
     """The four cubic B-splines at t in [0, 1], and their slopes."""
     s = 1 - t
@@ -57,7 +59,7 @@ def _basis(t: float, out: Array, axis: int) -> None:
     out[axis, 5], out[axis, 6] = t * (1.5 * t - 2), s * (2 - 1.5 * s)
 
 
-@compiled(forceinline=True)
+@_inlined
 def _contract(table: Array, strides: Any, start: int, basis: Array, cubics: Array) -> None:
     """V and its slope in each field as cubics in T, for the cell that starts at this entry."""
     size = len(strides)
@@ -77,12 +79,12 @@ def _contract(table: Array, strides: Any, start: int, basis: Array, cubics: Arra
         cubics[row, 2], cubics[row, 3] = (c0 + c2) / 2 - c1, (c3 - c0) / 6 + (c1 - c2) / 2
 
 
-@compiled(forceinline=True)
+@_inlined
 def _cubic(cubics: Array, row: int, t: float) -> float:
     return cubics[row, 0] + t * (cubics[row, 1] + t * (cubics[row, 2] + t * cubics[row, 3]))
 
 
-@compiled()
+@compiled(fastmath=_FUSED)
 def recover(state: Array, count: int, table: Any, local: Array) -> int:
     """Fill ``local`` with T, v, p, η and ∂V/∂φ, from its T as a guess.
 
@@ -144,7 +146,7 @@ def recover(state: Array, count: int, table: Any, local: Array) -> int:
     return -1
 
 
-@compiled()
+@compiled(fastmath=_FUSED)
 def _rates(
     state: Array, count: int, dx: float, size: int, local: Array, work: Array, out: Array
 ) -> None:
@@ -187,7 +189,7 @@ def _rates(
             out[row, i] += (flux[i] - flux[i - 1]) * inverse / (r[i] * r[i])
 
 
-@compiled()
+@compiled(fastmath=_FUSED)
 def advance(
     state: Array, local: Array, count: int, dx: float, dt: float, steps: int, table: Any
 ) -> int:

@@ -8,9 +8,10 @@ import numpy as np
 
 from wallframework.errors import InputError
 from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.kernels import eigensystem
 from wallframework.model import calls
 from wallframework.model.species import Fermion, Species, TreeScalars
-from wallframework.numerics import Array, eigen
+from wallframework.numerics import Array
 from wallframework.phases.transition import Transition
 from wallframework.potential.one_loop import OneLoopPotential
 
@@ -86,7 +87,7 @@ class _FromFunction:
             matrix = np.array([[m + 0 * fields[0] for m in row] for row in rows], dtype=float)
             if not np.isfinite(matrix).all():
                 raise InputError(f"The squared mass of species {species.name!r} is not finite.")
-            found.append((species, eigen(matrix)[0]))
+            found.append((species, eigensystem(matrix)[0]))
         return found
 
 

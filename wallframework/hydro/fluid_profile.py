@@ -7,9 +7,10 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework import kernels
 from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
-from wallframework.hydro.waves import Shock, WavePoint, faded, planar_front, spherical_slopes
+from wallframework.hydro.waves import Shock, WavePoint, faded, planar_front
 from wallframework.numerics import Array
 from wallframework.numerics.roots import Blocked, rising_root
 from wallframework.phases.fluid import Fluid
@@ -149,15 +150,14 @@ def _spherical_wave(
 ) -> Array:
     """Columns of ξ, η and T, from the wall until ``end`` rises through zero or the wave fades."""
     eta, m, temperature = start
-    slopes = spherical_slopes(fluid, temperature, coldest)
+    limits = temperature, coldest, fluid.high.temperature
 
     def event(log_eta: float, y: Array) -> float:
         return end(math.exp(log_eta), y[0], temperature * math.exp(y[1]))
 
     event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
     solution = scipy.integrate.solve_ivp(
-        # A trial step may go wild where c_s changes fast. Clipped, it is rejected and no more.
-        lambda log_eta, y: slopes(log_eta, *(min(max(x, -20.0), 20.0) for x in y.tolist())),
+        lambda log_eta, y: kernels.waves.slopes(fluid, limits, log_eta, *y.tolist()),
         (math.log(eta), faded(start) - 3),
         [m, 0.0],
         method="DOP853",

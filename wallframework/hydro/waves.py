@@ -9,18 +9,16 @@ They are integrated in ln η, because a weak wall drives an exponentially weak s
 """
 
 import math
-from math import cosh, exp, sinh, tanh
+from math import exp, sinh, tanh
 from typing import NamedTuple
 
 import scipy
 
+from wallframework import kernels
 from wallframework.errors import NumericalError
-from wallframework.numerics.runge_kutta import Slopes, integrate_until
-from wallframework.phases.fluid import Fluid
+from wallframework.phases.fluid import Fluid, PiecewiseFluid
 
-_TOLERANCE = 2e-7  # per step, on the error estimate, which is an order behind the solution
 _FADED = 9.0  # e-folds of η after which a wave is a sound wave, to a relative e^(−18)
-_WEAK = 1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more near an end
 
 
 class WavePoint(NamedTuple):
@@ -46,21 +44,6 @@ def trial_state(fluid: Fluid, t_n: float, temperature: float) -> tuple[float, fl
     )
 
 
-def spherical_slopes(fluid: Fluid, reference: float, coldest: float) -> Slopes:
-    """d(m, ln T/reference)/d ln η. The sound speed is held constant below ``coldest``."""
-    state, hottest = fluid.state, fluid.high.temperature
-
-    def slopes(log_eta: float, m: float, warmth: float) -> tuple[float, float]:
-        eta, mu, temperature = exp(log_eta), tanh(m), reference * exp(warmth)
-        if not coldest <= temperature <= hottest:
-            temperature = min(max(temperature, coldest), hottest)
-        _, entropy, capacity = state(temperature)
-        mach = mu * mu * temperature * capacity / entropy
-        return eta * (sinh(eta + m) * cosh(m) * (mach - 1) / (2 * sinh(eta)) - 1), eta * mu
-
-    return slopes
-
-
 class Shock:
     """The true jump conditions into a fluid at rest at ``temperature``.
 
@@ -71,18 +54,11 @@ class Shock:
         self.fluid, self.temperature = fluid, temperature
         self.pressure, entropy, capacity = fluid.state(temperature)
         self.enthalpy, self.sound = temperature * entropy, entropy / (temperature * capacity)
+        self.at_rest = temperature, self.pressure, self.enthalpy, self.sound
 
     def lead(self, eta: float, m: float, temperature: float) -> float:
         """v₁ v₂ − Δp/Δe: negative between the wall and the shock, zero at the shock."""
-        stiffness = self.sound
-        if temperature > self.temperature:
-            pressure, entropy, capacity = self.fluid.state(temperature)
-            if temperature < self.temperature * (1 + _WEAK):
-                stiffness = (stiffness + entropy / (temperature * capacity)) / 2
-            else:
-                rise = pressure - self.pressure
-                stiffness = rise / (temperature * entropy - self.enthalpy - rise)
-        return tanh(eta + m) * tanh(m) - stiffness
+        return kernels.waves.lead(self.fluid, self.at_rest, eta, m, temperature)
 
     def excess(self, eta: float, m: float, temperature: float) -> float:
         """By how much, in ln T, the fluid behind the shock is hotter than its jump allows."""
@@ -104,22 +80,17 @@ def faded(start: WavePoint) -> float:
 
 def spherical_front(shock: Shock, start: WavePoint) -> WavePoint:
     """The fluid just behind the shock, for a compression wave that leaves the wall at ``start``."""
-    t_n = shock.temperature
-    eta, m, temperature = start
-
-    def lead(log_eta: float, m: float, warmth: float) -> float:
-        return shock.lead(exp(log_eta), m, t_n * exp(warmth))
-
-    log_eta, m, warmth = integrate_until(
-        spherical_slopes(shock.fluid, t_n, t_n),
-        (math.log(eta), m, math.log(temperature / t_n)),
-        faded(start),
-        lead,
-        # An error in m matters in proportion to the heating that is still to come.
-        lambda log_eta, m, dm, dw: (
-            (abs(dm) * exp(log_eta) + abs(dw)) / (_TOLERANCE * eta * min(eta + start[1], 1.0))
-        ),
-    )
+    (eta, m, temperature), fluid, t_n = start, shock.fluid, shock.temperature
+    point = math.log(eta), m, math.log(temperature / t_n)
+    arguments = shock.at_rest, fluid.high.temperature, point, faded(start)
+    if isinstance(fluid, PiecewiseFluid):
+        log_eta, m, warmth = kernels.waves.front_in_table(fluid.table, *arguments)
+    else:
+        log_eta, m, warmth = kernels.waves.front(fluid, *arguments)
+    if math.isnan(m):
+        raise NumericalError(
+            "hydrodynamics", f"a wave cannot be integrated past ln η = {log_eta:.6g}."
+        )
     return WavePoint(exp(log_eta), m, t_n * exp(warmth))
 
 

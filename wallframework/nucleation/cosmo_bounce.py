@@ -15,10 +15,10 @@ import scipy
 
 from wallframework.errors import NumericalError
 from wallframework.nucleation.relaxation import Bounce
+from wallframework.nucleation.shooting import bounce_profile
 from wallframework.numerics import Array, length
 from wallframework.potential.effective import EffectivePotential
 
-_PROFILE_SETTINGS = {"xtol": 1e-7, "phitol": 2e-7, "thinCutoff": 1e-3, "npoints": 300}
 _MOST_CALLS = 1_000_000
 _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
@@ -46,7 +46,7 @@ def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> flo
                 solver = tunneling1D.SingleFieldInstanton(
                     line.bottom, 0.0, line.value, line.slope, line.bend
                 )
-                profile = solver.findProfile(**_PROFILE_SETTINGS)
+                profile = bounce_profile(solver, 1.0)
                 action = (
                     float(solver.findAction(profile)) * line.amplitude**3 / math.sqrt(line.depth)
                 )

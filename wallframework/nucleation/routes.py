@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from wallframework.numerics import Array, apply, eigen, length, project
+from wallframework.kernels import eigensystem
+from wallframework.numerics import Array, apply, length, project
 from wallframework.phases.rays import directions
 from wallframework.potential.effective import EffectivePotential
 
@@ -135,7 +136,7 @@ def along_the_floor(
     for _ in range(rounds if across.size else 0):
         local = potential.derivatives(path, temperature)
         hessian = local.hessian[:-1, :-1]
-        curvatures, basis = eigen(np.einsum("ia,ijm,jb->abm", across, hessian, across))
+        curvatures, basis = eigensystem(np.einsum("ia,ijm,jb->abm", across, hessian, across))
         force = -project(basis, across.T @ local.gradient[:-1])
         limit = np.maximum(curvatures, np.abs(force) / stride)
         step = across @ apply(

@@ -30,6 +30,9 @@ class Tolerances:
     #: On the change of V along a rotation, against its terms, for the rotation to be a symmetry.
     symmetry: float = 1e-7
 
+    #: Of the extent, or of T: the widest step of a difference.
+    widest_step: float = 0.2
+
     #: T/φ at which V stands in for its vacuum form. T = 0 itself may be singular.
     cold: float = 1e-3
     #: T/φ at which the history starts. Symmetries are restored at about one.

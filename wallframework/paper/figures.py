@@ -11,6 +11,7 @@ import scipy
 from tqdm import tqdm
 
 from wallframework.errors import InputError, WallFrameworkError
+from wallframework.evolution.fate import Fate
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_pressure, plot_pseudopotential
 from wallframework.plots.style import COLOURS, axes, legend, page, save, scientific
@@ -26,6 +27,12 @@ _STYLES = {
     "deflagration": ("o", COLOURS[0]),
     "hybrid": ("s", COLOURS[2]),
     "detonation": ("^", COLOURS[1]),
+}
+_FATES = {
+    Fate.SETTLES: ("o", COLOURS[0]),
+    Fate.RUNS_AWAY: ("^", COLOURS[1]),
+    Fate.COLLAPSES: ("v", COLOURS[2]),
+    Fate.UNDECIDED: ("x", "0.4"),
 }
 _PRESSURE_LABEL = r"net outward pressure $\Delta\hat V$ [GeV$^4$]"
 
@@ -46,6 +53,7 @@ def reproduce(
     }
     main = curves["spherical"][0.85]
     rows: list[dict[str, Any]] = []
+    fates: list[dict[str, Any]] = []
     figures: dict[str, Callable[[], Any]] = {
         "pseudopotential": lambda: _pseudopotentials(main),
         "velocity_difference": lambda: _against_alpha(
@@ -58,11 +66,15 @@ def reproduce(
         "net_pressure": lambda: _net_pressures(curves["spherical"]),
         "sound_speeds": lambda: _sound_speeds(curves["spherical"][0.85], curves["frozen"][0.85]),
         "y_factor": _y_factor,
+        "fates": lambda: _fate_map(fates),
     }
     with tqdm(total=len(points) + len(figures), unit="step") as bar:
         for n_singlets, coupling in points:
             bar.set_description(f"N = {n_singlets}, λ_HS = {coupling:.2f}")
-            rows += _measured(n_singlets, coupling)
+            point = {"n_singlets": n_singlets, "lambda_hs": coupling}
+            result = WallVelocityPipeline().run(load_model("sm-singlets", **point))
+            rows += _measured(point, result)
+            fates.append(point | _fate(result))
             bar.update()
         for name, draw in figures.items():
             bar.set_description(name)
@@ -71,6 +83,7 @@ def reproduce(
     numbers = {
         "paper_points": [result.to_dict() for result in curves["spherical"].values()],
         "range": rows,
+        "fates": fates,
     }
     (folder / "numbers.json").write_text(json.dumps(plain(numbers), indent=1))
     return [*(folder / f"{name}.png" for name in figures), folder / "numbers.json"]
@@ -81,19 +94,15 @@ def _paper_point(coupling: float, hydro: str) -> WallVelocityResult:
     return WallVelocityPipeline(hydro_solver=hydro).run(model, PAPER_POINTS[coupling])
 
 
-def _measured(n_singlets: int, coupling: float) -> list[dict[str, Any]]:
+def _measured(point: dict[str, Any], result: WallVelocityResult) -> list[dict[str, Any]]:
     """A row for each stationary wall. One without a smooth solution keeps the reason instead."""
-    result = WallVelocityPipeline().run(
-        load_model("sm-singlets", n_singlets=n_singlets, lambda_hs=coupling)
-    )
     rows = []
     for solution in result.solutions:
-        row: dict[str, Any] = {
-            "n_singlets": n_singlets,
-            "lambda_hs": coupling,
+        row = point | {
             "alpha": result.alpha,
+            "regime": solution.regime,
+            "velocity": solution.velocity,
         }
-        row |= {"regime": solution.regime, "velocity": solution.velocity}
         try:
             validity = result.validity(solution)
             rows.append(
@@ -106,6 +115,31 @@ def _measured(n_singlets: int, coupling: float) -> list[dict[str, Any]]:
         except WallFrameworkError as error:
             rows.append(row | {"problem": str(error)})
     return rows
+
+
+def _fate(result: WallVelocityResult) -> dict[str, Any]:
+    try:
+        bubble = result.evolve()
+        fate, reason = bubble.fate, bubble.reason
+    except WallFrameworkError as error:
+        fate, reason = Fate.UNDECIDED, str(error)
+    return {"velocity": result.exact_wall_velocity, "fate": fate, "reason": reason}
+
+
+def _fate_map(points: list[dict[str, Any]]) -> Any:
+    figure = page(1.3, 1.3)
+    ax = axes(figure.subplots())
+    for fate, (marker, colour) in _FATES.items():
+        if chosen := [(p["lambda_hs"], p["n_singlets"]) for p in points if p["fate"] == fate]:
+            ax.plot(*zip(*chosen, strict=True), marker, color=colour, label=fate.replace("_", " "))
+    for point in points:
+        label = f"{point['velocity']:.2f}" if point["velocity"] else "none"
+        at = point["lambda_hs"], point["n_singlets"]
+        ax.annotate(label, at, (6, -3), textcoords="offset points", fontsize=8)
+    ax.set(xlabel=r"$\lambda_{HS}$", ylabel="$N$", title="Fate, and the stationary $v_w$")
+    ax.margins(x=0.1, y=0.16)
+    legend(ax, loc="upper center", ncols=len(_FATES))
+    return figure
 
 
 def _pseudopotentials(result: WallVelocityResult) -> Any:

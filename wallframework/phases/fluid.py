@@ -2,6 +2,7 @@
 
 import abc
 import bisect
+import functools
 import math
 from collections.abc import Callable
 
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 
 from wallframework.errors import InputError, ModelError, WallFrameworkError
-from wallframework.numerics import EPSILON
+from wallframework.numerics import EPSILON, Array
 
 _SPAN = (0.05, 1e3)  # of T_n: the range in which a fluid with no limits of its own is used
 
@@ -148,6 +149,11 @@ class PiecewiseFluid(Fluid):
 
     starts: list[float]
     coefficients: list[list[float]]  # ascending powers
+
+    @functools.cached_property
+    def table(self) -> Array:
+        """As the kernels take it."""
+        return np.column_stack([self.starts, self.coefficients])
 
     def state(self, temperature: float) -> tuple[float, float, float]:
         index = bisect.bisect_right(self.starts, temperature, 1) - 1

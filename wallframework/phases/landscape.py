@@ -10,10 +10,11 @@ import attrs
 import numpy as np
 
 from wallframework.errors import ModelError, UnboundedError
+from wallframework.kernels import eigensystem
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.lagrangian.model import LagrangianModel
-from wallframework.numerics import Array, eigen, length
+from wallframework.numerics import Array, length
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.phases import from_lagrangian
 from wallframework.phases.edges import find_domain
@@ -203,7 +204,7 @@ def _complete(
     axes = hottest.basis[..., 0]
     if not restored and len(axes) > 1:
         hot = potential.derivatives(potential.scales.centre[:, None], hottest.temperature)
-        axes = eigen(hot.hessian[:-1, :-1])[1][..., 0]
+        axes = eigensystem(hot.hessian[:-1, :-1])[1][..., 0]
     if physical is None:
         named = named_minimum(potential, cold.temperature[:1])
         from_lagrangian.require_near(potential, named)

@@ -1,17 +1,15 @@
 """Minima of the potential in the fields, many points at a time."""
 
-from typing import Any, NamedTuple
-
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.errors import NumericalError
-from wallframework.numerics import EPSILON, Array, apply, eigen, length, project
+from wallframework.numerics import Array, apply, length
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import EffectivePotential
 
 _MOST_DESCENT_STEPS = 150
-_HOMING = 0.2  # of a Newton step: a miss this small shows that the step is converging
 _SCALARS = 6  # rows of a `Minima` table that do not depend on the number of fields
 
 
@@ -97,102 +95,31 @@ class Minima:
         return self.table[start : start + self.size]
 
 
-class _Modes(NamedTuple):
-    """V near M points, in the eigenbasis of its Hessian. Each mode has its own reach and noise."""
+def _modes(potential: EffectivePotential, fields: Array, temperature: Array) -> tuple[Array, Array]:
+    """V at M points, and its table of modes there."""
+    (value, gradient, hessian), errors = potential.derivatives_with_errors(fields, temperature)
+    if potential.rotations:  # as in an R_ξ gauge, so that a ring of minima has no zero mode
+        hessian[:-1, :-1] += potential.rotations.gauge_fixing(fields)
+    geometry = potential.scales.geometry
+    return value, kernels.minima.analyse(fields, temperature, gradient, hessian, *errors, geometry)
 
-    value: Array
-    gradient: Array
-    hessian: Array
-    noise: Array
-    entropy_noise: Array
-    basis: Array
-    curvatures: Array
-    curvature_noise: Array
-    force: Array
-    force_noise: Array
-    reach: Array
-    tolerance: Array
 
-    @classmethod
-    def at(cls, potential: EffectivePotential, fields: Array, temperature: Array) -> "_Modes":
-        local, errors = potential.derivatives_with_errors(fields, temperature)
-        hessian = local.hessian[:-1, :-1]
-        if potential.rotations:  # as in an R_ξ gauge, so that a ring of minima has no zero mode
-            hessian = hessian + potential.rotations.gauge_fixing(fields)
-        curvatures, basis = eigen(hessian)
-        slope, bend, reach = errors.slope, errors.bend, errors.reach
-        scales = potential.scales
-        tolerance = scales.tolerance(reach, temperature)
-        if not scales.is_uniform:
-            aligned = scales.along(basis.reshape(len(fields), -1)).reshape(basis.shape)
-            shares = aligned * aligned
-            slope, bend = np.sqrt(project(shares, slope * slope)), project(shares, bend)
-            reach, tolerance = (project(shares, part**-2) ** -0.5 for part in (reach, tolerance))
-            # Where a stiff and a soft mode share the user's fields, rounding mixes them.
-            bend += 8 * EPSILON * np.abs(curvatures[-1]) * (basis**2 * (1 - basis**2)).sum(axis=0)
-        tolerance = tolerance + 4 * EPSILON * length(fields)
-        force = -project(basis, local.gradient[:-1])
-        # Along a direction that is flat within the noise, there is nowhere to go.
-        if (flat := np.abs(curvatures) <= bend).any():
-            curvatures = np.where(flat, bend, curvatures)
-            force = np.where(flat & (np.abs(force) < 3 * slope), 0.0, force)
-        return cls(
-            *local,
-            errors.value,
-            errors.entropy,
-            basis,
-            curvatures,
-            bend,
-            force,
-            slope,
-            reach,
-            tolerance,
-        )
-
-    @property
-    def stiffness(self) -> Array:
-        return np.where(self.curvatures > 0, self.curvatures, np.inf)
-
-    def is_small(self, step: Array, stiffness: Array) -> Array:
-        """Whether a step is within the tolerance, or within what the noise of the force allows."""
-        return (np.abs(step) <= self.tolerance + 3 * self.force_noise / stiffness).all(axis=0)
-
-    def minima(self, fields: Array, temperature: Array, step: Array) -> Minima:
-        """The minima at ``fields``, which lie one small ``step`` of the modes from these points."""
-        stiffness = np.where(self.curvatures > self.curvature_noise, self.curvatures, np.inf)
-        coupling = project(self.basis, self.hessian[-1, :-1])
-        if len(fields) > 1:  # noise must not pass for the drift of a light field
-            coupling *= np.abs(coupling) * self.noise > self.force_noise * self.entropy_noise
-        response, frozen = coupling / stiffness, -self.hessian[-1, -1]
-        scalars = [
-            temperature,
-            -self.gradient[-1] - (coupling * step).sum(axis=0),
-            frozen + (coupling * response).sum(axis=0),
-            frozen,
-            self.noise,
-            self.entropy_noise + (np.abs(response) * self.force_noise).sum(axis=0),
-        ]
-        blocks = [fields, -apply(self.basis, response), self.curvatures]
-        blocks += [self.curvature_noise] * (len(fields) // len(self.curvature_noise))
-        table = np.concatenate([scalars, *blocks, self.basis.reshape(-1, len(temperature))])
-        return Minima(self.value - (self.force * step).sum(axis=0) / 2, table, len(fields))
+def _minima(value: Array, modes: Array, fields: Array, temperature: Array) -> Minima:
+    table, fall = kernels.minima.minima(modes, fields, temperature)
+    return Minima(value - fall, table, len(fields))
 
 
 def polish(
     potential: EffectivePotential, fields: Array, temperature: Array, iterations: int = 8
 ) -> tuple[Minima, Array]:
     """Newton's method from good guesses. Also returns which points reached a minimum."""
-    alive = np.ones(len(temperature), dtype=bool)
+    fields, temperature = fields.astype(float), temperature.astype(float, copy=False)
+    alive, arrived = np.ones((2, len(temperature)), dtype=bool)
     for _ in range(iterations):
-        modes = _Modes.at(potential, fields, temperature)
-        stiffness = modes.stiffness
-        step = modes.force / stiffness
-        alive &= ((modes.curvatures > 0) & (np.abs(step) < 10 * modes.reach)).all(axis=0)
-        moving = ~modes.is_small(step, stiffness)
-        fields = fields + apply(modes.basis, step) * alive
-        if not (moving & alive).any():
+        value, modes = _modes(potential, fields, temperature)
+        if not kernels.minima.newton_step(modes, fields, alive, arrived):
             break
-    return modes.minima(fields, temperature, step), alive & ~moving
+    return _minima(value, modes, fields, temperature), arrived
 
 
 def is_inside(potential: EffectivePotential, minima: Minima) -> Array:
@@ -216,68 +143,36 @@ def descend(
     of the domain, or are still on their way while another descent has ended deeper, or are plainly
     heading for their ``home``, a minimum (n, M) that is of no interest.
     """
-    scales, domain = potential.scales, potential.domain
-    fields = domain.reflect(fields).copy()
-    modes = _Modes(*(part.copy() for part in _Modes.at(potential, fields, temperature)))
-    trust, last_move = np.full(len(temperature), first_step), np.zeros(fields.shape)
-    horizon = TOLERANCES.runaway * np.maximum(scales.field, 0.03 * temperature)
-    abyss = modes.value - TOLERANCES.runaway * scales.depth
-    bounded, limit = np.ones(len(temperature), dtype=bool), np.full(len(temperature), np.inf)
+    scales, domain, kernel = potential.scales, potential.domain, kernels.minima
+    fields, temperature = (
+        domain.reflect(fields).astype(float),
+        temperature.astype(float, copy=False),
+    )
+    value, modes = _modes(potential, fields, temperature)
+    value, abyss = value.copy(), value - TOLERANCES.runaway * scales.depth
+    state = np.zeros((len(temperature), kernel.LAST_MOVE + len(fields)))
+    state[:, kernel.TRUST], state[:, kernel.LIMIT] = first_step, np.inf
+    state[:, kernel.HORIZON] = TOLERANCES.runaway * np.maximum(scales.field, 0.03 * temperature)
+    bounded, home = np.ones(len(temperature), dtype=bool), fields[:0] if home is None else home
     for count in range(_MOST_DESCENT_STEPS + 1):
-        radius, stiffness = trust * modes.reach, modes.stiffness
-        # Newton's step means nothing where the curvature is only its own noise.
-        known = modes.curvatures > modes.curvature_noise
-        capped = np.abs(modes.force) > np.where(known, modes.curvatures * radius, 0.0)
-        capped |= modes.curvatures < 0
-        step = np.where(capped, np.copysign(radius, modes.force), modes.force / stiffness)
-        move, is_newton = apply(modes.basis, step), ~capped.any(axis=0)
-        # A light field's valley can be long, but is no deeper for that.
-        distance = length(fields - scales.centre[:, None]) / horizon
-        bounded &= distance < np.where(modes.value > abyss, TOLERANCES.runaway**2, 1.0)
-        if home is not None:
-            homing = scales.distance(fields + move - home) <= _HOMING * scales.distance(move)
-            bounded &= ~(is_newton & homing)
-        active = np.flatnonzero(bounded & ~modes.is_small(step, stiffness))
+        active, trials = kernel.propose(
+            modes, fields, state, bounded, value > abyss, home, scales.geometry
+        )
         if not active.size or count == _MOST_DESCENT_STEPS:
             break
-        size = (np.abs(step) / modes.reach).max(axis=0)[active]
-        stride = _stride(move, last_move, is_newton)
-        trial_fields = domain.reflect((fields + stride * move)[:, active])
-        trial = _Modes.at(potential, trial_fields, temperature[active])
-        gain, slack = modes.value[active] - trial.value, 4 * modes.noise[active]
-        better = gain >= -slack
-        # A gain within the noise may be none, so there the slope must say that the way goes on.
-        slope = (trial.gradient[:-1] * (trial_fields - fields[:, active])).sum(axis=0)
-        onwards = (gain > slack) | ((slope < 0) & (gain >= 0))
-        grown = np.where(onwards, 2.0, 0.7) * np.minimum(trust[active], 4 * size)
-        # Once it has turned there, bisect: steps that may grow again can circle for ever.
-        turned = better & (slope > 0) & capped[:, active].any(axis=0)
-        limit[active] = np.where(gain > slack, np.inf, np.where(turned, size / 2, limit[active]))
-        trust[active] = np.minimum(np.where(better, grown, size / 4), limit[active])
-        last_move = move * (is_newton & (stride == 1))
-        if not better.all():
-            last_move[:, active[~better]] = 0.0
-            active, trial_fields = active[better], trial_fields[:, better]
-            trial = _Modes(*(part[..., better] for part in trial))
-        if len(active) == len(temperature):
-            fields, modes = trial_fields, trial
-        else:
-            fields[:, active] = trial_fields
-            for kept, new in zip(modes, trial, strict=True):
-                kept[..., active] = new
-    _require_deepest_settled(potential, fields, temperature, modes.value, active)
+        trials = domain.reflect(trials)
+        reached, tried = _modes(potential, trials, temperature[active])
+        gains = (value[active] - reached).astype(float, copy=False)
+        better = kernel.judge(modes, fields, state, active, tried, trials, gains)
+        value[active[better]] = reached[better]
+    _require_deepest_settled(potential, fields, temperature, value, active)
     bounded[active] = False
+    blocks = modes[..., :-1].transpose(1, 2, 0)
     if domain.limits_fields:
-        bounded &= _rests_inside(potential, fields, temperature, modes)
-    step *= is_newton & bounded
-    return modes.minima(fields + apply(modes.basis, step), temperature, step), bounded
-
-
-def _stride(move: Array, last_move: Array, is_newton: Any) -> Array:
-    """By how much to lengthen Newton's step. On a quartic each is 2/3 of the last, and crawls."""
-    overlap, before = (move * last_move).sum(axis=0), (last_move * last_move).sum(axis=0)
-    crawling = (overlap > 0.6 * before) & ((move * move).sum(axis=0) < 0.5 * before)
-    return np.where(crawling & is_newton, 2.6, 1.0)
+        bounded &= _rests_inside(potential, fields, temperature, blocks)
+    blocks[kernel.STEP] *= state[:, kernel.IS_NEWTON] * bounded
+    fields += apply(blocks[kernel.BASIS :], blocks[kernel.STEP])
+    return _minima(value, modes, fields, temperature), bounded
 
 
 def _require_deepest_settled(
@@ -295,14 +190,13 @@ def _require_deepest_settled(
 
 
 def _rests_inside(
-    potential: EffectivePotential, fields: Array, temperature: Array, modes: _Modes
+    potential: EffectivePotential, fields: Array, temperature: Array, blocks: Array
 ) -> Array:
     """Whether points that have stopped are minima, and not held up by an edge."""
-    scales, domain = potential.scales, potential.domain
-    step = np.where(
-        modes.curvatures > 0, modes.force / modes.stiffness, np.sign(modes.force) * modes.reach
-    )
-    target = fields + apply(modes.basis, step)
+    scales, domain, kernel = potential.scales, potential.domain, kernels.minima
+    curvature, force, reach = blocks[[kernel.CURVATURE, kernel.FORCE, kernel.REACH]]
+    step = np.divide(force, curvature, out=np.sign(force) * reach, where=curvature > 0)
+    target = fields + apply(blocks[kernel.BASIS :], step)
     return scales.separation(target, domain.clip(target), temperature) < 0.5
 
 

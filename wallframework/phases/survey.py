@@ -58,7 +58,7 @@ def _seeds(landscape: Landscape, here: Minima) -> tuple[Array, Array]:
     (size, count), temperature = here.fields.shape, here.temperature
     known = np.column_stack([landscape.vacua.fields, *potential.model.phase_guesses])
     fixed = np.broadcast_to(known[:, :, None], (*known.shape, count))
-    extent = scales.extent(scales.offsets(here.fields), temperature)
+    extent = scales.extent(here.fields, temperature)
     # Rays along the principal axes of V do not depend on the user's basis.
     aligned = np.tensordot(scales.axes.T, here.basis, axes=1)
     spans = 1 / length(aligned / extent[:, None])

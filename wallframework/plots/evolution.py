@@ -26,10 +26,14 @@ def animate_evolution(result: WallVelocityResult, bubble: Bubble, path: str | os
     try:
         with writer.saving(figure, os.fspath(path), dpi=70):
             _draw(figure, result, bubble, bubble.snapshots[-1], moving=True)
-            figure.canvas.draw()
+            figure.draw_without_rendering()
             figure.set_layout_engine("none")
+            final = [(line, line.get_xdata()) for ax in figure.axes[2:] for line in ax.lines[1:]]
             for snapshot in bubble.snapshots:
                 _move(figure, bubble, snapshot)
+                size = np.interp(snapshot.time, bubble.time, bubble.radius) / bubble.radius[-1]
+                for line, r in final:
+                    line.set_xdata(size * r)
                 writer.grab_frame()
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot save the animation as {path}: {error}") from error
@@ -39,9 +43,7 @@ def _draw(
     figure: Any, result: WallVelocityResult, bubble: Bubble, snapshot: Any, moving: bool = False
 ) -> None:
     speed, fields, velocity, temperature = map(axes, figure.subplots(2, 2).flat)
-    figure.suptitle(
-        f"{result.model_name}: the bubble {bubble.fate.replace('_', ' ').replace('und', 'is und')}"
-    )
+    figure.suptitle(f"{result.model_name}: the bubble {bubble.fate.phrase}")
     speed.plot(bubble.time / bubble.radius[0], bubble.velocity, color=COLOURS[0], label="$v_w(t)$")
     speed.plot([], [], "o", color=COLOURS[0])
     for wall in result.solutions if "friction" in result.method else result.exact_solutions:
@@ -73,6 +75,7 @@ def _draw(
         if moving:
             every = np.concatenate([getattr(s, name).ravel() for s in bubble.snapshots])
             low, high = np.percentile(every, [0.05, 100])
+            high = max(high, ax.dataLim.ymax)
             ax.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
         scientific(ax)
     for ax in figure.axes:

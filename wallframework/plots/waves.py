@@ -44,7 +44,7 @@ def plot_spectrum(
             curve,
             color=colour,
             linewidth=1,
-            label=type(detector).__name__.replace("Lisa", "LISA"),
+            label=detector.label,
         )
         lowest = min(lowest, curve.min())
     if band and (spectra := _between_bounds(waves, frequency)) is not None:

@@ -18,6 +18,7 @@ from wallframework.model.species import Fermion, Scalar, Species, Vector
 from wallframework.numerics import Array
 from wallframework.numerics.polynomials import summed
 from wallframework.potential.loops import Term, terms_of
+from wallframework.potential.thermal_functions import thermal_function
 
 _MASSLESS = 1e-11  # of the largest m² of the same spin
 
@@ -77,7 +78,7 @@ def _term(term: Term, x: Array, temperature: Array | None, scale: float) -> Arra
         result += term.weight / (64 * math.pi**2) * np.array([x * (2 * log + 1), 2 * log + 3])
     if temperature is not None:
         t2 = temperature[:, None] ** 2
-        _, first, second = term.weight / (2 * math.pi**2) * term.function(x / t2)
+        _, first, second = term.weight / (2 * math.pi**2) * thermal_function(term.function, x / t2)
         result += [t2 * first, np.where(x == 0, 0.0, second)]
     return result
 

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.errors import InputError
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species
-from wallframework.numerics import EPSILON, Array, length
+from wallframework.numerics import EPSILON, Array
 from wallframework.potential.domain import Domain
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.scales import Noise, Scales
 
 RADIATION = math.pi**2 / 90
-WIDEST_STEP = 0.2  # of the extent, or of T
 
 
 class Derivatives(NamedTuple):
@@ -29,12 +29,12 @@ class Derivatives(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """How differences are taken at M points. Arrays are (n, M), along the axes of the scales."""
+    """How differences are taken at M points. Arrays have a row for each axis of the scales."""
 
-    fields: Array
+    widths: Array  # and a last one for T
     reach: Array
-    floor: Any  # of the noise
     rounding: Array  # of the terms of V that change over the reach
+    floor: Array  # of the noise, (M,)
 
 
 class Errors(NamedTuple):
@@ -141,35 +141,23 @@ class EffectivePotential(abc.ABC):
         tidy = np.where(np.abs(fields) < 1e-7 * self.scales.lengths.min(), 0.0, fields)
         return calls.describe_point(self.model.field_names, tidy, temperature)
 
-    def _steps(self, fields: Array, temperature: Array, radiation: Any) -> Steps:
-        """Steps that balance rounding, noise/h, against the stencil's error, signal · h⁴."""
+    def _steps(self, fields: Array, temperature: Array, heated: bool) -> Steps:
+        """What is ``heated`` holds terms in T⁴, whose rounding counts."""
         scales = self.scales
-        offsets = scales.offsets(fields)
-        extent = scales.extent(offsets, temperature)
-        reach, floor = scales.reach(offsets, temperature, extent), self.noise.floor(offsets)
-        rounding = (self.noise.precision * scales.couplings) * (reach * reach) ** 2
-        signal = scales.couplings * self.noise.caution
-        steps = ((floor + radiation + rounding) * (reach / signal)) ** 0.2
-        return Steps(np.minimum(steps, WIDEST_STEP * extent), reach, floor, rounding)
+        return Steps(
+            *kernels.scales.steps(
+                fields, temperature, scales.geometry, scales.is_uniform, self.noise.levels, heated
+            )
+        )
 
     def _errors(
-        self,
-        fields: Array,
-        local: Derivatives,
-        steps: Steps,
-        jitter: Array,
-        radiation: Array,
-        thermal_step: Array,
+        self, fields: Array, temperature: Array, hessian: Array, steps: Steps, differenced: Array
     ) -> Errors:
-        """From the ``jitter`` of what was differenced, to which each axis adds its own rounding."""
-        own = steps.rounding
-        slope = (jitter + own) / steps.fields
-        value = jitter + radiation + (own[0] if len(own) == 1 else own.min(axis=0))
-        if len(fields) > 1:  # a field that heat has made stiff leaves its rounding in the others
-            stiffness = np.abs(np.einsum("iim->im", local.hessian[:-1, :-1]))
-            stiffness = stiffness.max(axis=0) if len(own) == 1 else stiffness
-            slope += EPSILON * stiffness * (4 * steps.fields + length(fields))
-        return Errors(value, slope, 20 * slope / steps.fields, value / thermal_step, steps.reach)
+        jitter, precision = steps.floor + self.noise.of_value(differenced), self.noise.precision
+        found = kernels.scales.errors(
+            fields, temperature, hessian, steps.widths, steps.rounding, jitter, precision
+        )
+        return Errors(*found, steps.reach)
 
     def _widened(self, points: Array) -> Array:
         return points.astype(np.longdouble) if self.noise.extended else points

@@ -94,7 +94,7 @@ def solve_counterterms(
         f"their m² by up to {shifts.max() * unit**2:.3g}. Write every term that the symmetries "
         "allow, even with a coupling of zero."
     )
-    couplings[np.abs(couplings) * np.abs(responses).max(axis=(1, 2)) < 1e-6 * allowed] = 0.0
+    couplings[np.abs(couplings) < 1e-6 * allowed] = 0.0
     terms = SparsePolynomial.sum_of([own.scaled(couplings[form.owners])], 4).tidied()
     return terms, (warning,) * bool(misses.any())
 

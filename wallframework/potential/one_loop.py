@@ -8,24 +8,23 @@ import attrs
 import numpy as np
 
 from wallframework.errors import ModelError
+from wallframework.kernels import eigensystem
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species, TreeScalars
-from wallframework.numerics import EPSILON, TINY, Array, eigen
+from wallframework.numerics import EPSILON, TINY, Array
 from wallframework.numerics.polynomials import Polynomials, SparsePolynomial
 from wallframework.numerics.stencil import stencil
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import (
     RADIATION,
-    WIDEST_STEP,
     Derivatives,
     EffectivePotential,
     Errors,
     Steps,
 )
-from wallframework.potential.loops import LoopSum, terms_of
+from wallframework.potential.loops import NO_DERIVATIVES, LoopSum, Rows, terms_of
 
-Rows = tuple[Array, Array, Array]  # of ingredients: values, gradients and Hessians
 # Steps for the tree's Hessian over the usual ones. They are wide, with a ninth-order stencil,
 # as that Hessian is differentiated again.
 _TREE_MASS_STEP = 40.0
@@ -60,7 +59,7 @@ class OneLoopPotential(EffectivePotential):
             labels += [f"The squared mass of species {species.name!r}"] * debye.size
         if model.daisy != "none" and all(species.debye is None for species in listed):
             raise ModelError(f"daisy={model.daisy!r} needs debye= on at least one boson.")
-        loops = LoopSum.of(terms)
+        loops = LoopSum.of(terms, scale, model.light_dof * RADIATION)
         return cls(
             model, tree.domain, scales, scale, listed, loops, tuple(labels), noise=tree.noise
         )
@@ -76,36 +75,33 @@ class OneLoopPotential(EffectivePotential):
 
     def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
         rows = self._ingredients(self._widened(fields), temperature, strict)
-        broken = ~np.isfinite(rows).all(axis=0)
-        rows[:, broken] = 0.0
-        light = self.model.light_dof * RADIATION * (temperature * temperature) ** 2
-        loops = self.loops.value(rows, temperature, self.renormalisation_scale)
-        return np.where(broken, np.nan, loops + rows[0] + rows[1] - light)
+        values = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 0)[0]
+        return values if strict else np.where(np.isfinite(rows).all(axis=0), values, np.nan)
 
     def own_values(self, points: Array) -> Array:
         rows = self._ingredients(points[:-1], points[-1], strict=False)
         return np.where(np.isfinite(rows).all(axis=0), rows[0], np.nan)
 
     def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
-        rows = self._differentiated(fields, temperature)[0]
-        return self._in_users_fields(self._total(rows, temperature))
+        rows = self._differentiated(fields, temperature)
+        return self._in_users_fields(
+            Derivatives(*self.loops.evaluate(rows, temperature, len(fields) + 1))
+        )
 
     def derivatives_with_errors(
         self, fields: Array, temperature: Array
     ) -> tuple[Derivatives, Errors]:
-        rows, steps = self._differentiated(fields, temperature)
-        local = self._total(rows, temperature)
         # Only the tree potential and the masses are differenced, so T⁴ leaves no noise in slopes.
-        jitter = steps.floor + self.noise.of_value(rows[0][0])
-        errors = self._errors(
-            fields, local, steps, jitter, self.noise.of_radiation(temperature), temperature
-        )
+        steps = self._steps(fields, temperature, heated=False)
+        rows = self._differentiated(fields, temperature, steps)
+        local = Derivatives(*self.loops.evaluate(rows, temperature, len(fields) + 1))
+        errors = self._errors(fields, temperature, local.hessian, steps, rows[0][0])
         return self._in_users_fields(local), errors
 
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
         rows = self._ingredients(self._widened(fields), temperature)
-        total = self._total(_constant(rows), temperature)
-        return total.value, -total.gradient[0], -total.hessian[0, 0]
+        value, slope, bend = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 1)
+        return value, -slope[0], -bend[0, 0]
 
     def coleman_weinberg(self, vacua: Array, tree: EffectivePotential) -> Derivatives:
         """The vacuum loop alone, at minima of the tree potential.
@@ -118,25 +114,23 @@ class OneLoopPotential(EffectivePotential):
         size = np.full(vacua.shape[1], scales.energies.max())  # sets the steps only
         hessian = tree.derivatives(vacua, size).hessian[:-1, :-1]
         hessian = hessian + self.rotations.gauge_fixing(vacua) if self.rotations else hessian
-        masses, basis = eigen(hessian)
+        masses, basis = eigensystem(hessian)
         masses = np.maximum(masses, EPSILON * masses[-1])
         basis = np.tensordot(scales.axes.T, basis, axes=1)
 
-        def cut_off(x: Array, slope: Array) -> Array:
-            breaking = (np.einsum("ijm,kim->kjm", basis, slope) / masses) ** 2
-            own = (breaking * masses).sum(axis=1) / (breaking.sum(axis=1) + TINY)
-            change = np.abs(slope * scales.lengths).sum(axis=1)
-            return np.where(
-                np.abs(x) < 1e-6 * change, own, np.maximum(np.abs(x), 1e-12 * masses[0])
-            )
-
-        rows, cold = self._differentiated(vacua, size)[0], np.full(len(size), 1e-12 * scales.warm)
-        loop = self.loops.evaluate(rows, cold, self.renormalisation_scale, cut_off)
-        return self._in_users_fields(Derivatives(*loop))
+        rows, cold = self._differentiated(vacua, size), np.full(len(size), 1e-12 * scales.warm)
+        x, slope = self.loops.modes(rows, cold)
+        breaking = (np.einsum("ijm,kim->kjm", basis, slope) / masses) ** 2
+        own = (breaking * masses).sum(axis=1) / (breaking.sum(axis=1) + TINY)
+        is_goldstone = np.abs(x) < 1e-6 * np.abs(slope * scales.lengths).sum(axis=1)
+        cut_offs = np.where(is_goldstone, own, np.maximum(np.abs(x), 1e-12 * masses[0]))
+        # With no mode at all, one row must still say that the loop is wanted alone.
+        cut_offs = np.vstack([cut_offs, masses[:1]])
+        return self._in_users_fields(Derivatives(*self.loops.vacuum_loop(rows, cold, cut_offs)))
 
     def mass_sums(self, fields: Array) -> list[tuple[Species, Array, Array]]:
         """Each species, with the gradient and Hessian of its Tr m² at a point (n, 1)."""
-        _, slopes, bends = self._differentiated(fields, self.scales.energies.max(axis=0))[0]
+        _, slopes, bends = self._differentiated(fields, self.scales.energies.max(axis=0))
         axes, start, sums = self.scales.axes, 2, []
         for species in self.listed:
             size = _size(species, len(fields))
@@ -173,33 +167,26 @@ class OneLoopPotential(EffectivePotential):
             matrix, rows = rows[: size * size].reshape(size, size, -1), rows[size * size :]
             if screening:
                 matrix = matrix + _debye_matrix(species, size)[..., None] * screening**2
-            result.append((species, eigen(matrix)[0]))
+            result.append((species, eigensystem(matrix)[0]))
         return result
 
-    def _differentiated(self, fields: Array, temperature: Array) -> tuple[Rows, Steps]:
-        pattern, steps = stencil(len(fields)), self._steps(fields, temperature, 0.0)
+    def _differentiated(
+        self, fields: Array, temperature: Array, steps: Steps | None = None
+    ) -> Rows:
         if self.table:
             values, slopes, bends = self.table.derivatives(self._widened(fields))
             if (axes := self._axes) is not None:
                 slopes, bends = axes.T @ slopes, np.einsum("ia,rijm,jb->rabm", axes, bends, axes)
-            return (values, slopes, bends), steps
-        points = pattern.around(self._widened(fields), steps.fields, self._axes)
+            return values, slopes, bends
+        widths = (steps or self._steps(fields, temperature, heated=False)).widths[:-1]
+        pattern = stencil(len(fields))
+        points = pattern.around(self._widened(fields), widths, self._axes)
         temperatures = np.concatenate([temperature] * pattern.offsets.shape[1])
-        rows = self._ingredients(points, temperatures)
-        return pattern.differentiate(rows, steps.fields), steps
+        return pattern.differentiate(self._ingredients(points, temperatures), widths)
 
     @property
     def _axes(self) -> Array | None:
         return self.scales.axes if self.scales.rotated else None
-
-    def _total(self, rows: Rows, temperature: Array) -> Derivatives:
-        value, gradient, hessian = self.loops.evaluate(
-            rows, temperature, self.renormalisation_scale
-        )
-        gradient[:-1] += rows[1][0] + rows[1][1]
-        hessian[:-1, :-1] += rows[2][0] + rows[2][1]
-        local = Derivatives(value + rows[0][0] + rows[0][1], gradient, hessian)
-        return self._with_light_states(local, temperature)
 
     def _ingredients(self, fields: Array, temperature: Array, strict: bool = True) -> Array:
         """Rows of tree potential, counterterms and every mass entry, at the points (n, N)."""
@@ -247,12 +234,13 @@ class OneLoopPotential(EffectivePotential):
     def _tree_masses(self, fields: Array, temperature: Array) -> Array:
         scales, names, near = self.scales, self.model.field_names, fields.astype(float)
         temperature = temperature.astype(float)
-        extent = scales.extent(scales.offsets(near), temperature)
+        extent = scales.extent(near, temperature)
         # Far out along one axis, the rounding of V is that of the whole distance.
         step = np.maximum(
-            self._steps(near, temperature, 0.0).fields, 1e-3 * (extent - scales.lengths)
+            self._steps(near, temperature, heated=False).widths[:-1],
+            1e-3 * (extent - scales.lengths),
         )
-        step = np.minimum(_TREE_MASS_STEP * step, WIDEST_STEP * extent)
+        step = np.minimum(_TREE_MASS_STEP * step, TOLERANCES.widest_step * extent)
 
         def tree(points: Array) -> Array:
             raw = calls.call(self.model.tree_potential, points)
@@ -276,12 +264,6 @@ def _listed(model: ThermalModel, fields: Array) -> tuple[Species, ...]:
     if not all(isinstance(species, Species) for species in listed):
         raise ModelError("species() must return a list of Scalar, Fermion and Vector objects.")
     return listed
-
-
-def _constant(rows: Array) -> tuple[Array, Array, Array]:
-    """The rows, with derivatives in no field."""
-    count, points = rows.shape
-    return rows, np.empty((count, 0, points)), np.empty((count, 0, 0, points))
 
 
 def _size(species: Species, n_fields: int) -> int:

@@ -13,7 +13,6 @@ from wallframework.numerics import Array
 from wallframework.numerics.stencil import stencil
 from wallframework.potential.effective import (
     RADIATION,
-    WIDEST_STEP,
     Derivatives,
     EffectivePotential,
     Errors,
@@ -45,24 +44,17 @@ class SampledPotential(EffectivePotential):
         return self._evaluate(False, points)
 
     def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
-        bare = self._differentiated(fields, temperature, self.noise.of_radiation(temperature))[0]
-        return self._completed(bare, temperature)
+        return self._completed(self._differentiated(fields, temperature)[0], temperature)
 
     def derivatives_with_errors(
         self, fields: Array, temperature: Array
     ) -> tuple[Derivatives, Errors]:
-        radiation = self.noise.of_radiation(temperature)
-        bare, steps, thermal_step = self._differentiated(fields, temperature, radiation)
-        jitter = steps.floor + self.noise.of_value(bare.value)
-        errors = self._errors(fields, bare, steps, jitter, radiation, thermal_step)
+        bare, steps = self._differentiated(fields, temperature)
+        errors = self._errors(fields, temperature, bare.hessian, steps, bare.value)
         return self._completed(bare, temperature), errors
 
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
-        floor = self.noise.floor(self.scales.offsets(fields))
-        step, pattern = (
-            self._thermal_step(floor + self.noise.of_radiation(temperature), temperature),
-            stencil(1),
-        )
+        step, pattern = self._steps(fields, temperature, heated=True).widths[-1], stencil(1)
         points = np.empty((len(fields) + 1, 5 * len(temperature)), self._widened(step).dtype)
         points[:-1] = np.concatenate([fields] * 5, axis=1)
         points[-1:] = pattern.around(self._widened(temperature[None]), step[None])
@@ -85,21 +77,14 @@ class SampledPotential(EffectivePotential):
             return table._uncertainty(fields, temperature)
         return super().uncertainty(fields, temperature)
 
-    def _differentiated(
-        self, fields: Array, temperature: Array, radiation: Array
-    ) -> tuple[Derivatives, Steps, Array]:
+    def _differentiated(self, fields: Array, temperature: Array) -> tuple[Derivatives, Steps]:
         """V without the light states, differentiated along the axes."""
-        steps, pattern = self._steps(fields, temperature, radiation), stencil(len(fields) + 1)
-        thermal_step = self._thermal_step(steps.floor + radiation, temperature)
-        sizes = np.empty((len(fields) + 1, len(temperature)))
-        sizes[:-1], sizes[-1] = steps.fields, thermal_step
+        steps, pattern = self._steps(fields, temperature, heated=True), stencil(len(fields) + 1)
         centres = self._widened(np.concatenate([fields, temperature[None]]))
-        points = pattern.around(centres, sizes, self.scales.axes if self.scales.rotated else None)
-        return Derivatives(*pattern.differentiate(self._bare(points), sizes)), steps, thermal_step
-
-    def _thermal_step(self, noise: Array, temperature: Array) -> Array:
-        step = (noise * temperature / self.noise.caution) ** 0.2
-        return np.minimum(step, WIDEST_STEP * temperature)
+        points = pattern.around(
+            centres, steps.widths, self.scales.axes if self.scales.rotated else None
+        )
+        return Derivatives(*pattern.differentiate(self._bare(points), steps.widths)), steps
 
     def _completed(self, bare: Derivatives, temperature: Array) -> Derivatives:
         local = self._in_users_fields(bare)

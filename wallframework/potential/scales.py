@@ -6,13 +6,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.numerics import EPSILON, Array, length
-from wallframework.numerics.tolerances import TOLERANCES
 
 _EXTENDED_EPSILON = float(np.finfo(np.longdouble).eps)
 _FLATTEST = 30.0  # length over depth^(1/4), for a quartic coupling of about 1e-6
-_FORGOTTEN = 2.0  # T over a sector's energy scale, past which heavier sectors set its shape
-_DISTANT = 1e-3  # of the distance from the centre: a shift that interpolation could cause
 #: A smooth V's stencil is about as wide as the least jump that counts. A kink's must fit inside.
 _KINK_REFINEMENT = 5.0
 
@@ -66,25 +64,10 @@ class Scales:
         return float(np.minimum(self.lengths, self.depths**0.25).min())
 
     @functools.cached_property
-    def couplings(self) -> Any:
-        """depth/length⁴, like a quartic coupling."""
-        return self._compact(self.depths / self.lengths**4)
-
-    @functools.cached_property
-    def _lengths(self) -> Any:
-        return self._compact(self.lengths)
-
-    @functools.cached_property
-    def _stretch(self) -> Any:
-        """The distance along each axis that corresponds to a unit of temperature."""
-        return self._compact(self.lengths / self.energies)
-
-    @functools.cached_property
-    def _origin(self) -> Array:
-        return self.centre[:, None]
-
-    def _compact(self, column: Array) -> Any:
-        return float(column[0, 0]) if self.is_uniform else column
+    def geometry(self) -> Array:
+        """All of it in one table, as the kernels take it."""
+        columns = self.centre[:, None], self.lengths, self.energies, self.depths
+        return np.hstack([*columns, self.blurs + 0 * self.lengths, self.axes.T], dtype=float)
 
     def along(self, vectors: Array) -> Array:
         """The components of vectors (n, M) along the axes."""
@@ -96,43 +79,21 @@ class Scales:
 
     def distance(self, vectors: Array) -> Array:
         """The size of vectors (n, M), in units of the lengths."""
-        return length(self.along(vectors) / self._lengths)
+        return length(self.along(vectors) / self.lengths)
 
-    def offsets(self, fields: Array) -> Array:
-        """The distances from the centre along the axes."""
-        shifts = fields - self._origin
-        return length(shifts)[None] if self.is_uniform else np.abs(self.along(shifts))
-
-    def extent(self, offsets: Array, temperature: Array) -> Array:
+    def extent(self, fields: Array, temperature: Any) -> Array:
         """The lengths, grown where the point lies outside them or T is far above their sector."""
-        if self.is_uniform:
-            return np.maximum(offsets / 2, self._lengths)
-        outside = np.maximum((offsets / self.lengths).max(axis=0) / 2, 1.0)
-        heat = np.minimum(temperature / _FORGOTTEN, self.energies.max()) / self.energies
-        return self.lengths * np.maximum(outside, heat)
-
-    def reach(self, offsets: Array, temperature: Array, extent: Array) -> Array:
-        """The distances over which V changes shape. Near the centre, T sets them."""
-        return np.minimum(np.hypot(offsets, self._stretch * temperature), extent)
-
-    def tolerance(self, reach: Array, temperature: Array) -> Array:
-        """How closely a minimum is located along each axis.
-
-        The error in V goes as its cube, and must stay below the rounding of the shallowest sector.
-        """
-        if self.is_uniform:
-            return TOLERANCES.position * reach
-        share = np.minimum((self.depths.min() + temperature**4) / self.depths, 1)
-        return TOLERANCES.position * reach * np.cbrt(share)
+        return self._sizes(fields, temperature)[0]
 
     def resolution(self, fields: Array, temperature: Any) -> Array:
         """The least distance along each axis at which two minima count as different phases."""
-        offsets = self.offsets(fields)
-        least = np.minimum(
-            TOLERANCES.certain_jump * self.extent(offsets, temperature),
-            (TOLERANCES.least_jump * self._stretch) * temperature,
+        return self._sizes(fields, temperature)[1]
+
+    def _sizes(self, fields: Array, temperature: Any) -> Array:
+        at = np.array(temperature, dtype=float, ndmin=1)
+        return kernels.scales.sizes(
+            fields.astype(float, copy=False), at, self.geometry, self.is_uniform
         )
-        return np.maximum(least, _DISTANT * offsets + self.blurs)
 
     def separation(self, first: Array, second: Array, temperature: Any) -> Array:
         """How far apart points (n, M) are, in units of the resolution."""
@@ -168,12 +129,13 @@ class Noise:
         """The factor by which a stencil's error counts for more than that on a smooth V."""
         return _KINK_REFINEMENT**5 if self.kinked else 1.0
 
-    def floor(self, offsets: Array) -> Any:
-        if self.at_centre == self.at_vacuum:
-            return self.at_vacuum
-        way = length(offsets) * (2 / self.vacuum_distance)
-        share = np.minimum(way * way, 1.0) ** 2
-        return share * self.at_vacuum + (1 - share) * self.at_centre
+    @functools.cached_property
+    def levels(self) -> Array:
+        """As the kernels take them."""
+        return np.array(
+            [self.at_centre, self.at_vacuum, self.vacuum_distance, self.precision, self.caution],
+            dtype=float,
+        )
 
     def of_value(self, value: Array) -> Array:
         if self.extended:

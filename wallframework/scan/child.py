@@ -11,6 +11,7 @@ import time
 import traceback
 from typing import IO, Any
 
+from wallframework import kernels
 from wallframework.model.own_code import located
 from wallframework.scan.shipping import unpack
 
@@ -82,6 +83,7 @@ def _load(parcel: bytes) -> tuple[Any, str | None]:
     try:
         for module in _WARM_UP:  # not on the first point's clock
             importlib.import_module(module)
+        kernels.load()  # the first worker compiles them for all the others
         return unpack(parcel), None
     except Exception as error:
         return None, located(error)
