@@ -125,9 +125,9 @@ def test_a_bubble_that_starts_too_small_collapses():
 
 
 def test_a_state_outside_the_domain_is_named():
-    """The stationary wall stays inside it, but the young one is hotter."""
-    model = potential_model(lambda f, t: quartic(f[0], t), temperature_range=(50, 104.5))
-    result = WallVelocityPipeline(friction=LocalFriction(ETA)).run(
+    """The stationary detonation stays inside it, but the young one is hotter."""
+    model = potential_model(lambda f, t: quartic(f[0], t), temperature_range=(50, 104.7))
+    result = WallVelocityPipeline(friction=LocalFriction(2.0)).run(
         model, 103.858, phases=([0], [140])
     )
     with pytest.raises(ModelError, match=r"The bubble reaches .*T = .* outside V's domain"):

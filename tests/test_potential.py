@@ -243,3 +243,37 @@ def test_cosmotransitions_adapter_asks_for_the_light_states():
 def test_every_species_takes_its_arguments_in_the_same_order(kind):
     species = kind("name", 2.0, 6)
     assert (species.name, species.mass_squared, species.dof) == ("name", 2.0, 6)
+
+
+def hat(x):
+    return 0.03 * (x[0] ** 2 - 1e4) ** 2
+
+
+@pytest.mark.parametrize(
+    ("mass_squared", "is_traced"),
+    [
+        (lambda x: (0.7 * x) ** 2 + 50 - x**4 / 1e7 + np.float64(1e-14) * x**6, True),
+        (lambda x: np.square(x) / 2 + np.zeros_like(x), True),
+        (lambda x: 0.5 * np.minimum(x * x, 1e12), False),
+        (lambda x: np.where(x == 1e9, 0.0, 0.5 * x * x), False),
+        (lambda x: 0.5 * np.abs(x) ** 2, False),
+        (lambda x: 0.5 * (x * x) ** 1.01, False),
+        (lambda x: 0.5 * x**4 / (1 + x * x), False),
+        (lambda x: (0.4 if x.dtype == object else 0.5) * x * x, False),
+    ],
+)
+def test_only_polynomials_are_read_off_a_model(mass_squared, is_traced):
+    def model(wrapper):
+        return thermal_model(
+            lambda x: hat(wrapper(x)), lambda x: [Vector("A", mass_squared(x[0])), TreeScalars()]
+        )
+
+    traced, sampled = (effective_potential(model(f)) for f in (lambda x: x, np.abs))
+    assert (bool(traced.table), sampled.table) == (is_traced, None)
+    fields = [np.linspace(1, 200, 9)]
+    assert traced(fields, 60.0) == approx(sampled(fields, 60.0), rel=1e-10)
+
+
+def test_a_polynomial_is_not_multiplied_out_where_that_loses_digits():
+    shifted = thermal_model(lambda x: hat(x - 300), lambda x: [Vector("A", (x[0] - 300) ** 2)])
+    assert effective_potential(shifted).table is None

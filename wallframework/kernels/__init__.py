@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from wallframework.numerics import Array
 
 if TYPE_CHECKING:
-    from wallframework.kernels import eigen, loops, minima, scales, thermal, waves
+    from wallframework.kernels import eigen, loops, minima, phases, scales, thermal, waves
 
-__all__ = ["eigen", "loops", "minima", "scales", "thermal", "waves"]
+__all__ = ["eigen", "loops", "minima", "phases", "scales", "thermal", "waves"]
 
 
 def __getattr__(name: str) -> Any:

@@ -130,7 +130,8 @@ class Polynomials:
         """Values (rows, M), gradients (rows, n, M) and Hessians (rows, n, n, M)."""
         rows, size = len(self.coefficients), len(points)
         every = self.with_derivatives(points)
-        slopes, bends = np.split(every[rows:].astype(float, copy=False), [rows * size])
+        narrow = every[rows:].astype(float, copy=False)
+        slopes, bends = narrow[: rows * size], narrow[rows * size :]
         return every[:rows], slopes.reshape(rows, size, -1), bends.reshape(rows, size, size, -1)
 
     @functools.cached_property

@@ -38,6 +38,7 @@ from wallframework.potential.one_loop import OneLoopPotential
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.sampled import SampledPotential
 from wallframework.potential.scales import Scales
+from wallframework.potential.traced import with_traced_table
 
 _HIDDEN = " If V holds a huge constant, remove it: its rounding error hides the rest."
 
@@ -107,7 +108,8 @@ def _with_loops(tree: EffectivePotential, scale: float) -> EffectivePotential:
     potential = OneLoopPotential.of(tree, scale)
     if isinstance(tree.model, LagrangianModel):
         return from_lagrangian.with_table(potential, tree.model.derivation.counterterms)
-    return _within_its_edges(potential)
+    potential = with_traced_table(potential)
+    return potential if potential.table else _within_its_edges(potential)
 
 
 def _one_loop(tree: EffectivePotential) -> Landscape:
@@ -141,7 +143,10 @@ def _one_loop(tree: EffectivePotential) -> Landscape:
             potential, physical, warnings = from_lagrangian.on_shell(potential, vacua)
         else:
             copies, warnings = choose_vacuum(vacua, potential)
-            potential, physical = on_shell(potential, tree, copies), copies[:, :1]
+            potential, physical = (
+                with_traced_table(on_shell(potential, tree, copies)),
+                copies[:, :1],
+            )
     seeds = vacua.minima.fields if physical is None else np.hstack([physical, vacua.minima.fields])
     return _complete(find_vacua(potential, Start(potential, seeds, cold)), physical, warnings)
 

@@ -5,6 +5,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.errors import InputError
 from wallframework.numerics import Array
 from wallframework.phases.minima import Minima, polish
@@ -77,18 +78,11 @@ class Phase:
 
     def interpolate(self, temperature: Array) -> Array:
         """Cubic Hermite interpolation of φ(T), held constant beyond the ends."""
-        grid, fields, drift = self.nodes.temperature, self.nodes.fields, self.nodes.drift
-        if len(grid) == 1:
-            return fields[:, np.zeros(np.shape(temperature), dtype=int)]
-        position = np.interp(temperature, grid, np.arange(len(grid)))
-        left = np.minimum(position.astype(int), len(grid) - 2)
-        x, width = position - left, grid[left + 1] - grid[left]
-        start = fields[:, left]
-        change = fields[:, left + 1] - start
-        bulge = (1 - x) * (width * drift[:, left] - change) - x * (
-            width * drift[:, left + 1] - change
+        nodes, at = self.nodes, np.asarray(temperature, dtype=float)
+        fields = kernels.phases.interpolate(
+            nodes.temperature, nodes.fields, nodes.drift, at.ravel()
         )
-        return start + x * (change + (1 - x) * bulge)
+        return fields.reshape(nodes.size, *at.shape)
 
     def minima(self, temperature: Array) -> Minima:
         """The phase at these temperatures, solved for and not interpolated."""

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from wallframework import kernels
 from wallframework.errors import NumericalError
 from wallframework.numerics import Array, length
 from wallframework.numerics.tolerances import TOLERANCES
@@ -18,9 +19,6 @@ from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
 
 _EDGE_PRECISION = 1e-3  # relative, in T², on where a phase leaves the domain
-_LONGEST_STEP = 0.22  # relative, in T²
-_GRADING = 0.2  # of the distance to a singularity
-_BATCH = 64
 
 
 #: Yields guesses and their temperatures, and is sent the minima with whether each was reached.
@@ -82,7 +80,7 @@ def _follow(
         if min(ahead, trouble) < TOLERANCES.phase_end * here:
             return batches, True
         behind = -sign * branch_point if sign * branch_point < 0 else math.inf
-        temperatures = _grid(here, limit, sign, ahead, behind, trouble)
+        temperatures = kernels.phases.grid(here, limit, sign, ahead, behind, trouble)
         shift = temperatures**2 - here
         # φ = φ₀ + a √(branch_point − shift), written so that it tends to a straight line.
         lever = shift / (1 + np.sqrt(1 - shift / branch_point)) / math.sqrt(here)
@@ -117,46 +115,21 @@ def _singularities(potential: EffectivePotential, other: Minima, last: Minima) -
         change = at_other - at_last
         return at_last / change * (t_last**2 - t_other**2) if abs(change) > noise else math.inf
 
-    modes = np.hstack(
-        [other.curvatures, last.curvatures, other.curvature_noise + last.curvature_noise]
-    )
+    noise = other.curvature_noise + last.curvature_noise
+    modes = np.concatenate([other.curvatures, last.curvatures, noise], axis=1)
     softenings = [zero_of_line(*mode) for mode in modes.tolist()]
     scales = potential.scales
-    drifts = scales.along(np.hstack([other.drift, last.drift]))
+    drifts = scales.along(np.concatenate([other.drift, last.drift], axis=1))
     speeds = length(drifts / scales.resolution(last.fields, t_last)).tolist()
     if min(speeds) * t_last < 50:  # too slow to be near an end
         return [math.inf, *softenings]
     return [zero_of_line((t_other / speeds[0]) ** 2, (t_last / speeds[1]) ** 2), *softenings]
 
 
-def _grid(
-    here: float, limit: float, sign: float, ahead: float, behind: float, trouble: float
-) -> Array:
-    """Temperatures graded towards the end ``ahead`` and away from the one ``behind``."""
-    # The nearer the end, the better it is predicted, and the closer this batch may go.
-    margin = 0.0
-    if ahead < math.inf and (end := here + sign * ahead) > 0:
-        margin = min(ahead, end) * min(max(0.2 * math.sqrt(ahead / here), 1e-3), 0.1)
-    margin = max(margin, TOLERANCES.phase_end * here / 3) if ahead < here / 2 else margin
-    gone = 0.0
-    temperatures: list[float] = []
-    while len(temperatures) < _BATCH and ahead - gone > margin and gone < 1.5 * trouble:
-        room = _GRADING * min(ahead - gone, behind + gone)
-        gone += min(_LONGEST_STEP * (here + sign * gone), room, trouble / 16)
-        temperature = math.sqrt(here + sign * gone)
-        if sign * (limit - temperature) <= TOLERANCES.phase_end / 100 * limit:
-            return np.array([*temperatures, limit])
-        temperatures.append(temperature)
-    return np.array(temperatures)
-
-
 def _linked(potential: EffectivePotential, chain: Minima) -> Array:
     """Whether each minimum continues the one before it, rather than being another phase."""
     scales, temperature = potential.scales, chain.temperature
-    step, resolution = np.diff(temperature), scales.resolution(chain.fields[:, 1:], temperature[1:])
-    drift = scales.along(chain.drift)
-    before, after = drift[:, :-1] / resolution, drift[:, 1:] / resolution
-    speed = np.maximum(length(before), length(after))
-    miss = length(scales.along(np.diff(chain.fields)) / resolution - step * (before + after) / 2)
-    steady = length(after - before) <= 0.7 * speed + 25 / temperature[1:]
-    return steady & (miss <= 0.05 * np.abs(step) * speed + 0.1)
+    resolution = scales.resolution(chain.fields, temperature)
+    return kernels.phases.linked(
+        temperature, scales.along(chain.fields), scales.along(chain.drift), resolution
+    )

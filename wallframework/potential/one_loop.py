@@ -36,8 +36,9 @@ class OneLoopPotential(EffectivePotential):
 
     renormalisation_scale: float
     listed: tuple[Species, ...]  # as listed at one point: names, dof and Debye coefficients
+    debyes: tuple[Array, ...]  # their Debye matrices
     loops: LoopSum
-    labels: tuple[str, ...]  # for the rows of `_ingredients`
+    labels: tuple[str, ...]  # for the rows of `ingredients`
     solved_counterterms: Callable[[Array], Array] | None = None
     #: Those rows as polynomials, where they are known to be. Their derivatives are then exact.
     table: Polynomials | None = None
@@ -51,18 +52,18 @@ class OneLoopPotential(EffectivePotential):
         point = scales.centre[:, None] + scales.displace(np.ones((size, 1)))
         listed = _listed(model, tree.domain.clip(point))
         terms, labels = [], ["The tree potential", "The counterterm potential"]
+        debyes = []
         for species in listed:
             species.validate()
-            debye = _debye_matrix(species, _size(species, size))
+            debyes.append(debye := _debye_matrix(species, _size(species, size)))
             for term in terms_of(species, model.thermal_functions, model.daisy, len(debye)):
                 terms.append((term, len(labels), debye))
             labels += [f"The squared mass of species {species.name!r}"] * debye.size
         if model.daisy != "none" and all(species.debye is None for species in listed):
             raise ModelError(f"daisy={model.daisy!r} needs debye= on at least one boson.")
         loops = LoopSum.of(terms, scale, model.light_dof * RADIATION)
-        return cls(
-            model, tree.domain, scales, scale, listed, loops, tuple(labels), noise=tree.noise
-        )
+        layout = listed, tuple(debyes), loops, tuple(labels)
+        return cls(model, tree.domain, scales, scale, *layout, noise=tree.noise)
 
     @property
     def asymmetry(self) -> float:
@@ -74,12 +75,12 @@ class OneLoopPotential(EffectivePotential):
         return True
 
     def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
-        rows = self._ingredients(self._widened(fields), temperature, strict)
+        rows = self.ingredients(self._widened(fields), temperature, strict)
         values = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 0)[0]
         return values if strict else np.where(np.isfinite(rows).all(axis=0), values, np.nan)
 
     def own_values(self, points: Array) -> Array:
-        rows = self._ingredients(points[:-1], points[-1], strict=False)
+        rows = self.ingredients(points[:-1], points[-1], strict=False)
         return np.where(np.isfinite(rows).all(axis=0), rows[0], np.nan)
 
     def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
@@ -99,7 +100,7 @@ class OneLoopPotential(EffectivePotential):
         return self._in_users_fields(local), errors
 
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
-        rows = self._ingredients(self._widened(fields), temperature)
+        rows = self.ingredients(self._widened(fields), temperature)
         value, slope, bend = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 1)
         return value, -slope[0], -bend[0, 0]
 
@@ -158,16 +159,12 @@ class OneLoopPotential(EffectivePotential):
 
     def masses_squared(self, fields: Array, screening: float = 0.0) -> list[tuple[Species, Array]]:
         """Each species' eigenvalues (states, M), with the Debye masses of T = ``screening``."""
-        rows = self._ingredients(fields, np.full(fields.shape[1], screening or self.scales.warm))[
-            2:
-        ]
-        result = []
-        for species in self.listed:
-            size = _size(species, len(fields))
-            matrix, rows = rows[: size * size].reshape(size, size, -1), rows[size * size :]
-            if screening:
-                matrix = matrix + _debye_matrix(species, size)[..., None] * screening**2
-            result.append((species, eigensystem(matrix)[0]))
+        temperature = np.full(fields.shape[1], screening or self.scales.warm)
+        rows, result = self.ingredients(fields, temperature)[2:].astype(float), []
+        for species, debye in zip(self.listed, self.debyes, strict=True):
+            matrix, rows = rows[: debye.size].reshape(*debye.shape, -1), rows[debye.size :]
+            matrix = matrix + debye[..., None] * screening**2
+            result.append((species, matrix[0] if len(debye) == 1 else eigensystem(matrix)[0]))
         return result
 
     def _differentiated(
@@ -182,13 +179,13 @@ class OneLoopPotential(EffectivePotential):
         pattern = stencil(len(fields))
         points = pattern.around(self._widened(fields), widths, self._axes)
         temperatures = np.concatenate([temperature] * pattern.offsets.shape[1])
-        return pattern.differentiate(self._ingredients(points, temperatures), widths)
+        return pattern.differentiate(self.ingredients(points, temperatures), widths)
 
     @property
     def _axes(self) -> Array | None:
         return self.scales.axes if self.scales.rotated else None
 
-    def _ingredients(self, fields: Array, temperature: Array, strict: bool = True) -> Array:
+    def ingredients(self, fields: Array, temperature: Array, strict: bool = True) -> Array:
         """Rows of tree potential, counterterms and every mass entry, at the points (n, N)."""
         if self.table:
             return self.table(fields)
@@ -282,7 +279,7 @@ def _size(species: Species, n_fields: int) -> int:
 def _debye_matrix(species: Species, size: int) -> Array:
     debye = np.asarray(0.0 if species.debye is None else species.debye)
     if debye.dtype.kind in "fiu" and np.isfinite(debye).all():
-        if debye.shape == (size, size) and np.allclose(debye, debye.T):
+        if debye.shape == (size, size) and _is_symmetric(debye):
             return debye.astype(float)
         if debye.shape == () or (debye.shape == (size,) and size > 1):
             return np.eye(size) * debye
@@ -294,10 +291,14 @@ def _debye_matrix(species: Species, size: int) -> Array:
     )
 
 
+def _is_symmetric(matrix: Array) -> bool:
+    return bool(np.abs(matrix - matrix.swapaxes(0, 1)).max() <= 1e-10 * np.abs(matrix).max())
+
+
 def _require_symmetric(species: Species, rows: Array, entries: Sequence[Any]) -> None:
     size = len(species.mass_matrix)
     matrix = rows[: size * size].reshape(size, size, -1)
-    lopsided = np.abs(matrix - matrix.transpose(1, 0, 2)).max() > 1e-10 * np.abs(matrix).max()
+    lopsided = np.isfinite(matrix).all() and not _is_symmetric(matrix)
     if lopsided or any(np.iscomplexobj(entry) for entry in entries[: size * size]):
         raise ModelError(
             f"The mass_matrix of species {species.name!r} must be real and symmetric. Write a "
