@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
 QUICK = reference_values potential nucleation hydrodynamics strategies_and_results scales tabulated
 
-.PHONY: run test test-quick lint bench stress sweep figures
+.PHONY: run test test-quick lint docs bench stress sweep figures
 
 run: $(VENV)/has-plot
 	$(BIN)/wallframework run sm-singlets n_singlets=4 lambda_hs=0.85
@@ -23,6 +23,9 @@ lint: $(VENV)/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build
+
 bench: $(VENV)/has-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/bench.py
 
@@ -32,9 +35,12 @@ stress: $(VENV)/has-plot
 sweep: $(VENV)/has-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/sweep.py
 
-figures: $(VENV)/has-all
+figures: $(VENV)/has-docs
 	$(BIN)/wallframework reproduce docs/figures
 	$(BIN)/python benchmarks/readme_scan.py docs/figures/scan.png
+	$(BIN)/wallframework evolve sm-singlets --radii 20 --plot docs/figures/bubble.png
+	$(BIN)/python docs/figures/readme_spectrum.py
+	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False docs/tutorial.ipynb
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -3,10 +3,18 @@
 import sys
 
 import against_peers
+import against_release
+import beyond_the_wall
 import own_costs
 import scan_costs
 
-SECTIONS = {"peers": against_peers.main, "own": own_costs.main, "scans": scan_costs.main}
+SECTIONS = {
+    "peers": against_peers.main,
+    "release": against_release.main,
+    "own": own_costs.main,
+    "beyond": beyond_the_wall.main,
+    "scans": scan_costs.main,
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or SECTIONS:

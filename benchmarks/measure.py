@@ -33,12 +33,16 @@ def peak_allocation(job: Callable[[], Any]) -> float:
         tracemalloc.stop()
 
 
-def whole_process(code: str) -> tuple[float, float]:
+def whole_process(code: str, env: dict[str, str] | None = None) -> tuple[float, float]:
     """Seconds and peak resident MB of a fresh interpreter that runs this code. Linux only."""
     report = "\nprint(next(l for l in open('/proc/self/status') if 'VmHWM' in l).split()[1])"
     start = time.perf_counter()
     done = subprocess.run(
-        [sys.executable, "-c", code + report], capture_output=True, text=True, check=True
+        [sys.executable, "-P", "-c", code + report],
+        env=env,
+        capture_output=True,
+        text=True,
+        check=True,
     )
     return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024
 

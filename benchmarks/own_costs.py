@@ -1,13 +1,13 @@
-"""Ratios that need no peer: curves, the field equation, a cold start, more fields and species."""
+"""Ratios that need no peer: curves, the field equation, the finders, more fields and species."""
 
-import statistics
+import time
 from collections.abc import Iterator
 from typing import Any
 
 import attrs
 
-from against_peers import CASES, Case
-from measure import median_times, print_table, whole_process
+from against_peers import CASES, Case, load_class
+from measure import median_times, print_table
 from wallframework import PotentialModel, Scalar, ThermalModel, WallVelocityPipeline
 from wallframework_models.quartic import Quartic
 
@@ -25,17 +25,28 @@ def follow_ups(case: Case) -> list[str]:
     return [case.label, f"{curve / run:.1f}", f"{exact / run:.1f}"]
 
 
-def cold_start() -> list[list[str]]:
-    command = "import wallframework.cli as c; c.main(['run', 'sm-singlets'])"
-    codes = {
-        "importing NumPy, SciPy and the bounce": "import cosmoTransitions.pathDeformation",
-        "`wallframework run sm-singlets`": command,
-    }
-    rounds = [[whole_process(code) for code in codes.values()] for _ in range(9)]
-    times = [statistics.median(runs[i][0] for runs in rounds) for i in range(2)]
+def finders(name: str) -> list[str]:
+    """The model's share is timed by a subclass, whose clock costs little beside its arrays."""
+    model, spent = load_class(name), [0.0]
+
+    def timed(method: Any) -> Any:
+        def wrapper(*arguments: Any) -> Any:
+            start = time.perf_counter()
+            values = method(*arguments)
+            spent[0] += time.perf_counter() - start
+            return values
+
+        return wrapper
+
+    own = {"potential", "tree_potential", "species", "lagrangian"} & set(vars(model))
+    clocked = type("Clocked", (model,), {key: timed(getattr(model, key)) for key in own})
+    jobs = [lambda: FAST.run(model()), lambda: DEFAULT.run(model()), lambda: FAST.run(clocked())]
+    fast, default, whole = median_times(jobs, [5, 5, 5])
     return [
-        [label, f"{times[i]:.2f} s", f"{times[i] / times[0]:.2f}", f"{rounds[-1][i][1]:.0f}"]
-        for i, label in enumerate(codes)
+        f"`{name}`",
+        f"{fast * 1e3:.0f} ms",
+        f"{default / fast:.1f}",
+        f"{spent[0] / 15 / whole:.0%}",
     ]
 
 
@@ -95,7 +106,11 @@ def main() -> None:
         ["potential", "200-point curve", "field equation"],
         map(follow_ups, CASES),
     )
-    print_table("From cold", ["process", "time", "ratio", "peak MB"], cold_start())
+    print_table(
+        "The two finders",
+        ["model", "`fast`", "the default over it", "share in the model"],
+        map(finders, ("quartic", "sm-singlets", "inert-doublet", "z2-singlet", "2hdm")),
+    )
     for title, model, counts in (
         ("fields", ManyFields, (1, 2, 3, 4, 5)),
         ("species", ManySpecies, (7, 21, 70)),

@@ -10,13 +10,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import FAST, command, mentions, potential_model, quiet_scan
+from support import FAST, command, lagrangian_model, mentions, potential_model, quiet_scan
 from wallframework import (
+    U1,
+    ComplexScalar,
     Cosmology,
     Detector,
     FastFinder,
     HubbleCriterion,
     InputError,
+    Lagrangian,
     LocalFriction,
     NoiseTable,
     NoWallError,
@@ -88,6 +91,17 @@ def test_the_velocity_is_the_pipelines_own(friction):
     assert p.separation == approx(result.percolation(p.wall_velocity).separation, rel=0.02)
     assert p.temperature == approx(pipeline.run(model, 113.0).percolation().temperature, rel=1e-5)
     assert pickle.loads(pickle.dumps(result)).percolation().temperature == p.temperature
+
+
+def test_a_false_phase_whose_entropy_oscillates_when_cold():
+    """Its Goldstones have m² < 0, so Re J_B swings about once T ≪ |m|."""
+
+    def lagrangian():
+        phi = ComplexScalar("Phi", {U1(1.2, "A"): 1}, background="phi", vev=5)
+        return Lagrangian(0.03 * (abs(phi) ** 2 - 12.5) ** 2, spectator_dof=70)
+
+    found = FAST.run(lagrangian_model(lagrangian)).percolation()
+    assert (found.completes, found.temperature) == (False, None)
 
 
 def test_the_heated_shell():

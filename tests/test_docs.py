@@ -1,5 +1,6 @@
 """The code and commands of the README and the docs run, and their links lead somewhere."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -34,6 +35,25 @@ def test_page(page, tmp_path, monkeypatch):
                 assert status == 0, err
                 assert_same_up_to_rounding(shown, out)
     plt.close("all")
+
+
+def test_the_tutorial_prints_what_it_shows(capsys):
+    notebook, namespace = json.loads((ROOT / "docs/tutorial.ipynb").read_text("utf-8")), {}
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            lines = "".join(cell["source"]).split("\n")
+            values = [
+                out["data"]["text/plain"] for out in cell["outputs"] if "execution_count" in out
+            ]
+            exec("\n".join([*lines[:-1], f"print({lines[-1]})"] if values else lines), namespace)
+            shown = [*values, *(out["text"] for out in cell["outputs"] if "text" in out)]
+            assert_same_up_to_rounding("".join(map("".join, shown)), capsys.readouterr().out)
+    assert namespace["snr"] > 10
+    plt.close("all")
+
+
+def test_the_citation_has_this_version():
+    assert f"version: {wallframework.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def assert_same_up_to_rounding(shown, printed):

@@ -254,6 +254,9 @@ def hat(x):
     [
         (lambda x: (0.7 * x) ** 2 + 50 - x**4 / 1e7 + np.float64(1e-14) * x**6, True),
         (lambda x: np.square(x) / 2 + np.zeros_like(x), True),
+        (lambda x: (0.7 * np.sqrt(x * x + 4) / 2) ** 2 + np.hypot(x, 3.0) ** 2 / 9, True),
+        (lambda x: np.sqrt(1e9 - x * x) ** 2 / 1e9, False),
+        (lambda x: 30 * np.sqrt(x * x + 4), False),
         (lambda x: 0.5 * np.minimum(x * x, 1e12), False),
         (lambda x: np.where(x == 1e9, 0.0, 0.5 * x * x), False),
         (lambda x: 0.5 * np.abs(x) ** 2, False),

@@ -1,4 +1,4 @@
-"""From a model to the velocity of its bubble walls, in local thermal equilibrium."""
+"""From a Lagrangian to the velocity of its bubble walls, and to their gravitational waves."""
 
 from wallframework.cosmology.detectors import NoiseTable
 from wallframework.cosmology.plugins import Detector, SpectrumModel

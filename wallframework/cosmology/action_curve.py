@@ -14,6 +14,7 @@ from wallframework.nucleation.criterion import HubbleCriterion
 from wallframework.nucleation.relaxation import Bounce
 from wallframework.numerics import Array
 from wallframework.phases.pair import PhasePair
+from wallframework.phases.trace import is_rippled
 
 _STRIDE = 15.0  # in S₃/T between bounces
 _EARLY = 22.0  # in S₃/T above its value at percolation: bubbles before that fill 1e-6 of space
@@ -28,13 +29,14 @@ class ActionCurve:
     pair: PhasePair
     cosmology: Cosmology
     bounces: list[Bounce]  # hottest first
+    coldest: float
 
     @classmethod
     def starting(cls, pair: PhasePair, cosmology: Cosmology, near: float | None) -> "ActionCurve":
         """With one bounce at which bubbles are still negligible, found from a T ``near`` it."""
-        low, high = pair.t_min, pair.t_max
+        low, high = _coldest_plasma(pair), pair.t_max
         first = near if near and low < near < high else high - 0.2 * min(high - low, 0.3 * high)
-        curve = cls(pair, cosmology, [find_bounce(pair, first)])
+        curve = cls(pair, cosmology, [find_bounce(pair, first)], low)
         for _ in range(30):
             hottest = curve.bounces[0]
             lacking, room = -curve._lead(hottest), high - hottest.temperature
@@ -54,9 +56,13 @@ class ActionCurve:
         """Whether bubbles have begun to count, at this bounce or the next."""
         return any(self._lead(bounce) < _STRIDE for bounce in self.bounces[: index + 1])
 
+    @property
+    def still_falls(self) -> bool:
+        return _slope(self.bounces[-1]) > 0
+
     def extend(self) -> bool:
         """Add a colder bounce, unless the two phases are at their end."""
-        last, low = self.bounces[-1], self.pair.t_min
+        last, low = self.bounces[-1], self.coldest
         temperature, lead = last.temperature, self._lead(last)
         if temperature - low < 2e-3 * min(self.pair.t_max - low, low):
             return False
@@ -95,6 +101,18 @@ class ActionCurve:
         threshold = HubbleCriterion(cosmology=self.cosmology).threshold(self.pair, temperature)
         speed = max(temperature * _slope(bounce), 1.0)
         return _action(bounce) - (threshold - 4 * math.log(speed) + 4 + _EARLY)
+
+
+def _coldest_plasma(pair: PhasePair) -> float:
+    """The pair's end, or where the false phase stops being a fluid whose entropy tells the time."""
+    nodes = pair.false.nodes
+    inside = np.flatnonzero((pair.t_min <= nodes.temperature) & (nodes.temperature < pair.t_max))
+    if (nodes.entropy[inside] > 0).all():
+        return pair.t_min
+    for index in inside[inside > inside[nodes.entropy[inside] <= 0].max()]:
+        if not is_rippled(pair.potential, nodes.take([index])):
+            return float(nodes.temperature[index])
+    raise NumericalError("percolation", f"the false phase has no entropy below {pair.t_max:.6g}.")
 
 
 def _action(bounce: Bounce) -> float:

@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from wallframework.cosmology.action_curve import ActionCurve
+from wallframework.errors import NumericalError
 from wallframework.numerics import TINY, Array
 
 PERCOLATED, COMPLETE = -math.log(1 - 0.28957), math.log(100)  # values of I
@@ -33,6 +34,9 @@ class Growth:
             np.arange(_STEPS * (len(nodes) - 1) + 1) / _STEPS, range(len(nodes)), nodes
         )
         value, entropy, _ = pair.potential.thermal(pair.false.interpolate(temperature), temperature)
+        if not (entropy > 0).all():
+            where = temperature[(entropy > 0).argmin()]
+            raise NumericalError("percolation", f"the false phase has no entropy at {where:.6g}.")
         energy = (value - pair.vacuum_energy).astype(float) + temperature * entropy
         hubble = curve.cosmology.hubble_rate(temperature, np.maximum(energy, 0.0))
         expansion = np.log(entropy[0] / entropy) / 3

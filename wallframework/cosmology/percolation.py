@@ -184,6 +184,12 @@ def _fluid_at(
 
 def _never(epoch: Epoch, growth: Growth) -> str:
     pair, share = epoch.curve.pair, -math.expm1(-growth.filled[-1])
+    if epoch.curve.coldest > pair.t_min and epoch.curve.still_falls:
+        raise NumericalError(
+            "percolation",
+            f"S3/T is still falling at T = {epoch.curve.coldest:.6g}, when the bubbles fill "
+            f"{share:.3g} of space. Below that, V gives the false phase no positive entropy.",
+        )
     if any(phase.ends_below and phase.t_min == pair.t_min for phase in (pair.false, pair.true)):
         raise NumericalError(
             "percolation",

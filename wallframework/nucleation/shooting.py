@@ -12,7 +12,7 @@ _NEAR, _FAR = 1e-4, 1e4  # its `rmin` and `rmax`
 
 
 def bounce_profile(solver: Any, centre: float) -> Any:
-    """The profile of a `SingleFieldInstanton` whose false minimum is at 0, from a guessed centre."""
+    """The profile of a `SingleFieldInstanton` with its false minimum at 0, from a rough centre."""
     x = -math.log(max(1 - centre / solver.phi_absMin, 1e-6))
     low, high, before = 0.0, math.inf, None
     for count in range(100):

@@ -196,7 +196,12 @@ def _net_pressures(results: dict[float, WallVelocityResult]) -> Any:
     for (coupling, result), colour in zip(results.items(), COLOURS, strict=False):
         label = rf"$\lambda_{{HS}}$ = {coupling:.2f}"
         plot_pressure(
-            result, panels["curve"], colour=colour, label=label, shade=coupling == max(results)
+            result,
+            panels["curve"],
+            colour=colour,
+            label=label,
+            shade=coupling == max(results),
+            bounds=False,
         )
         plot_pseudopotential(result, (0.3, 0.48, 0.9), panels[str(coupling)]).set(
             title=label, xlabel="$h$ [GeV]", ylabel=r"$\hat V$ [GeV$^4$]"
@@ -212,7 +217,9 @@ def _sound_speeds(equilibrium: WallVelocityResult, frozen: WallVelocityResult) -
     for ax, result, name in zip(
         figure.subplots(1, 2), (equilibrium, frozen), ("Equilibrium", "Frozen"), strict=True
     ):
-        plot_pressure(result, ax).set(title=f"{name} sound speed", ylabel=_PRESSURE_LABEL)
+        plot_pressure(result, ax, bounds=False).set(
+            title=f"{name} sound speed", ylabel=_PRESSURE_LABEL
+        )
     return figure
 
 

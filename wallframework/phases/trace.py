@@ -75,7 +75,7 @@ def _follow(
         ahead = min(
             (sign * x for x in (branch_point, *softenings) if sign * x > 0), default=math.inf
         )
-        if sign < 0 and min(ahead, trouble) < 0.1 * here and _rippled(potential, last):
+        if sign < 0 and min(ahead, trouble) < 0.1 * here and is_rippled(potential, last):
             return batches, False
         if min(ahead, trouble) < TOLERANCES.phase_end * here:
             return batches, True
@@ -101,7 +101,7 @@ def _follow(
     raise NumericalError("phases", f"the minimum at {where} cannot be followed. Is V smooth there?")
 
 
-def _rippled(potential: EffectivePotential, point: Minima) -> bool:
+def is_rippled(potential: EffectivePotential, point: Minima) -> bool:
     """Whether m² nears −(2πT)², past which Re J_B oscillates and its minima mean nothing."""
     ratios = potential.tachyons(point.fields[:, 0], float(point.temperature[0]))
     return potential.model.thermal_functions == "full" and bool((ratios < -3 * math.pi**2).any())

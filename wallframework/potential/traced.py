@@ -5,7 +5,6 @@ returns them, and then needs neither differences nor further calls. Whatever els
 with a symbol raises, so a cut, a table or a logarithm is never mistaken for one.
 """
 
-import numbers
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,76 +14,14 @@ import numpy as np
 from wallframework.model.species import TreeScalars
 from wallframework.numerics import EPSILON, Array
 from wallframework.numerics.polynomials import Polynomials
+from wallframework.numerics.symbols import Symbol, symbols, tabulated
 from wallframework.potential.one_loop import OneLoopPotential
 
-_BITS, _HIGHEST = 8, 12  # for each field's power in a monomial's key; and the degree allowed
 _CANCELLATION = 100.0  # the most by which multiplying out may magnify the rounding of a row
 _DISTANCES = np.array(
     [0.0, *[0.5, 1.0, 1.5, 30.0] * 3]
 )  # from the centre, in lengths, of the checks
 _NEAR = _DISTANCES < 2
-
-
-class Symbol:
-    """A polynomial in the fields. Keys hold the powers, so that they add as monomials multiply."""
-
-    __slots__ = ("degree", "terms")
-
-    def __init__(self, terms: dict[int, float], degree: int) -> None:
-        if degree > _HIGHEST:
-            raise OverflowError("The degree is too high.")
-        self.terms, self.degree = terms, degree
-
-    @staticmethod
-    def of(value: Any) -> "Symbol":
-        if isinstance(value, np.ndarray | np.generic):
-            value = value.item()
-        return value if isinstance(value, Symbol) else Symbol({0: _real(value)}, 0)
-
-    def __add__(self, other: Any) -> "Symbol":
-        other, terms = Symbol.of(other), dict(self.terms)
-        for key, value in other.terms.items():
-            terms[key] = terms.get(key, 0.0) + value
-        return Symbol(terms, max(self.degree, other.degree))
-
-    def __mul__(self, other: Any) -> "Symbol":
-        other, terms = Symbol.of(other), dict[int, float]()
-        for first, a in self.terms.items():
-            for second, b in other.terms.items() if a else ():
-                terms[first + second] = terms.get(first + second, 0.0) + a * b
-        return Symbol(terms, self.degree + other.degree)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __neg__(self) -> "Symbol":
-        return self * -1.0
-
-    def __sub__(self, other: Any) -> "Symbol":
-        return self + -Symbol.of(other)
-
-    def __rsub__(self, other: Any) -> "Symbol":
-        return -self + other
-
-    def __truediv__(self, other: Any) -> "Symbol":
-        divisor = _real(other)
-        return Symbol({key: value / divisor for key, value in self.terms.items()}, self.degree)
-
-    def __pow__(self, power: Any) -> "Symbol":
-        result = Symbol.of(1.0)
-        for _ in range(range(_HIGHEST + 1).index(power)):
-            result *= self
-        return result
-
-    def __eq__(self, other: object) -> bool:
-        raise TypeError("A symbol has no value to compare.")
-
-    def __bool__(self) -> bool:
-        raise TypeError("A symbol has no value to test.")
-
-    def derivative(self, axis: int) -> "Symbol":
-        unit = 1 << _BITS * axis
-        powers = ((key, key // unit % (1 << _BITS)) for key in self.terms)
-        return Symbol({key - unit: n * self.terms[key] for key, n in powers if n}, self.degree)
 
 
 def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
@@ -96,7 +33,7 @@ def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
     spread = np.cos(np.outer(np.arange(size) + 1.3, np.arange(len(_DISTANCES)) ** 2)) * _DISTANCES
     points = scales.centre[:, None] + scales.displace(spread)
     try:
-        table = _table([Symbol.of(row) for row in _rows(plain, size)], size)
+        table = tabulated(_rows(plain, size), size)
     except Exception:  # the numbers will show any error that is the model's own
         return plain
     # This also raises whatever the model's values would.
@@ -122,8 +59,7 @@ def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known
 
 
 def _rows(potential: OneLoopPotential, size: int) -> Iterator[Any]:
-    model, fields = potential.model, np.empty((size, 1), object)
-    fields[:, 0] = [Symbol({1 << _BITS * axis: 1.0}, 1) for axis in range(size)]
+    model, fields = potential.model, symbols(size)
     yield (tree := Symbol.of(model.tree_potential(fields)))
     solved = potential.solved_counterterms
     yield solved(fields) if solved else model.counterterms(fields)
@@ -134,17 +70,3 @@ def _rows(potential: OneLoopPotential, size: int) -> Iterator[Any]:
             yield species.mass_squared
         else:
             yield from (entry for row in species.mass_matrix for entry in row)
-
-
-def _table(rows: list[Symbol], size: int) -> Polynomials:
-    keys = sorted({0}.union(*(row.terms for row in rows)))
-    powers = [[(key >> _BITS * axis) % (1 << _BITS) for axis in range(size)] for key in keys]
-    return Polynomials(
-        np.array(powers), np.array([[row.terms.get(key, 0.0) for key in keys] for row in rows])
-    )
-
-
-def _real(value: Any) -> float:
-    if not isinstance(value, numbers.Real):
-        raise TypeError(f"{value!r} is not a real number.")
-    return float(value)
