@@ -1,7 +1,8 @@
 """Fit and test the warning that a stationary wall may never be reached, by evolving bubbles.
 
-A miss is worse than a false alarm, so the threshold on v_w/c_s is as low as 12 % of false alarms
-allow on the first seeds. Misses and false alarms are then counted on other seeds.
+The border's slopes are from a logistic regression on the first seeds. A miss is worse than a false
+alarm, so its constant is as low as 8 % of false alarms allow there. Both are then counted on other
+seeds.
 """
 
 import argparse
@@ -9,11 +10,12 @@ import multiprocessing
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from measure import print_table
 from sweep_ranges import RANGES
 from wallframework import FastFinder, WallFrameworkError, WallVelocityPipeline, load_model
-from wallframework.results.diagnostics import REACHED_BELOW
+from wallframework.results.reach import features
 
 MODELS = RANGES | {
     "dark-su2": {"g": (1.0, 1.6), "lam": (0.025, 0.08), "spectator_dof": (10, 110)},
@@ -22,8 +24,9 @@ MODELS = RANGES | {
 
 
 class Evolved(NamedTuple):
-    mach: float  # v_w over the true phase's sound speed at T_n
     fate: str
+    warned: bool = False
+    features: tuple[float, ...] = ()
 
 
 def evolved(seed: int) -> Evolved | None:
@@ -40,25 +43,33 @@ def evolved(seed: int) -> Evolved | None:
         result = pipeline.run(load_model(name, **parameters))
         if result.exact_wall_velocity is None:
             return None
-        return Evolved(result.exact_wall_velocity / result.sound_speed_true, result.evolve().fate)
+        mach, terms = features(result._walls.transition, result.exact_wall_velocity)
+        warned = any("may never be reached" in warning for warning in result.warnings)
+        return Evolved(result.evolve().fate, warned, (mach, *terms))
     except WallFrameworkError:
-        return Evolved(np.nan, "refused")
+        return Evolved("refused")
 
 
-def speeds(points: list[Evolved], fate: str) -> np.ndarray:
-    return np.array([point.mach for point in points if point.fate == fate])
+def fitted(points: list[Evolved]) -> list[float]:
+    rows = np.array([point.features for point in points])
+    sides = np.array([1 if point.fate == "runs_away" else -1 for point in points])
+    weights = scipy.optimize.minimize(
+        lambda w: np.logaddexp(0, -sides * (rows @ w)).sum(), np.zeros(rows.shape[1])
+    ).x
+    slopes = -weights[2:] / weights[0]
+    return [np.quantile((rows[:, 0] - rows[:, 2:] @ slopes)[sides < 0], 0.92), *slopes]
 
 
 def row(label: str, points: list[Evolved]) -> list[object]:
-    runaway, settling = speeds(points, "runs_away"), speeds(points, "settles")
+    runaway, settling = ([p for p in points if p.fate == f] for f in ("runs_away", "settles"))
     return [
         label,
         len(runaway),
         len(settling),
         len(points) - len(runaway) - len(settling),
-        f"{np.quantile(settling, 0.88):.3f}",
-        f"{(runaway < REACHED_BELOW).mean():.1%}",
-        f"{(settling >= REACHED_BELOW).mean():.1%}",
+        f"{np.mean([not point.warned for point in runaway]):.1%}",
+        f"{np.mean([point.warned for point in settling]):.1%}",
+        ", ".join(f"{value:.4f}" for value in fitted(runaway + settling)),
     ]
 
 
@@ -67,11 +78,11 @@ def main() -> None:
     parser.add_argument("--only", choices=["fit", "test"])
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
-    samples = {"fit": range(1150), "test": range(3000, 3800)}
+    samples = {"fit": range(1150), "test": range(4000, 4700)}
     with multiprocessing.get_context("spawn").Pool(options.workers) as pool:
         print_table(
-            f"A warning from v_w/c_s = {REACHED_BELOW}",
-            ["points", "run away", "settle", "other", "fitted", "misses", "false alarms"],
+            "The warning that a wall may never be reached",
+            ["points", "run away", "settle", "other", "misses", "false alarms", "fitted border"],
             (
                 row(label, [point for point in pool.map(evolved, seeds, 2) if point])
                 for label, seeds in samples.items()

@@ -107,7 +107,7 @@ def test_a_wall_with_no_gradient_free_temperature_gets_the_isentropic_answer(par
     )
     assert result.outcome == exact.outcome == outcome
     assert result.wall_velocity == approx(exact.wall_velocity)
-    assert "isentropic pseudopotential is used" in result.warnings[-1]
+    assert any("isentropic pseudopotential is used" in warning for warning in result.warnings)
     with pytest.raises(ModelError, match="no frozen sound speed"):
         WallVelocityPipeline(hydro_solver="frozen").run(model)
 

@@ -26,6 +26,7 @@ from wallframework.results import accuracy, diagnostics, outcome
 from wallframework.results import history_notes as notes
 from wallframework.results.hidden_components import instability_warnings
 from wallframework.results.plain import described
+from wallframework.results.reach import reach_warnings
 from wallframework.results.result import WallVelocityResult
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
@@ -253,7 +254,7 @@ class WallVelocityPipeline:
             walls = walls.with_friction(self.friction.acting_on)
             return walls, on_sheets * bool(walls.nucleated) + diagnostics.friction_warnings(walls)
         walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-        on_walls = [*diagnostics.wall_warnings(walls), *diagnostics.reach_warnings(walls)]
+        on_walls = [*diagnostics.wall_warnings(walls), *reach_warnings(walls)]
         return walls, [*on_sheets, *on_method, *on_walls]
 
     def _assembled(self, found: _Findings, verdict: outcome.Verdict) -> WallVelocityResult:

@@ -18,8 +18,6 @@ _DECOUPLED = 10.0  # m/T, past which a species should be absent from the plasma
 _IMAGINARY = 0.01  # of the latent heat
 _OTHER_SCALE = 0.15  # of S₃/T: about a factor of a hundred in T_n
 _DIFFERENT = 0.01
-#: v_w over the true phase's c_s, below which bubbles settle. `benchmarks/reach.py` fits it.
-REACHED_BELOW = 0.89
 
 
 def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Species, float]]:
@@ -148,19 +146,6 @@ def wall_warnings(walls: Walls) -> list[str]:
                 f"{'; '.join(reasons)}."
             )
     return notes
-
-
-def reach_warnings(walls: Walls) -> list[str]:
-    """In LTE a young wall overshoots its stationary speed, and near c_s it then escapes."""
-    wall, transition = walls.exact.settled or walls.chosen.settled, walls.transition
-    sound_speed = transition.true.sound_speed(transition.nucleation_temperature)
-    if not wall or not sound_speed or wall.velocity < REACHED_BELOW * sound_speed:
-        return []
-    return [
-        f"This stationary wall may never be reached: at {wall.velocity / sound_speed:.2f} of the "
-        "sound speed, a bubble in LTE often runs away before its heated shell has formed. "
-        "evolve() decides it."
-    ]
 
 
 def friction_warnings(walls: Walls) -> list[str]:
