@@ -14,7 +14,7 @@ from measure import print_table, whole_process
 RELEASE = "cfc0617"
 HERE = Path(__file__).resolve().parent
 MODELS = ("sm-singlets", "z2-singlet", "inert-doublet", "2HDM, by its masses")
-SCAN = "scan z2-singlet m_s=100:130:15 lambda_hs=0.8:1:20 --nucleation-finder fast --workers 2"
+SCAN = "scan z2-singlet m_s=100:130:30 lambda_hs=0.8:1:20 --nucleation-finder fast --workers 2"
 
 
 def environment(root: Path) -> dict[str, str]:
@@ -54,13 +54,13 @@ def scan_rate(root: Path) -> float:
         command = [sys.executable, "-m", "wallframework", *SCAN.split(), "--out", "scan.db"]
         start = time.perf_counter()
         subprocess.run(command, env=environment(root), cwd=folder, capture_output=True, check=True)
-        return 300 / (time.perf_counter() - start)
+        return 600 / (time.perf_counter() - start)
 
 
 def processes(roots: list[Path]) -> Iterator[list[str]]:
     new, old = map(scan_rate, roots)
     yield ["a scan of `z2-singlet`", f"{new:.1f} / {old:.1f} points/s", f"{new / old:.1f}×", ""]
-    code = "import wallframework.cli as c; c.main(['run', 'sm-singlets'])"
+    code = "import sys, wallframework.cli as c; sys.argv[1:] = 'run', 'sm-singlets'; c.main()"
     rounds = [[whole_process(code, environment(root)) for root in roots] for _ in range(9)]
     new, old = (statistics.median(runs[side][0] for runs in rounds) for side in (0, 1))
     memory = " / ".join(f"{peak:.0f}" for _, peak in rounds[-1])

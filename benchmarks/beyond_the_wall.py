@@ -17,8 +17,7 @@ FAST = WallVelocityPipeline(nucleation_finder="fast")
 MODELS = ("sm-singlets", "inert-doublet", "z2-singlet", "2hdm")
 ONE_FIELD = ("quartic", "yukawa", "sm-singlets", "sm-h6", "dark-u1", "dark-su2")
 TWO_FIELDS = ("z2-singlet", "z2-singlet-high-t", "real-singlet")
-#: TransitionListener's own LISA benchmark.
-LAMBDAS, M12_SQUARED, TAN_BETA = (0.28894, 0.26237, 5.809583, -2.17494, -2.2417), 1573.171, 21.3949
+G, VEV = 0.7, 0.1  # TransitionListener's own example, in GeV
 
 
 def in_plain_runs(name: str) -> list[str]:
@@ -49,19 +48,19 @@ def fates(label: str, names: tuple[str, ...]) -> list[str]:
 
 
 def against_transitionlistener(command: str) -> Iterator[list[str]]:
-    """It runs as a program, with its standard 2HDM and no plots. Its imports are not counted."""
+    """It runs as a program, with its default settings and no plots. Its imports are not counted."""
     python = str(Path(command).resolve().with_name("python"))
     code = "import transitionlistener.interface.cli as c; print(c.__file__)"
     start = time.perf_counter()
     found = subprocess.run([python, "-c", code], capture_output=True, text=True, check=True)
     imports = time.perf_counter() - start
-    couplings = {f"lambda{k}": value for k, value in enumerate(LAMBDAS, start=1)}
     settings = {
-        "Modelfile": str(Path(found.stdout.split()[-1]).parents[1] / "models/TL_2HDM.py"),
-        "Potential": "R2HDM",
+        "Modelfile": str(
+            Path(found.stdout.split()[-1]).parents[1] / "models/TL_conformal_dark_u1.py"
+        ),
+        "Potential": "specific_potential",
         "Scan": "SinglePoint",
-        "Parameters": couplings
-        | {"m12_sq_GeV2": M12_SQUARED, "tan_beta": TAN_BETA, "yukawa_type": 1, "v_GeV": 246.22},
+        "Parameters": {"g": G, "v_GeV": VEV, "y": 0.01},
         "timeout": -1,
         "format": "txt",
         "output_path": "out",
@@ -76,8 +75,7 @@ def against_transitionlistener(command: str) -> Iterator[list[str]]:
         theirs = time.perf_counter() - start - imports
 
     def ours() -> float:
-        lambdas = {f"lambda_{k}": value for k, value in enumerate(LAMBDAS, start=1)}
-        model = load_class("2hdm")(**lambdas, m12_squared=M12_SQUARED, tan_beta=TAN_BETA)
+        model = load_class("conformal-u1")(g=G, vev=VEV, spectator_dof=10.75)
         return FAST.run(model).percolation().gravitational_waves().snr()
 
     (mine,) = median_times([ours], [3])
@@ -97,7 +95,7 @@ def main() -> None:
     )
     if command := shutil.which("tl"):
         print_table(
-            "From a 2HDM to its SNR",
+            "From a conformal U(1) to its SNR",
             ["ours", "TransitionListener", "ratio"],
             against_transitionlistener(command),
         )

@@ -1,6 +1,8 @@
 """The ``wallframework`` command."""
 
+import atexit
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -14,6 +16,9 @@ from wallframework.errors import NumericalError, WallFrameworkError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     output = sys.stdout
+    if arguments is None:  # the process is ours: spare it from sifting numba's objects at its end
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     if isinstance(output, io.TextIOWrapper):
         output.reconfigure(errors="backslashreplace")  # not every terminal has Greek letters
     try:

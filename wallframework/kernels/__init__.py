@@ -1,5 +1,6 @@
 """The compiled inner loops. Each module is loaded, and numba with it, when it is first used."""
 
+import gc
 import importlib
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,15 @@ __all__ = ["eigen", "loops", "minima", "phases", "scales", "thermal", "waves"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(name)
-    return globals().get(name) or importlib.import_module(f"{__name__}.{name}")
+    if name in globals():
+        return globals()[name]
+    collecting = gc.isenabled()
+    gc.disable()  # numba makes many objects, and all of them last
+    try:
+        return importlib.import_module(f"{__name__}.{name}")
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def eigensystem(matrices: Array) -> tuple[Array, Array]:
