@@ -37,10 +37,9 @@ def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> F
     x = -np.concatenate([[0.0], np.cumsum(2 * steps / (speed[1:] + speed[:-1]))])[::-1] / width
     x -= x[::-1][speed.argmax()]
     mesh = _mesh(walls, wall, np.sqrt(np.abs(curvatures)) * width, tail)
-    fields = scipy.interpolate.PchipInterpolator(x, path[:, ::-1], axis=1)(
-        np.clip(mesh, x[0], x[-1])
-    )
-    return FieldProfile(mesh, fields, width)
+    with np.errstate(over="ignore"):  # it inverts the slopes, and a field at rest has almost none
+        spline = scipy.interpolate.PchipInterpolator(x, path[:, ::-1], axis=1)
+    return FieldProfile(mesh, spline(np.clip(mesh, x[0], x[-1])), width)
 
 
 def _speed(
