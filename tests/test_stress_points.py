@@ -15,6 +15,8 @@ SEEDS = {
     "a bare potential has a kink at the nucleation temperature": 3679,
     "a cheaper valley opens within a hundredth of T_n": 21467,
     "a bubble of a third phase is cheaper, and is met only when cold": 20349,
+    "a heavy field changes the lengths by which a slight jump is judged": 50699,
+    "so does a light one": 60979,
     "a Lagrangian agrees with its masses written by hand": 1_000_003,
 }
 

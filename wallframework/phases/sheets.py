@@ -17,6 +17,8 @@ from wallframework.phases.pair import favoured_ranges
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
 
+_HEAVIER = 10.0
+
 
 class Split(enum.Enum):
     THRESHOLD = enum.auto()
@@ -26,8 +28,10 @@ class Split(enum.Enum):
 def is_slight(potential: EffectivePotential, first: Array, second: Array) -> bool:
     """Whether a jump is small against the field that jumps. One from zero never is."""
     scales = potential.scales
-    ends = np.column_stack([second - first, first - scales.centre])
-    jump, start = (scales.along(ends) / scales.lengths).T
+    ends = scales.along(np.column_stack([second - first, first - scales.centre]))
+    # Spectators change a sector's lengths, so only a far heavier axis gets a unit of its own.
+    own = scales.lengths[np.abs(ends[:, :1] / scales.lengths).argmax()]
+    jump, start = (ends / np.maximum(scales.lengths, _HEAVIER * own)).T
     return bool(jump @ jump <= TOLERANCES.sheet_jump * abs(jump @ start))
 
 
