@@ -110,7 +110,7 @@ def _coldest_plasma(pair: PhasePair) -> float:
     if (nodes.entropy[inside] > 0).all():
         return pair.t_min
     for index in inside[inside > inside[nodes.entropy[inside] <= 0].max()]:
-        if not is_rippled(pair.potential, nodes.take([index])):
+        if not is_rippled(pair.potential, nodes.at(index)):
             return float(nodes.temperature[index])
     raise NumericalError("percolation", f"the false phase has no entropy below {pair.t_max:.6g}.")
 

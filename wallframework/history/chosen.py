@@ -75,5 +75,5 @@ def _nearest_phase(atlas: Atlas, point: Array, temperatures: Array, needed: floa
         raise InputError(f"No minimum lies downhill of {potential.describe(point[:, 0])}.")
     found = found.take(bounded)
     distance = potential.scales.separation(found.fields, point, found.temperature.min())
-    nearest = found.take([int(np.maximum(distance, 1.0).argmin())])
+    nearest = found.at(np.maximum(distance, 1.0).argmin())
     return atlas.phase_through(nearest, min(coldest, 0.25 * (needed or np.inf)))

@@ -10,7 +10,7 @@ import scipy
 from wallframework import kernels
 from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
-from wallframework.hydro.waves import Shock, WavePoint, faded, planar_front
+from wallframework.hydro.waves import Shock, WavePoint, planar_front
 from wallframework.numerics import Array
 from wallframework.numerics.roots import Blocked, rising_root
 from wallframework.phases.fluid import Fluid
@@ -158,7 +158,7 @@ def _spherical_wave(
     event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
     solution = scipy.integrate.solve_ivp(
         lambda log_eta, y: kernels.waves.slopes(fluid, limits, log_eta, *y.tolist()),
-        (math.log(eta), faded(start) - 3),
+        (math.log(eta), kernels.waves.faded(eta, m) - 3),
         [m, 0.0],
         method="DOP853",
         events=event,

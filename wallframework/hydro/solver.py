@@ -12,7 +12,7 @@ from wallframework.hydro import interior
 from wallframework.hydro.fluid_profile import FluidProfile, build_profile
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall, rapidity
-from wallframework.hydro.waves import Shock, WavePoint, planar_front, spherical_front
+from wallframework.hydro.waves import Shock, WavePoint, planar_front, spherical_excess
 from wallframework.numerics import Array
 from wallframework.phases.fluid import Fluid
 from wallframework.phases.transition import Transition
@@ -80,10 +80,13 @@ class SelfSimilarHydro(HydroSolver):
     def overheating(
         self, transition: Transition, velocity: float, v_plus: float, t_plus: float
     ) -> float:
-        shock, m = Shock(transition.false, transition.nucleation_temperature), rapidity(v_plus)
-        point = WavePoint(max(rapidity(velocity) - m, 0.0), m, t_plus)
-        if point.rapidity > 0 and shock.lead(*point) < 0:
-            point = (planar_front if self.geometry == "planar" else spherical_front)(shock, point)
+        fluid, t_n, m = transition.false, transition.nucleation_temperature, rapidity(v_plus)
+        eta = max(rapidity(velocity) - m, 0.0)
+        if self.geometry == "spherical":
+            return spherical_excess(fluid, t_n, eta, m, t_plus)
+        shock, point = Shock(fluid, t_n), WavePoint(eta, m, t_plus)
+        if eta > 0 and shock.lead(*point) < 0:
+            point = planar_front(shock, point)
         return shock.excess(*point)
 
     def interior(

@@ -9,7 +9,6 @@ They are integrated in ln η, because a weak wall drives an exponentially weak s
 """
 
 import math
-from math import exp, sinh, tanh
 from typing import NamedTuple
 
 import scipy
@@ -18,30 +17,11 @@ from wallframework import kernels
 from wallframework.errors import NumericalError
 from wallframework.phases.fluid import Fluid, PiecewiseFluid
 
-_FADED = 9.0  # e-folds of η after which a wave is a sound wave, to a relative e^(−18)
-
 
 class WavePoint(NamedTuple):
     rapidity: float  # η
     relative_rapidity: float  # m
     temperature: float
-
-
-def trial_state(fluid: Fluid, t_n: float, temperature: float) -> tuple[float, float, float]:
-    """p, s and ds/dT ahead of the wall, continued with a constant sound speed below T_n.
-
-    No solution is that cold, so the phase is never extrapolated; but a solver's trial may be.
-    """
-    if temperature >= t_n:
-        return fluid.state(temperature)
-    pressure, entropy, capacity = fluid.state(t_n)
-    power = t_n * capacity / entropy
-    cooled = entropy * (temperature / t_n) ** power
-    return (
-        pressure + (temperature * cooled - t_n * entropy) / (1 + power),
-        cooled,
-        power * cooled / temperature,
-    )
 
 
 class Shock:
@@ -52,9 +32,7 @@ class Shock:
 
     def __init__(self, fluid: Fluid, temperature: float) -> None:
         self.fluid, self.temperature = fluid, temperature
-        self.pressure, entropy, capacity = fluid.state(temperature)
-        self.enthalpy, self.sound = temperature * entropy, entropy / (temperature * capacity)
-        self.at_rest = temperature, self.pressure, self.enthalpy, self.sound
+        self.at_rest = kernels.waves.at_rest(fluid, temperature)
 
     def lead(self, eta: float, m: float, temperature: float) -> float:
         """v₁ v₂ − Δp/Δe: negative between the wall and the shock, zero at the shock."""
@@ -62,36 +40,22 @@ class Shock:
 
     def excess(self, eta: float, m: float, temperature: float) -> float:
         """By how much, in ln T, the fluid behind the shock is hotter than its jump allows."""
-        entropy = trial_state(self.fluid, self.temperature, temperature)[1]
-        enthalpy = math.log(temperature * entropy / self.enthalpy)
-        # ln(sinh 2(η + m) / sinh 2m), without losing a small η.
-        boost = math.log1p(2 * sinh(eta) ** 2 + sinh(2 * eta) / tanh(2 * m)) if eta else 0.0
-        return (enthalpy - boost) / (1 + 1 / self.sound)
+        return kernels.waves.excess(self.fluid, self.at_rest, eta, m, temperature)
 
 
-def faded(start: WavePoint) -> float:
-    """The ln η at which a wave that has met no shock can be closed with one at no cost."""
-    return (
-        math.log(min(start.rapidity, 1.0))
-        - _FADED
-        + 1.5 * math.log(min(2 * (start.relative_rapidity + start.rapidity), 1.0))
-    )
-
-
-def spherical_front(shock: Shock, start: WavePoint) -> WavePoint:
-    """The fluid just behind the shock, for a compression wave that leaves the wall at ``start``."""
-    (eta, m, temperature), fluid, t_n = start, shock.fluid, shock.temperature
-    point = math.log(eta), m, math.log(temperature / t_n)
-    arguments = shock.at_rest, fluid.high.temperature, point, faded(start)
+def spherical_excess(fluid: Fluid, t_n: float, eta: float, m: float, temperature: float) -> float:
+    """That at the shock of a compression wave which leaves the wall at this point."""
+    arguments = t_n, fluid.high.temperature, eta, m, temperature
     if isinstance(fluid, PiecewiseFluid):
-        log_eta, m, warmth = kernels.waves.front_in_table(fluid.table, *arguments)
+        excess = kernels.waves.overheating_in_table(fluid.table, *arguments)
     else:
-        log_eta, m, warmth = kernels.waves.front(fluid, *arguments)
-    if math.isnan(m):
+        excess = kernels.waves.overheating(fluid, *arguments)
+    if math.isnan(excess):
         raise NumericalError(
-            "hydrodynamics", f"a wave cannot be integrated past ln η = {log_eta:.6g}."
+            "hydrodynamics",
+            f"the wave from v = {math.tanh(eta):.6g}, T = {temperature:.6g} cannot be integrated.",
         )
-    return WavePoint(exp(log_eta), m, t_n * exp(warmth))
+    return excess
 
 
 def planar_front(shock: Shock, start: WavePoint) -> WavePoint:

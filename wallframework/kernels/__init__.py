@@ -7,9 +7,39 @@ from typing import TYPE_CHECKING, Any
 from wallframework.numerics import Array
 
 if TYPE_CHECKING:
-    from wallframework.kernels import eigen, loops, minima, phases, scales, thermal, waves
+    from wallframework.kernels import (
+        eigen,
+        fluids,
+        formula,
+        interior,
+        link,
+        loops,
+        minima,
+        modes,
+        phases,
+        scales,
+        survey,
+        thermal,
+        tracing,
+        waves,
+    )
 
-__all__ = ["eigen", "loops", "minima", "phases", "scales", "thermal", "waves"]
+__all__ = [
+    "eigen",
+    "fluids",
+    "formula",
+    "interior",
+    "link",
+    "loops",
+    "minima",
+    "modes",
+    "phases",
+    "scales",
+    "survey",
+    "thermal",
+    "tracing",
+    "waves",
+]
 
 
 def __getattr__(name: str) -> Any:

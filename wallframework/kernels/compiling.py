@@ -1,13 +1,16 @@
 """Kernels that numba compiles once, and keeps on disk.
 
 A kernel that Python calls has one signature, from its annotations, so it is compiled only once
-whatever the layout of its arrays. numba notices a change only in a kernel's own file: after
-editing one that others call, delete the folder's __pycache__.
+whatever the layout of its arrays. Kernels are plain loops, as array expressions compile slowly.
 """
 
+import functools
 import inspect
 import logging
+import re
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import numba
@@ -19,22 +22,24 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _types: Any = numba.types
 
 
-def _array(kind: Any, dimensions: int, readonly: bool = True) -> Any:
-    return _types.Array(kind, dimensions, "A", readonly=readonly)
+def _array(kind: Any, dimensions: int) -> Any:
+    return _types.Array(kind, dimensions, "A", readonly=True)
 
 
 Vector = Annotated[Array, _array(_types.float64, 1)]
 Matrix = Annotated[Array, _array(_types.float64, 2)]
 Stack = Annotated[Array, _array(_types.float64, 3)]
 Stacks = Annotated[Array, _array(_types.float64, 4)]
-Indices = Annotated[Array, _array(_types.int64, 1)]
+Two = Annotated[tuple[float, float], _types.UniTuple(_types.float64, 2)]
 IndexTable = Annotated[Array, _array(_types.int64, 2)]
 Three = Annotated[tuple[float, float, float], _types.UniTuple(_types.float64, 3)]
-Four = Annotated[tuple[float, float, float, float], _types.UniTuple(_types.float64, 4)]
-#: These are written to.
-Filled = Annotated[Array, _array(_types.float64, 2, readonly=False)]
-FilledStack = Annotated[Array, _array(_types.float64, 3, readonly=False)]
-Flags = Annotated[Array, _array(_types.boolean, 1, readonly=False)]
+#: These are contiguous.
+Line = Annotated[Array, _types.int64[::1]]
+Table = Annotated[Array, _types.Array(_types.float64, 2, "C", readonly=True)]
+Integers = Annotated[Array, _types.Array(_types.int64, 2, "C", readonly=True)]
+_PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from wallframework\.([\w.]+) import", re.MULTILINE)
+_UNWRAPPED: Any = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SCALARS = {float: _types.float64, int: _types.int64, bool: _types.boolean}
 
 
@@ -58,18 +63,33 @@ class _Notice(event.Listener):
 event.register("numba:compile", _Notice())
 
 
-def compiled(*signature: Any, **options: Any) -> Callable[[Function], Function]:
+@functools.cache
+def _stamp(module: str) -> int:
+    """A checksum of a module of ours and of those that it imports."""
+    file = _PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+    if not file.is_file():
+        return 0
+    source = file.read_text("utf-8")
+    return zlib.crc32(f"{source}{[*map(_stamp, _IMPORT.findall(source))]}".encode())
+
+
+def _cached(compiler: Any, *signature: Any, **options: Any) -> Callable[[Function], Function]:
     """Division by zero gives infinity, as in NumPy, and NaN is always kept."""
-    njit: Any = numba.njit
-    settings = {"error_model": "numpy", "no_cfunc_wrapper": True} | options
+    options = {"error_model": "numpy"} | options
 
     def decorate(function: Function) -> Function:
+        # numba would notice a change in the function's own file only, and not in what it calls.
+        function.__qualname__ += f"_{_stamp(function.__module__.partition('.')[2]):x}"
         try:
-            return njit(*signature, cache=True, **settings)(function)
+            return compiler(*signature, cache=True, **options)(function)
         except RuntimeError:  # there is no folder to keep it in
-            return njit(*signature, **settings)(function)
+            return compiler(*signature, **options)(function)
 
     return decorate
+
+
+def compiled(*signature: Any, **options: Any) -> Callable[[Function], Function]:
+    return _cached(numba.njit, *signature, no_cfunc_wrapper=True, **options)
 
 
 def kernel(function: Function) -> Function:
@@ -78,7 +98,16 @@ def kernel(function: Function) -> Function:
     return compiled(tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints))(function)
 
 
+def callback(function: Callable[[Any], None]) -> Any:
+    """For kernels to call by its ``address``, so that it is not compiled into each of them."""
+    return _cached(numba.cfunc, _types.void(_types.CPointer(_types.int64)))(function)
+
+
+def inner(function: Function) -> Function:
+    """For kernels to call."""
+    return numba.njit(**_UNWRAPPED)(function)
+
+
 def helper(function: Function) -> Function:
-    """For kernels to call. It allocates nothing, and so need not count references to its arrays."""
-    options: Any = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(_nrt=False, **options)(function)  # type: ignore[call-overload]
+    """The same if it allocates nothing, and so need not count references to its arrays."""
+    return numba.njit(_nrt=False, **_UNWRAPPED)(function)  # type: ignore[call-overload]

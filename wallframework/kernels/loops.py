@@ -69,7 +69,7 @@ def loop_sum(
     temperature: Vector,
     blocks: IndexTable,
     vacuum: Matrix,
-    debye: Vector,
+    debye: Matrix,
     terms: Matrix,
     scale: float,
     light: float,
@@ -80,6 +80,7 @@ def loop_sum(
 
     rows: the tree potential, the counterterms and the mass entries, with their derivatives.
     blocks: each matrix's first row, size, first entry in ``debye``, and range of ``terms``.
+    debye: one row, with the entries of each Debye matrix.
     vacuum: each matrix's weight and constant in the Coleman-Weinberg term.
     terms: each thermal function's kind, weight and Debye coefficient.
     cut_offs: if any, the |m²| in each mode's logarithm. Then the vacuum loop is summed alone.
@@ -109,7 +110,7 @@ def loop_sum(
             start, size, screening = blocks[block, 0], blocks[block, 1], blocks[block, 2]
             for p in range(size):
                 for q in range(p + 1):
-                    entry = rows[start + p * size + q, m] + debye[screening + p * size + q] * t2
+                    entry = rows[start + p * size + q, m] + debye[0, screening + p * size + q] * t2
                     matrix[p, q] = matrix[q, p] = entry
             basis[0, 0] = 1.0
             if size > 1:
@@ -138,8 +139,8 @@ def loop_sum(
                     for a in range(size):
                         pull += basis[p, a] * modes[a, 1] * basis[q, a]
                     # The second derivatives of the masses enter through Tr f'(M) ∂²M.
-                    changes[fields, p, q] = 2 * t * debye[screening + entry]
-                    out[fields, fields] += 2 * pull * debye[screening + entry]
+                    changes[fields, p, q] = 2 * t * debye[0, screening + entry]
+                    out[fields, fields] += 2 * pull * debye[0, screening + entry]
                     for i in range(fields):
                         changes[i, p, q] = slopes[start + entry, i, m]
                         for k in range(i + 1):

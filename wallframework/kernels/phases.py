@@ -1,72 +1,115 @@
-"""A phase's nodes: where to put them, whether they belong together, and what lies between."""
+"""Between the nodes of a phase, and where one of two phases is the deeper."""
 
 import math
 
 import numpy as np
 
-from wallframework.kernels.compiling import Matrix, Vector, kernel
+from wallframework.kernels.compiling import Line, Matrix, Vector, helper, inner, kernel
+from wallframework.kernels.layout import FIELDS, TEMPERATURE
+from wallframework.kernels.link import sample
+from wallframework.kernels.scales import apart
 from wallframework.numerics import Array
-from wallframework.numerics.tolerances import TOLERANCES
-
-_LONGEST_STEP = 0.22  # relative, in T²
-_GRADING = 0.2  # of the distance to a singularity
-_BATCH = 64
-_END = TOLERANCES.phase_end
 
 
-@kernel
-def grid(
-    here: float, limit: float, sign: float, ahead: float, behind: float, trouble: float
-) -> Array:
-    """Temperatures graded towards the end ``ahead`` and away from the one ``behind``, in T²."""
-    # The nearer the end, the better it is predicted, and the closer this batch may go.
-    margin, end = 0.0, here + sign * ahead
-    if ahead < math.inf and end > 0:
-        margin = min(ahead, end) * min(max(0.2 * math.sqrt(ahead / here), 1e-3), 0.1)
-    margin = max(margin, _END * here / 3) if ahead < here / 2 else margin
-    gone, count, temperatures = 0.0, 0, np.empty(_BATCH)
-    while count < _BATCH and ahead - gone > margin and gone < 1.5 * trouble:
-        room = _GRADING * min(ahead - gone, behind + gone)
-        gone += min(_LONGEST_STEP * (here + sign * gone), room, trouble / 16)
-        temperatures[count] = math.sqrt(here + sign * gone)
-        count += 1
-        if sign * (limit - temperatures[count - 1]) <= _END / 100 * limit:
-            temperatures[count - 1] = limit
-            break
-    return temperatures[:count]
+@helper
+def place(nodes: Array, size: int, t: float, out: Array, m: int) -> None:
+    """φ(T) into column m, by cubic Hermite interpolation. It is constant beyond the ends."""
+    left, right = 0, nodes.shape[1] - 1
+    while right - left > 1:
+        middle = (left + right) // 2
+        left, right = (middle, right) if nodes[TEMPERATURE, middle] <= t else (left, middle)
+    width, way = nodes[TEMPERATURE, right] - nodes[TEMPERATURE, left], t - nodes[TEMPERATURE, left]
+    x = 0.0 if way <= 0 else 1.0 if way >= width else way / width
+    for i in range(size):
+        row = FIELDS + i
+        change = nodes[row, right] - nodes[row, left]
+        early, late = (
+            width * nodes[row + size, left] - change,
+            width * nodes[row + size, right] - change,
+        )
+        out[i, m] = nodes[row, left] + x * (change + (1 - x) * ((1 - x) * early - x * late))
 
 
 @kernel
-def linked(temperature: Vector, fields: Matrix, drift: Matrix, resolution: Matrix) -> Array:
-    """Whether each node is where the drifts of it and of the one before say."""
-    result = np.empty(len(temperature) - 1, np.bool_)
-    for m in range(1, len(temperature)):
-        step = temperature[m] - temperature[m - 1]
-        early = late = change = miss = 0.0
-        for k in range(len(fields)):
-            unit = resolution[min(k, len(resolution) - 1), m]
-            before, after = drift[k, m - 1] / unit, drift[k, m] / unit
-            early, late, change = early + before**2, late + after**2, change + (after - before) ** 2
-            miss += ((fields[k, m] - fields[k, m - 1]) / unit - step * (before + after) / 2) ** 2
-        speed = math.sqrt(max(early, late))
-        steady = math.sqrt(change) <= 0.7 * speed + 25 / temperature[m]
-        result[m - 1] = steady and math.sqrt(miss) <= 0.05 * abs(step) * speed + 0.1
-    return result
-
-
-@kernel
-def interpolate(nodes: Vector, fields: Matrix, drift: Matrix, temperature: Vector) -> Array:
-    """Cubic Hermite interpolation, held constant beyond the ends."""
-    result = np.empty((len(fields), len(temperature)))
+def interpolate(nodes: Matrix, size: int, temperature: Vector) -> Array:
+    fields = np.empty((size, len(temperature)))
     for m in range(len(temperature)):
-        left, right = 0, len(nodes) - 1
-        while right - left > 1:
-            middle = (left + right) // 2
-            left, right = (middle, right) if nodes[middle] <= temperature[m] else (left, middle)
-        width, way = nodes[right] - nodes[left], temperature[m] - nodes[left]
-        x = 0.0 if way <= 0 else 1.0 if way >= width else way / width
-        for i in range(len(fields)):
-            change = fields[i, right] - fields[i, left]
-            early, late = width * drift[i, left] - change, width * drift[i, right] - change
-            result[i, m] = fields[i, left] + x * (change + (1 - x) * ((1 - x) * early - x * late))
-    return result
+        place(nodes, size, temperature[m], fields, m)
+    return fields
+
+
+@inner
+def _both(false: Array, true: Array, size: int, temperatures: Array) -> Array:
+    """The points of the two phases at each temperature in turn."""
+    points = np.empty((size + 1, 2 * len(temperatures)))
+    for m in range(len(temperatures)):
+        place(false, size, temperatures[m], points, 2 * m)
+        place(true, size, temperatures[m], points, 2 * m + 1)
+        points[size, 2 * m] = points[size, 2 * m + 1] = temperatures[m]
+    return points
+
+
+@helper
+def _gain(values: Array, m: int) -> float:
+    """V_false − V_true. Errors of the fields enter it at second order."""
+    return values[0, 2 * m] - values[0, 2 * m + 1] + (values[1, 2 * m] - values[1, 2 * m + 1])
+
+
+@inner
+def _shared_grid(false: Array, true: Array, geometry: Array) -> tuple[Array, Array]:
+    """The nodes' temperatures at which both phases exist and differ, and how far apart they are."""
+    size, a, b, count = len(geometry), 0, 0, 0
+    grid, gaps = np.empty(false.shape[1] + true.shape[1]), np.empty(false.shape[1] + true.shape[1])
+    ends = np.empty((size, 2))
+    while a < false.shape[1] and b < true.shape[1]:
+        t = min(false[TEMPERATURE, a], true[TEMPERATURE, b])
+        a, b = a + (not false[TEMPERATURE, a] > t), b + (not true[TEMPERATURE, b] > t)
+        if a and b:
+            place(false, size, t, ends, 0)
+            place(true, size, t, ends, 1)
+            grid[count], gaps[count] = t, apart(ends, 1, ends, 0, t, geometry)
+            # A jump that is just resolved at the false phase's end is smaller at T_c, which counts.
+            count += gaps[count] > 0.3
+    return grid[:count], gaps[:count]
+
+
+@inner
+def _crossing(
+    line: Array, false: Array, true: Array, size: int, grid: Array, values: Array, m: int
+) -> float:
+    """The zero of the gain just below node m: Newton's method inside a shrinking bracket."""
+    low, high, below = grid[m - 1], grid[m], _gain(values, m - 1)
+    width = high - low
+    at = np.full(1, low + width * below / (below - _gain(values, m)))
+    for _ in range(60):
+        found = sample(line, _both(false, true, size, at), 1)
+        gain, slope = _gain(found, 0), found[2, 0] - found[2, 1]
+        low, high = (at[0], high) if (gain > 0) == (below > 0) else (low, at[0])
+        target = at[0] - gain / slope
+        if abs(target - at[0]) < 1e-5 * width:
+            return target
+        at[0] = target if low < target < high else (low + high) / 2
+    return at[0]  # sixty halvings leave nothing of the bracket
+
+
+@kernel
+def favoured_ranges(line: Line, false: Matrix, true: Matrix, geometry: Matrix) -> Array:
+    """Rows of a range's two ends and its T_c or NaN, coldest first."""
+    size, (grid, gaps) = len(geometry), _shared_grid(false, true, geometry)
+    ranges, count, first, widest = np.empty((len(grid), 3)), 0, 0, 0.0
+    if len(grid) < 2:
+        return ranges[:0]
+    values = sample(line, _both(false, true, size, grid), 0)
+    for m in range(len(grid) + 1):
+        if m < len(grid) and _gain(values, m) > 0:
+            widest = max(widest, gaps[m])
+            continue
+        if widest > 1:
+            low = _crossing(line, false, true, size, grid, values, first) if first else grid[0]
+            inside = m < len(grid)
+            high = _crossing(line, false, true, size, grid, values, m) if inside else grid[-1]
+            ranges[count, 0], ranges[count, 1] = low, high
+            ranges[count, 2] = high if inside else math.nan
+            count += 1
+        first, widest = m + 1, 0.0
+    return ranges[:count]

@@ -1,21 +1,30 @@
-"""A compression wave, from the wall to its shock. `hydro.waves` has the equations.
+"""From the fluid behind a wall to the shock ahead. `hydro.waves` has the equations.
 
 These functions run compiled for a fluid that is a table of polynomials, and as they stand for any
 other. A shock is (T, p, ω, c_s²) of the fluid at rest, and a point is (ln η, m, ln T/T_n).
 """
 
 import math
-from math import cosh, exp, sinh, tanh
+from math import exp, expm1, sinh, tanh
 from typing import Any
 
 from numba.extending import overload, register_jitable
 
-from wallframework.kernels.compiling import Four, Matrix, Three, kernel
+from wallframework.kernels.compiling import Table, kernel
+from wallframework.kernels.fluids import state_in
+from wallframework.kernels.layout import (
+    NO_SUBSONIC_INFLOW,
+    NOT_CONVERGED,
+    SOLVED,
+    TOO_COLD,
+    TOO_HOT,
+)
 
 Point = tuple[float, float, float]
 _TOLERANCE = 2e-7  # per step, on the error estimate, which is an order behind the solution
 _WEAK = 1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more near an end
 _WILD = 20.0  # a trial step may go past this where c_s changes fast. Clipped, it is only rejected
+_FADED = 9.0  # e-folds of η after which a wave is a sound wave, to a relative e^(−18)
 _UNCOUNTED: Any = {"_nrt": False}
 _shared: Any = register_jitable(error_model="numpy", **_UNCOUNTED)
 
@@ -26,19 +35,74 @@ def _state(fluid: Any, temperature: float) -> Point:
 
 @overload(_state, jit_options=_UNCOUNTED, strict=False)
 def _state_of_table(fluid: Any, temperature: Any) -> Any:
-    """Its rows hold where each piece starts, and then its six coefficients."""
+    return lambda fluid, temperature: state_in(fluid, temperature)
 
-    def state(fluid: Any, temperature: float) -> Point:
-        low, high = 0, len(fluid)
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if fluid[middle, 0] <= temperature else (low, middle)
-        t, value, slope, bend = temperature - fluid[low, 0], 0.0, 0.0, 0.0
-        for k in range(6, 0, -1):
-            value, slope, bend = value * t + fluid[low, k], slope * t + value, bend * t + 2 * slope
-        return value, slope, bend
 
-    return state
+@_shared
+def _trial_state(fluid: Any, t_n: float, temperature: float) -> Point:
+    """p, s and ds/dT ahead of the wall, continued with a constant sound speed below T_n.
+
+    No solution is that cold, so the phase is never extrapolated; but a solver's trial may be.
+    """
+    pressure, entropy, capacity = _state(fluid, max(temperature, t_n))
+    if temperature >= t_n:
+        return pressure, entropy, capacity
+    power = t_n * capacity / entropy
+    cooled = entropy * (temperature / t_n) ** power
+    pressure += (temperature * cooled - t_n * entropy) / (1 + power)
+    return pressure, cooled, power * cooled / temperature
+
+
+@_shared
+def inflow(
+    false: Any, true: Any, t_n: float, hottest: float, v_minus: float, t_minus: float
+) -> tuple[int, float, float]:
+    """How the search for a subsonic (v₊, T₊) ended, and those two."""
+    pressure, entropy, _ = _state(true, t_minus)
+    flux = t_minus * entropy * v_minus / (1 - v_minus**2)
+    coldest = 0.02 * t_n
+    low, high, temperature = coldest, hottest, min(max(t_minus, t_n), hottest)
+    for _ in range(200):
+        p_plus, entropy, capacity = _trial_state(false, t_n, temperature)
+        ratio = flux / (temperature * entropy)
+        v = 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio))
+        residual = flux * (v - v_minus) + p_plus - pressure
+        slope = (entropy - v * v * temperature * capacity) / (1 + v * v)
+        target = temperature - residual / slope if slope > 0 else math.inf
+        if abs(target - temperature) < 1e-9 * temperature:
+            ratio = flux / (target * (entropy + capacity * (target - temperature)))
+            return SOLVED, 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio)), target
+        too_hot = slope > 0 and residual > 0
+        if temperature == (coldest if too_hot else hottest):
+            return TOO_COLD if too_hot else TOO_HOT, v, temperature
+        low, high = (low, temperature) if too_hot else (temperature, high)
+        if high - low < 1e-12 * high:
+            return NO_SUBSONIC_INFLOW, v, temperature
+        target = min(max(target, coldest), hottest, 1.5 * temperature)
+        inside = low < target < high or target == low == coldest or target == high == hottest
+        temperature = target if inside else (low + high) / 2
+    return NOT_CONVERGED, math.nan, temperature
+
+
+@_shared
+def at_rest(fluid: Any, temperature: float) -> tuple[float, float, float, float]:
+    pressure, entropy, capacity = _state(fluid, temperature)
+    return temperature, pressure, temperature * entropy, entropy / (temperature * capacity)
+
+
+@_shared
+def excess(fluid: Any, shock: Any, eta: float, m: float, temperature: float) -> float:
+    """By how much, in ln T, the fluid behind the shock is hotter than its jump allows."""
+    enthalpy = math.log(temperature * _trial_state(fluid, shock[0], temperature)[1] / shock[2])
+    # ln(sinh 2(η + m) / sinh 2m), without losing a small η.
+    boost = math.log1p(2 * sinh(eta) ** 2 + sinh(2 * eta) / tanh(2 * m)) if eta else 0.0
+    return (enthalpy - boost) / (1 + 1 / shock[3])
+
+
+@_shared
+def faded(eta: float, m: float) -> float:
+    """The ln η at which a wave that has met no shock can be closed with one at no cost."""
+    return math.log(min(eta, 1.0)) - _FADED + 1.5 * math.log(min(2 * (m + eta), 1.0))
 
 
 @_shared
@@ -47,10 +111,14 @@ def slopes(
 ) -> tuple[float, float]:
     """d(m, warmth)/d ln η. ``limits`` is T at zero warmth, and the range in which c_s varies."""
     eta, m, warmth = exp(log_eta), min(max(m, -_WILD), _WILD), min(max(warmth, -_WILD), _WILD)
-    mu, temperature = tanh(m), min(max(limits[0] * exp(warmth), limits[1]), limits[2])
+    temperature = min(max(limits[0] * exp(warmth), limits[1]), limits[2])
     _, entropy, capacity = _state(fluid, temperature)
+    grown = expm1(2 * abs(m))
+    mu, cosh_squared = math.copysign(grown / (grown + 2), m), (grown + 2) ** 2 / (4 * grown + 4)
     mach = mu * mu * temperature * capacity / entropy
-    return eta * (sinh(eta + m) * cosh(m) * (mach - 1) / (2 * sinh(eta)) - 1), eta * mu
+    # sinh(η + m) cosh m / sinh η = cosh² m (1 + μ coth η), which takes fewer exponentials.
+    spreading = cosh_squared * (1 + mu * (1 + 2 / expm1(2 * eta)))
+    return eta * (spreading * (mach - 1) / 2 - 1), eta * mu
 
 
 @_shared
@@ -140,6 +208,28 @@ def front(fluid: Any, shock: Any, hottest: float, point: Point, stop: float) -> 
     return point[0], math.nan, math.nan
 
 
+@_shared
+def overheating(
+    fluid: Any, t_n: float, hottest: float, eta: float, m: float, temperature: float
+) -> float:
+    """The `excess` at the shock of a spherical wave that leaves the wall at this point, or NaN."""
+    shock = at_rest(fluid, t_n)
+    if eta > 0 and lead(fluid, shock, eta, m, temperature) < 0:
+        start = math.log(eta), m, math.log(temperature / t_n)
+        log_eta, m, warmth = front(fluid, shock, hottest, start, faded(eta, m))
+        eta, temperature = exp(log_eta), t_n * exp(warmth)
+    return math.nan if math.isnan(m) else excess(fluid, shock, eta, m, temperature)
+
+
 @kernel
-def front_in_table(fluid: Matrix, shock: Four, hottest: float, point: Three, stop: float) -> Point:
-    return front(fluid, shock, hottest, point, stop)
+def overheating_in_table(
+    fluid: Table, t_n: float, hottest: float, eta: float, m: float, temperature: float
+) -> float:
+    return overheating(fluid, t_n, hottest, eta, m, temperature)
+
+
+@kernel
+def inflow_in_tables(
+    false: Table, true: Table, t_n: float, hottest: float, v_minus: float, t_minus: float
+) -> tuple[int, float, float]:
+    return inflow(false, true, t_n, hottest, v_minus, t_minus)

@@ -10,6 +10,15 @@ EPSILON = float(np.finfo(float).eps)
 TINY = float(np.finfo(float).tiny)
 
 
+def in_two_parts(values: Array) -> Array:
+    """Two rows of doubles whose sum is the values, also if those are long doubles."""
+    parts = np.zeros((2, len(values)))
+    parts[0] = values
+    if values.dtype != float:
+        np.subtract(values, parts[0], out=parts[1], where=np.isfinite(parts[0]), casting="unsafe")
+    return parts
+
+
 def length(vectors: Array) -> Array:
     """Euclidean length along the first axis."""
     return np.abs(vectors[0]) if len(vectors) == 1 else np.sqrt((vectors * vectors).sum(axis=0))

@@ -1,5 +1,6 @@
 """Stand-ins for fields, with the arithmetic of polynomials and no other."""
 
+import math
 import numbers
 from collections.abc import Iterable
 from typing import Any
@@ -109,11 +110,20 @@ class Root:
         raise TypeError("A root has no value to test.")
 
 
+class _Unordered(np.ndarray):
+    """NumPy would hand a lone symbol to a model that notes the range in which it is called."""
+
+    def min(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("A symbol has no value to compare.")
+
+    max = min
+
+
 def symbols(size: int) -> Array:
     """One for each field, shaped as a single point (n, 1)."""
     fields = np.empty((size, 1), object)
     fields[:, 0] = [Symbol({1 << _BITS * axis: 1.0}, 1) for axis in range(size)]
-    return fields
+    return fields.view(_Unordered)
 
 
 def tabulated(values: Iterable[Any], size: int) -> Polynomials:
@@ -121,7 +131,9 @@ def tabulated(values: Iterable[Any], size: int) -> Polynomials:
     keys = sorted({0}.union(*rows))
     powers = [[(key >> _BITS * axis) % (1 << _BITS) for axis in range(size)] for key in keys]
     coefficients = [[row.get(key, 0.0) for key in keys] for row in rows]
-    return Polynomials(np.array(powers), np.array(coefficients))
+    if not all(math.isfinite(value) for row in coefficients for value in row):
+        raise ValueError("A coefficient is not finite.")
+    return Polynomials(np.array(powers, np.int64), np.array(coefficients))
 
 
 def _power(base: Any, power: Any) -> Any:

@@ -97,9 +97,7 @@ class Atlas:
             if not (bounded.any() and edge_reached(potential, lost.fields)):
                 raise no_minimum(potential, lost)
         found = found.take(bounded)
-        copies = found.take(
-            same_state(self.potential, found, found.take([int(found.value.argmin())]))
-        )
+        copies = found.take(same_state(self.potential, found, found.at(found.value.argmin())))
         landing = self.landscape.mirrors.nearest_copy(copies, end.fields, tie=1.0)
         if potential.scales.separation(landing.fields, end.fields, t_end)[0] < 1:
             return landing, True
@@ -126,7 +124,7 @@ class Atlas:
                 break  # only the ripples of a cold one-loop potential at negative m² are left
             best = int(np.lexsort((found.value, -found.temperature, ~deeper))[0])
             copies = found.take(
-                (owner == owner[best]) & same_state(self.potential, found, found.take([best]))
+                (owner == owner[best]) & same_state(self.potential, found, found.at(best))
             )
             seed = landscape.mirrors.nearest_copy(copies, here.fields[:, [owner[best]]])
             rivals.append(self.phase_through(seed, floor))

@@ -142,6 +142,5 @@ def _tabulated(table: Any, name: str) -> TabulatedFluid:
     )
     starts = np.unique(fit.axes[0].knots)[:-1]
     coefficients = np.array([fit(starts[None], [k]) / math.factorial(k) for k in range(DEGREE + 1)])
-    return TabulatedFluid(
-        low=low, high=high, starts=starts.tolist(), coefficients=coefficients.T.tolist(), fit=fit
-    )
+    pieces = np.ascontiguousarray(np.vstack([starts, coefficients]).T)
+    return TabulatedFluid(low=low, high=high, table=pieces, fit=fit)

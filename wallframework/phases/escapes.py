@@ -13,7 +13,7 @@ from wallframework.potential.effective import EffectivePotential
 
 def no_minimum(potential: EffectivePotential, ends: Minima) -> ModelError:
     """The error for descents that ended at these points without reaching a minimum."""
-    end = ends.take([int(ends.value.argmin())])
+    end = ends.at(ends.value.argmin())
     if edge := edge_reached(potential, end.fields):
         where = potential.describe(
             end.fields[:, 0], None if potential.is_tree else end.temperature[0]

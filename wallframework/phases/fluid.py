@@ -1,14 +1,13 @@
 """The thermodynamics of one phase: p(T) and its first two derivatives."""
 
 import abc
-import bisect
-import functools
 import math
 from collections.abc import Callable
 
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.numerics import EPSILON, Array
 
@@ -52,6 +51,8 @@ class Fluid(abc.ABC):
 
     def smooth_parts(self) -> list["Fluid"]:
         """This fluid cut at its kinks, coldest first."""
+        if not self.kinks:
+            return [self]
         cuts = [
             Limit(t, f"the sound speed jumps at T = {t:.6g}", physical=True) for t in self.kinks
         ]
@@ -147,20 +148,8 @@ class FunctionFluid(Fluid):
 class PiecewiseFluid(Fluid):
     """A quintic in T − T_i on each interval, which represents T⁴ exactly."""
 
-    starts: list[float]
-    coefficients: list[list[float]]  # ascending powers
-
-    @functools.cached_property
-    def table(self) -> Array:
-        """As the kernels take it."""
-        return np.column_stack([self.starts, self.coefficients])
+    #: For each interval its start, and then its coefficients in ascending powers.
+    table: Array
 
     def state(self, temperature: float) -> tuple[float, float, float]:
-        index = bisect.bisect_right(self.starts, temperature, 1) - 1
-        t = temperature - self.starts[index]
-        c0, c1, c2, c3, c4, c5 = self.coefficients[index]
-        return (
-            c0 + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5)))),
-            c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + 5 * t * c5))),
-            2 * c2 + t * (6 * c3 + t * (12 * c4 + 20 * t * c5)),
-        )
+        return kernels.fluids.state(self.table, temperature)

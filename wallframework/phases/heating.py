@@ -44,7 +44,7 @@ def _temperatures(vacua: Vacua) -> list[float]:
 
 
 def _deepest(potential: EffectivePotential, minima: Minima, bounded: Array) -> Minima:
-    deepest = minima.take([int(np.where(bounded, minima.value, np.inf).argmin())])
+    deepest = minima.at(np.where(bounded, minima.value, np.inf).argmin())
     return minima.most_positive(bounded & same_state(potential, minima, deepest))
 
 

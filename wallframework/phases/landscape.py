@@ -4,12 +4,15 @@ The stages are: the domain; the vacua with the scales; the continuous symmetries
 which becomes the centre; and the noise. A one-loop potential starts from its tree's vacua.
 """
 
-from typing import Any
+import contextlib
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 
-from wallframework.errors import ModelError, UnboundedError
+from wallframework.errors import ModelError, UnboundedError, WallFrameworkError
 from wallframework.kernels import eigensystem
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
@@ -38,8 +41,9 @@ from wallframework.potential.one_loop import OneLoopPotential
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.sampled import SampledPotential
 from wallframework.potential.scales import Scales
-from wallframework.potential.traced import with_traced_table
+from wallframework.potential.traced import is_faithful, with_tentative_table, with_traced_table
 
+Found = TypeVar("Found", Vacua, "Landscape")
 _HIDDEN = " If V holds a huge constant, remove it: its rounding error hides the rest."
 
 
@@ -72,10 +76,10 @@ class Landscape:
         deep = max(TOLERANCES.supercooled * self.potential.scales.warm, self.temperature_range[0])
         return min(deep, self.coldest)
 
-    @property
+    @functools.cached_property
     def vacuum_energy(self) -> Any:
         """V in the deepest vacuum at T = 0, from the V₀ + a T² + b T⁴ that fits it when cold."""
-        cold = self.vacua.take([0])
+        cold = self.vacua.at(0)
         thermal = cold.temperature * (5 * cold.entropy - cold.temperature * cold.capacity) / 8
         return (cold.value + thermal)[0]
 
@@ -90,14 +94,27 @@ def survey_landscape(model: ThermalModel) -> Landscape:
         model.forget_derivation()
     calls.validate_settings(model)
     unknown = Scales.isotropic(np.zeros(len(model.field_names)), 1.0, 1.0)
-    potential = _within_its_edges(SampledPotential(model, Domain.stated_by(model), unknown))
+    potential = SampledPotential(model, Domain.stated_by(model), unknown)
     if not isinstance(model, PotentialModel):
         return _one_loop(potential)
-    landscape = _complete(find_vacua(potential))
+    if landscape := _as_polynomial(potential, _complete):
+        return landscape
+    landscape = _complete(find_vacua(_within_its_edges(potential)))
     if smoothed := smoothed_if_rough(landscape.potential):
         potential, warning = smoothed
         return _complete(find_vacua(potential), warnings=(warning,))
     return landscape
+
+
+def _as_polynomial(potential: SampledPotential, finish: Callable[[Vacua], Found]) -> Found | None:
+    """What its vacua lead to, if V is a polynomial that serves as well as the model itself."""
+    if tentative := with_tentative_table(potential):
+        with contextlib.suppress(WallFrameworkError):  # the model's own values decide on errors
+            vacua = find_vacua(tentative)
+            if vacua and vacua.potential.scales.is_uniform:
+                found = finish(vacua)
+                return found if is_faithful(found.potential) else None
+    return None
 
 
 def _within_its_edges(potential: EffectivePotential) -> EffectivePotential:
@@ -112,12 +129,14 @@ def _with_loops(tree: EffectivePotential, scale: float) -> EffectivePotential:
     return potential if potential.table else _within_its_edges(potential)
 
 
-def _one_loop(tree: EffectivePotential) -> Landscape:
-    model = tree.model
+def _one_loop(bare: SampledPotential) -> Landscape:
+    model = bare.model
     if isinstance(model, LagrangianModel) and model.renormalisation == "on-shell":
         from_lagrangian.named_vacuum(model)  # its error says more than the search's would
+    vacua = _as_polynomial(bare, lambda vacua: vacua)
+    tree = bare if vacua else _within_its_edges(bare)
     try:
-        vacua = find_vacua(tree)
+        vacua = vacua or find_vacua(tree)
         if vacua and vacua.instability:
             raise UnboundedError(vacua.instability)
     except UnboundedError as error:
@@ -125,7 +144,7 @@ def _one_loop(tree: EffectivePotential) -> Landscape:
     if vacua is None:
         return _radiative(tree, None)
     tree = vacua.potential
-    chosen = named_minimum(tree, vacua.minima.temperature[:1]) or vacua.minima.take([0])
+    chosen = named_minimum(tree, vacua.minima.temperature[:1]) or vacua.minima.at(0)
     scale = model.renormalisation_scale or float(length(chosen.fields)[0])
     if (
         scale < TOLERANCES.same_vacuum * tree.scales.lengths.min()
@@ -186,7 +205,8 @@ def _complete(
             "origin and no mass term. If it does have one, set field_scale on the model." + _HIDDEN
         )
     potential, cold = vacua.potential, vacua.minima
-    _require_pointwise(potential)
+    if not potential.table:
+        _require_pointwise(potential)
     if potential.model.renormalisation != "on-shell" or isinstance(potential, SampledPotential):
         potential = attrs.evolve(potential, rotations=_rotations(potential, cold.fields[:, :1]))
     if potential.rotations:  # a few points on a ring do not average to its middle
@@ -214,7 +234,7 @@ def _complete(
         named = named_minimum(potential, cold.temperature[:1])
         from_lagrangian.require_near(potential, named)
     else:
-        named = cold.take([int(potential.scales.distance(cold.fields - physical).argmin())])
+        named = cold.at(potential.scales.distance(cold.fields - physical).argmin())
     return Landscape(
         potential,
         cold,

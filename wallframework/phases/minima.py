@@ -1,59 +1,65 @@
 """Minima of the potential in the fields, many points at a time."""
 
+from typing import SupportsIndex
+
 import attrs
 import numpy as np
 
 from wallframework import kernels
 from wallframework.errors import NumericalError
-from wallframework.numerics import Array, apply, length
-from wallframework.numerics.tolerances import TOLERANCES
+from wallframework.kernels import layout
+from wallframework.numerics import Array, length
 from wallframework.potential.effective import EffectivePotential
 
-_MOST_DESCENT_STEPS = 150
-_SCALARS = 6  # rows of a `Minima` table that do not depend on the number of fields
 
-
-@attrs.frozen(eq=False)
+@attrs.define(eq=False)
 class Minima:
     """Points on phases. The last axis of every array counts the points.
 
-    All but V share one table, as selecting and joining points is most of what is done with them.
+    They share one table, as selecting and joining points is most of what is done with them.
     """
 
-    value: Array  # V, in long doubles where the potential uses them
     table: Array
     size: int  # the number of fields
+    is_extended: bool  # whether V is in long doubles
+
+    @classmethod
+    def of(cls, potential: EffectivePotential, table: Array) -> "Minima":
+        return cls(table, len(potential.scales.axes), potential.noise.extended)
 
     def __len__(self) -> int:
-        return len(self.value)
+        return self.table.shape[1]
+
+    @property
+    def value(self) -> Array:
+        """V."""
+        if self.is_extended:
+            return self.table[layout.VALUE].astype(np.longdouble) + self.table[layout.REMAINDER]
+        return self.table[layout.VALUE]
 
     @property
     def temperature(self) -> Array:
-        return self.table[0]
+        return self.table[layout.TEMPERATURE]
 
     @property
     def entropy(self) -> Array:
         """s = −∂V/∂T."""
-        return self.table[1]
+        return self.table[layout.ENTROPY]
 
     @property
     def capacity(self) -> Array:
         """ds/dT, with the fields following their minimum."""
-        return self.table[2]
+        return self.table[layout.CAPACITY]
 
     @property
     def frozen_capacity(self) -> Array:
         """∂s/∂T at fixed fields."""
-        return self.table[3]
+        return self.table[layout.FROZEN_CAPACITY]
 
     @property
     def noise(self) -> Array:
         """The rounding error of V."""
-        return self.table[4]
-
-    @property
-    def entropy_noise(self) -> Array:
-        return self.table[5]
+        return self.table[layout.VALUE_NOISE]
 
     @property
     def fields(self) -> Array:
@@ -76,50 +82,37 @@ class Minima:
     @property
     def basis(self) -> Array:
         """Their eigenvectors (n, n, M), in columns."""
-        return self.table[_SCALARS + 4 * self.size :].reshape(self.size, self.size, -1)
+        return self.table[layout.FIELDS + 4 * self.size :].reshape(self.size, self.size, -1)
 
-    def take(self, index: Array | slice | list[int]) -> "Minima":
-        return Minima(self.value[index], self.table[:, index], self.size)
+    def at(self, index: SupportsIndex) -> "Minima":
+        """One of them."""
+        return Minima(self.table[:, index, None], self.size, self.is_extended)
+
+    def take(self, index: Array | slice) -> "Minima":
+        return Minima(self.table[:, index], self.size, self.is_extended)
 
     def most_positive(self, among: Array) -> "Minima":
         """Of several equally good copies, the one with positive fields, as people write them."""
-        return self.take([int(np.where(among, self.fields.sum(axis=0), -np.inf).argmax())])
+        if len(self) == 1:
+            return self
+        return self.at(np.where(among, self.fields.sum(axis=0), -np.inf).argmax())
 
     @staticmethod
     def join(*parts: "Minima") -> "Minima":
-        values, tables = [part.value for part in parts], [part.table for part in parts]
-        return Minima(np.concatenate(values), np.concatenate(tables, axis=1), parts[0].size)
+        table = np.concatenate([part.table for part in parts], axis=1)
+        return Minima(table, parts[0].size, any(part.is_extended for part in parts))
 
     def _block(self, index: int) -> Array:
-        start = _SCALARS + index * self.size
+        start = layout.FIELDS + index * self.size
         return self.table[start : start + self.size]
 
 
-def _modes(potential: EffectivePotential, fields: Array, temperature: Array) -> tuple[Array, Array]:
-    """V at M points, and its table of modes there."""
-    (value, gradient, hessian), errors = potential.derivatives_with_errors(fields, temperature)
-    if potential.rotations:  # as in an R_ξ gauge, so that a ring of minima has no zero mode
-        hessian[:-1, :-1] += potential.rotations.gauge_fixing(fields)
-    geometry = potential.scales.geometry
-    return value, kernels.minima.analyse(fields, temperature, gradient, hessian, *errors, geometry)
-
-
-def _minima(value: Array, modes: Array, fields: Array, temperature: Array) -> Minima:
-    table, fall = kernels.minima.minima(modes, fields, temperature)
-    return Minima(value - fall, table, len(fields))
-
-
 def polish(
-    potential: EffectivePotential, fields: Array, temperature: Array, iterations: int = 8
+    potential: EffectivePotential, fields: Array, temperature: Array
 ) -> tuple[Minima, Array]:
     """Newton's method from good guesses. Also returns which points reached a minimum."""
-    fields, temperature = fields.astype(float), temperature.astype(float, copy=False)
-    alive, arrived = np.ones((2, len(temperature)), dtype=bool)
-    for _ in range(iterations):
-        value, modes = _modes(potential, fields, temperature)
-        if not kernels.minima.newton_step(modes, fields, alive, arrived):
-            break
-    return _minima(value, modes, fields, temperature), arrived
+    table, arrived = potential.serve(kernels.minima.polish, fields, temperature, 8)
+    return Minima.of(potential, table), arrived
 
 
 def is_inside(potential: EffectivePotential, minima: Minima) -> Array:
@@ -143,66 +136,32 @@ def descend(
     of the domain, or are still on their way while another descent has ended deeper, or are plainly
     heading for their ``home``, a minimum (n, M) that is of no interest.
     """
-    scales, domain, kernel = potential.scales, potential.domain, kernels.minima
-    fields, temperature = (
-        domain.reflect(fields).astype(float),
-        temperature.astype(float, copy=False),
+    surroundings = (
+        fields[:0] if home is None else home,
+        potential.scales.geometry,
+        potential.domain.box,
     )
-    value, modes = _modes(potential, fields, temperature)
-    value, abyss = value.copy(), value - TOLERANCES.runaway * scales.depth
-    state = np.zeros((len(temperature), kernel.LAST_MOVE + len(fields)))
-    state[:, kernel.TRUST], state[:, kernel.LIMIT] = first_step, np.inf
-    state[:, kernel.HORIZON] = TOLERANCES.runaway * np.maximum(scales.field, 0.03 * temperature)
-    bounded, home = np.ones(len(temperature), dtype=bool), fields[:0] if home is None else home
-    for count in range(_MOST_DESCENT_STEPS + 1):
-        active, trials = kernel.propose(
-            modes, fields, state, bounded, value > abyss, home, scales.geometry
-        )
-        if not active.size or count == _MOST_DESCENT_STEPS:
-            break
-        trials = domain.reflect(trials)
-        reached, tried = _modes(potential, trials, temperature[active])
-        gains = (value[active] - reached).astype(float, copy=False)
-        better = kernel.judge(modes, fields, state, active, tried, trials, gains)
-        value[active[better]] = reached[better]
-    _require_deepest_settled(potential, fields, temperature, value, active)
-    bounded[active] = False
-    blocks = modes[..., :-1].transpose(1, 2, 0)
-    if domain.limits_fields:
-        bounded &= _rests_inside(potential, fields, temperature, blocks)
-    blocks[kernel.STEP] *= state[:, kernel.IS_NEWTON] * bounded
-    fields += apply(blocks[kernel.BASIS :], blocks[kernel.STEP])
-    return _minima(value, modes, fields, temperature), bounded
-
-
-def _require_deepest_settled(
-    potential: EffectivePotential, fields: Array, temperature: Array, value: Array, moving: Array
-) -> None:
+    table, bounded, moving = potential.serve(
+        kernels.minima.descend, fields, temperature, first_step, *surroundings
+    )
+    reached = Minima.of(potential, table)
     for index in moving:
         others = temperature == temperature[index]
         others[moving] = False
-        if not (value[others] <= value[index]).any():
-            where = potential.describe(fields[:, index], temperature[index])
+        if not (reached.value[others] <= reached.value[index]).any():
+            where = potential.describe(reached.fields[:, index], temperature[index])
             raise NumericalError(
                 "phases",
                 f"no minimum was reached from near {where}. Is the potential smooth there?",
             )
-
-
-def _rests_inside(
-    potential: EffectivePotential, fields: Array, temperature: Array, blocks: Array
-) -> Array:
-    """Whether points that have stopped are minima, and not held up by an edge."""
-    scales, domain, kernel = potential.scales, potential.domain, kernels.minima
-    curvature, force, reach = blocks[[kernel.CURVATURE, kernel.FORCE, kernel.REACH]]
-    step = np.divide(force, curvature, out=np.sign(force) * reach, where=curvature > 0)
-    target = fields + apply(blocks[kernel.BASIS :], step)
-    return scales.separation(target, domain.clip(target), temperature) < 0.5
+    return reached, bounded
 
 
 def distinct(potential: EffectivePotential, minima: Minima, tolerance: float) -> Minima:
     """The minima, deepest first, with those within ``tolerance`` lengths of each other made one."""
+    if len(minima) == 1:
+        return minima
     order = np.argsort(minima.value, kind="stable")
     points = potential.scales.along(minima.fields[:, order]) / potential.scales.lengths
     close = length(points[:, :, None] - points[:, None]) < tolerance
-    return minima.take(order[~np.tril(close, -1).any(axis=1)])
+    return minima.take(order[close.argmax(axis=1) == np.arange(len(order))])

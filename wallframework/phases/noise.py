@@ -40,7 +40,7 @@ def with_floor(
     """The potential with the largest noise of some points (n, M), for use near them."""
     level = float(rounding(potential, fields, temperature).max())
     # A part of V that has fewer digits than the rest changes only over longer steps.
-    if potential.noise.extended or isinstance(potential.model, PotentialModel):
+    if potential.noise.extended or _is_opaque(potential):
         scales, spacings = (
             potential.scales,
             np.append(_FINE, _COARSE[-1:] * potential.noise.extended),
@@ -100,7 +100,7 @@ def measure_noise(potential: EffectivePotential, vacua: Array, cold: float, warm
             float(length(vacuum - centre)[0]), float(potential.scales.lengths.min())
         ),
     )
-    if isinstance(potential.model, PotentialModel):
+    if _is_opaque(potential):
         fine, ripple, thermal_ripple = _ripples(potential, vacuum, warm)
         when_warm = max(when_warm, fine)
         if ripple > 1e3 * when_warm:
@@ -109,6 +109,11 @@ def measure_noise(potential: EffectivePotential, vacua: Array, cold: float, warm
             noise = attrs.evolve(noise, kinked=_has_kinks(potential, vacuum, warm))
     expected = thermal[1] + 10 * known.at_vacuum + EPSILON * float(potential.scales.depths.min())
     return attrs.evolve(noise, precision=EPSILON * max(1.0, float(when_warm / expected)))
+
+
+def _is_opaque(potential: EffectivePotential) -> bool:
+    """Whether V may hold tables, kinks or anything else."""
+    return isinstance(potential.model, PotentialModel) and not potential.formula
 
 
 def _ripples(

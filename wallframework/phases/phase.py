@@ -1,5 +1,6 @@
 """A phase: one minimum of the potential, over the temperatures at which it exists."""
 
+import functools
 from typing import Any
 
 import attrs
@@ -29,28 +30,28 @@ class Phase:
     ends_above: bool
     sheets: tuple["Phase", ...] = ()
 
-    @property
+    @functools.cached_property
     def t_min(self) -> float:
         return float(self.nodes.temperature[0])
 
-    @property
+    @functools.cached_property
     def t_max(self) -> float:
         return float(self.nodes.temperature[-1])
 
-    @property
+    @functools.cached_property
     def middle(self) -> Minima:
         """One point well inside the phase, by which to recognise it."""
         curvatures = self.nodes.curvatures
-        return self.nodes.take([int((curvatures.T / curvatures.max(axis=1)).min(axis=1).argmax())])
+        return self.nodes.at((curvatures.T / curvatures.max(axis=1)).min(axis=1).argmax())
 
     def end(self, side: int) -> Minima:
         """The hottest (+1) or coldest (−1) point."""
-        return self.nodes.take([-1 if side > 0 else 0])
+        return self.nodes.at(-1 if side > 0 else 0)
 
     def softening(self, side: int) -> Array:
         """The direction (n, 1) that turns unstable at an end. A light field may be softer still."""
         end, back = self.end(side), min(_BEFORE_THE_END, len(self.nodes) - 1)
-        before = self.nodes.take([-1 - back if side > 0 else back])
+        before = self.nodes.at(-1 - back if side > 0 else back)
         overlaps = (before.basis[..., 0].T @ end.basis[..., 0]) ** 2
         ratios = end.curvatures[:, 0] / (before.curvatures[:, 0] @ overlaps)
         ratios[before.curvatures[:, 0] <= 2 * before.curvature_noise[:, 0]] = np.inf
@@ -79,10 +80,8 @@ class Phase:
     def interpolate(self, temperature: Array) -> Array:
         """Cubic Hermite interpolation of φ(T), held constant beyond the ends."""
         nodes, at = self.nodes, np.asarray(temperature, dtype=float)
-        fields = kernels.phases.interpolate(
-            nodes.temperature, nodes.fields, nodes.drift, at.ravel()
-        )
-        return fields.reshape(nodes.size, *at.shape)
+        fields = kernels.phases.interpolate(nodes.table, nodes.size, at.ravel())
+        return fields if at.ndim == 1 else fields.reshape(nodes.size, *at.shape)
 
     def minima(self, temperature: Array) -> Minima:
         """The phase at these temperatures, solved for and not interpolated."""

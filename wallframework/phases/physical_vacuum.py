@@ -49,7 +49,7 @@ def choose_vacuum(tree: Vacua, one_loop: OneLoopPotential) -> PhysicalVacuum:
                 f"physical_vacuum, {potential.describe(point[:, 0])}, is no minimum of the tree "
                 f"potential. Downhill of it lies {potential.describe(named.fields[:, 0])}."
             )
-    chosen = named or minima.take([0])
+    chosen = named or minima.at(0)
     minima = Minima.join(
         chosen, minima.take(scales.distance(minima.fields - chosen.fields) > TOLERANCES.same_vacuum)
     )

@@ -5,6 +5,7 @@ import itertools
 import attrs
 import numpy as np
 
+from wallframework import kernels
 from wallframework.numerics import Array, length
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.phases.minima import Minima, is_inside, polish
@@ -16,12 +17,8 @@ _MOST_MIRRORS = 64
 
 def same_state(potential: EffectivePotential, first: Minima, second: Minima) -> Array:
     """Whether minima at equal temperatures have the same pressure and entropy, as copies do."""
-    temperature = first.temperature
-    slack = TOLERANCES.same_state * ((temperature * temperature) ** 2 + potential.scales.warm**4)
-    error = 50 * (first.noise + second.noise) + potential.asymmetry
-    pressure = np.abs(first.value - second.value) < slack + error
-    blur = 30 * (first.entropy_noise + second.entropy_noise)
-    return pressure & (np.abs(first.entropy - second.entropy) < slack / temperature + blur)
+    warm, asymmetry = potential.scales.warm, potential.asymmetry
+    return kernels.minima.same_state(first.table, second.table, warm, asymmetry)
 
 
 def find_rotations(

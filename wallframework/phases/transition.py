@@ -1,5 +1,6 @@
 """A transition at its nucleation temperature: all that the wall and the fluid need."""
 
+import functools
 import itertools
 from typing import Any
 
@@ -57,8 +58,8 @@ class Transition:
         zero = false.minima(np.array([temperature])).value[0] if extended else 0.0
         return cls(
             temperature,
-            traced_fluid(ahead, temperature, "false", temperature, zero),
-            traced_fluid(behind, temperature, "true", floor, zero),
+            traced_fluid(ahead, temperature, "false", temperature, _parts(zero)),
+            traced_fluid(behind, temperature, "true", floor, _parts(zero)),
             float(atlas.landscape.vacuum_energy - zero),
             zero,
         )
@@ -77,25 +78,33 @@ class Transition:
         value, entropy, capacity = self.potential.thermal(fields, temperature)
         return (value - self.zero).astype(float), entropy, capacity
 
-    def end_points(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
-        """The fields ahead of and behind walls with these temperatures, each (n_fields, ...)."""
-        return _traced(self.false).phase.interpolate(t_plus), _traced(self.true).phase.interpolate(
-            t_minus
-        )
+    @property
+    def zero_in_parts(self) -> tuple[float, float]:
+        return _parts(self.zero)
 
     @property
+    def phases(self) -> tuple[Phase, Phase]:
+        """The false and the true one, over the ranges of their fluids."""
+        return _traced(self.false).phase, _traced(self.true).phase
+
+    def end_points(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
+        """The fields ahead of and behind walls with these temperatures, each (n_fields, ...)."""
+        false, true = self.phases
+        return false.interpolate(t_plus), true.interpolate(t_minus)
+
+    @functools.cached_property
     def driving_pressure(self) -> float:
         """p₋ − p₊ at T_n, in energy⁴."""
         return self.true.state(self.reference)[0] - self.false.state(self.reference)[0]
 
-    @property
+    @functools.cached_property
     def reference(self) -> float:
         """T_n, or the nearest temperature at which the true phase exists."""
         return min(
             max(self.nucleation_temperature, self.true.low.temperature), self.true.high.temperature
         )
 
-    @property
+    @functools.cached_property
     def enthalpy(self) -> float:
         """ω₊ at T_n, in energy⁴."""
         return self.nucleation_temperature * self.false.state(self.nucleation_temperature)[1]
@@ -135,6 +144,10 @@ class Transition:
             if gain(far) * self.driving_pressure <= 0:
                 return scipy.optimize.brentq(gain, near, far, xtol=1e-14 * near)
         return None
+
+
+def _parts(value: Any) -> tuple[float, float]:
+    return float(value), float(value - float(value))
 
 
 def _traced(fluid: Fluid) -> TracedFluid:

@@ -90,7 +90,7 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
         vacua, used = distinct(potential, found.take(bounded), TOLERANCES.same_vacuum), potential
         # Far up a narrow valley, a descent can stall and pass for a minimum.
         vacua = vacua.take(vacua.value - vacua.value[0] < _HIGHEST * potential.scales.depth)
-        deepest, temperature = vacua.take([0]), float(vacua.temperature[0])
+        deepest, temperature = vacua.at(0), float(vacua.temperature[0])
         potential = with_floor(potential, deepest.fields, deepest.temperature)
         rays, shape = _look_around(potential, vacua, temperature, coldest)
         if not potential.is_tree:
@@ -125,7 +125,7 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
 def _look_around(
     potential: EffectivePotential, vacua: Minima, temperature: float, coldest: float
 ) -> tuple[Rays, Shape]:
-    rays = cast_from_minimum(potential, vacua.take([0]), temperature, *_ray_range(potential))
+    rays = cast_from_minimum(potential, vacua.at(0), temperature, *_ray_range(potential))
     could_be_colder = temperature > max(coldest, potential.domain.temperatures[0])
     warmth = temperature if could_be_colder and not potential.is_tree else 0.0
     return rays, read_shape(potential, vacua, rays, warmth) or _hinted_shape(potential)

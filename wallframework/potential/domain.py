@@ -43,13 +43,18 @@ class Domain:
 
     @functools.cached_property
     def limits_fields(self) -> bool:
-        return bool(np.isfinite([self.low[:-1], self.high[:-1]]).any())
+        return bool(np.isfinite(self.box).any())
 
     @functools.cached_property
     def is_limited(self) -> bool:
         return bool(np.isfinite([self.low, self.high]).any())
 
-    @property
+    @functools.cached_property
+    def box(self) -> Array:
+        """The limits (n, 2) of the fields, as the kernels take them."""
+        return np.concatenate([self.low[:-1], self.high[:-1]], axis=1)
+
+    @functools.cached_property
     def temperatures(self) -> tuple[float, float]:
         return max(float(self.low[-1, 0]), 0.0), float(self.high[-1, 0])
 
@@ -63,7 +68,7 @@ class Domain:
 
     def clip(self, points: Array) -> Array:
         """The nearest points inside, of fields (n, M) or of fields and T (n + 1, M)."""
-        return np.clip(points, self.low[: len(points)], self.high[: len(points)])
+        return np.minimum(np.maximum(points, self.low[: len(points)]), self.high[: len(points)])
 
     def holds(self, fields: Array) -> Array:
         return np.asarray(((self.low[:-1] <= fields) & (fields <= self.high[:-1])).all(axis=0))

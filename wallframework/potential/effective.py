@@ -1,7 +1,9 @@
 """The effective potential as the rest of the pipeline sees it."""
 
 import abc
+import functools
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import attrs
@@ -12,8 +14,11 @@ from wallframework.errors import InputError
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species
-from wallframework.numerics import EPSILON, Array
+from wallframework.numerics import EPSILON, Array, in_two_parts
+from wallframework.numerics.polynomials import Polynomials
 from wallframework.potential.domain import Domain
+from wallframework.potential.formula import Formula
+from wallframework.potential.loops import LoopSum
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.scales import Noise, Scales
 
@@ -59,6 +64,8 @@ class EffectivePotential(abc.ABC):
     scales: Scales
     noise: Noise = attrs.field(default=Noise(), kw_only=True)
     rotations: Rotations | None = attrs.field(default=None, kw_only=True)
+    #: What the model gives, as polynomials, where it is known to be. Derivatives are then exact.
+    table: Polynomials | None = attrs.field(default=None, kw_only=True)
 
     def __call__(self, fields: Any, temperature: Any) -> Array:
         fields = np.asarray(fields, dtype=float)
@@ -71,27 +78,79 @@ class EffectivePotential(abc.ABC):
         unguessed._require_inside(flat)
         return unguessed.values(flat[:-1], flat[-1]).astype(float).reshape(points.shape[1:])
 
-    @abc.abstractmethod
     def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
         """V at fields (n, M) and temperatures (M,). Unless ``strict``, NaN is passed on."""
+        if formula := self.formula:
+            return kernels.link.evaluate(formula.line, fields, temperature, 0)[0]
+        return self._values(fields, temperature, strict)
+
+    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+        """V and its derivatives up to second order in the fields and T."""
+        if formula := self.formula:
+            rows = kernels.link.evaluate(formula.line, fields, temperature, axes := len(fields) + 1)
+            return Derivatives(
+                rows[0], rows[2 : 2 + axes], rows[2 + axes :].reshape(axes, axes, -1)
+            )
+        return self._derivatives(fields, temperature)
+
+    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+        """V, the entropy density s = −∂V/∂T and ∂s/∂T, all at fixed fields."""
+        if formula := self.formula:
+            rows = kernels.link.evaluate(formula.line, fields, temperature, 1)
+            return rows[0], -rows[2], -rows[3]
+        value, slope, bend = self._in_temperature(fields, temperature)
+        return value, -slope[0], -bend[0, 0]
+
+    @functools.cached_property
+    def formula(self) -> Formula | None:
+        """The compiled form, which works in doubles and along the user's axes."""
+        if self.table is None or self.noise.extended or self.scales.rotated:
+            return None
+        return Formula.of(self.table, self._loops, self.scales, self.noise, self.rotations)
+
+    def serve(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a kernel that asks for V, along the line that is its first argument."""
+        if formula := self.formula:
+            return kernel(formula.line, *arguments)
+        return kernels.link.answered_by(self._answer, len(self.scales.axes), kernel, *arguments)
+
+    def _answer(self, points: Array, axes: int) -> Array:
+        fields, temperature = points[:-1], points[-1]
+        if axes == 0:
+            return in_two_parts(self._values(fields, temperature, False))
+        if axes == 1:
+            value, slope, bend = self._in_temperature(fields, temperature)
+            return np.concatenate([in_two_parts(value), slope, bend[0]], dtype=float)
+        (value, gradient, hessian), errors = self.derivatives_with_errors(fields, temperature)
+        if self.rotations:  # as in an R_ξ gauge, so that a ring of minima has no zero mode
+            hessian[:-1, :-1] += self.rotations.gauge_fixing(fields)
+        local = in_two_parts(value), gradient, hessian
+        return kernels.modes.analyse(fields, temperature, *local, *errors, self.scales.geometry)
+
+    @property
+    @abc.abstractmethod
+    def _loops(self) -> LoopSum:
+        """What is added to the `table`."""
+
+    @abc.abstractmethod
+    def _values(self, fields: Array, temperature: Array, strict: bool) -> Array: ...
+
+    @abc.abstractmethod
+    def _derivatives(self, fields: Array, temperature: Array) -> Derivatives: ...
+
+    @abc.abstractmethod
+    def _in_temperature(self, fields: Array, temperature: Array) -> Derivatives:
+        """With T as the only variable."""
 
     @abc.abstractmethod
     def own_values(self, points: Array) -> Array:
         """The model's own part of V at points (n + 1, M), or NaN if anything that it gives is."""
 
     @abc.abstractmethod
-    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
-        """V and its derivatives up to second order in the fields and T."""
-
-    @abc.abstractmethod
     def derivatives_with_errors(
         self, fields: Array, temperature: Array
     ) -> tuple[Derivatives, Errors]:
-        """The same, with their rounding errors."""
-
-    @abc.abstractmethod
-    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
-        """V, the entropy density s = −∂V/∂T and ∂s/∂T, all at fixed fields."""
+        """The `derivatives`, with their rounding errors."""
 
     @abc.abstractmethod
     def choices(self) -> dict[str, Any]:
@@ -143,11 +202,9 @@ class EffectivePotential(abc.ABC):
 
     def _steps(self, fields: Array, temperature: Array, heated: bool) -> Steps:
         """What is ``heated`` holds terms in T⁴, whose rounding counts."""
-        scales = self.scales
+        levels = np.array(self.noise.levels)
         return Steps(
-            *kernels.scales.steps(
-                fields, temperature, scales.geometry, scales.is_uniform, self.noise.levels, heated
-            )
+            *kernels.scales.steps(fields, temperature, self.scales.geometry, levels, heated)
         )
 
     def _errors(

@@ -1,5 +1,6 @@
 """The terms of the one-loop sum, laid out for its kernel."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -74,10 +75,15 @@ class LoopSum:
         layout = (
             np.array(blocks, dtype=np.int64).reshape(-1, 5),
             np.array(vacuum, dtype=float).reshape(-1, 2),
-            np.array(screening, dtype=float),
+            np.array([screening], dtype=float),
             np.array(thermal, dtype=float).reshape(-1, 3),
         )
         return cls(layout, float(scale), float(light))
+
+    @classmethod
+    @functools.lru_cache(maxsize=16)
+    def of_light_states(cls, light: float) -> "LoopSum":
+        return cls.of([], 0.0, light)
 
     def evaluate(self, rows: Rows, temperature: Array, axes: int) -> Rows:
         """V, with its derivatives in this many variables: none, T alone, or the fields and T."""
@@ -113,7 +119,7 @@ class LoopSum:
         blocks, _, debye, _ = self.layout
         for start, size, screening, *_ in blocks.tolist():
             own = slice(start, start + size * size)
-            heat = debye[screening : screening + size * size, None] * temperature**2
+            heat = debye[0, screening : screening + size * size, None] * temperature**2
             yield own, (entries[own] + heat).reshape(size, size, -1)
 
     def _extended_vacuum(self, entries: Array, temperature: Array) -> Array:

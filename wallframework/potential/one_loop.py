@@ -13,7 +13,7 @@ from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species, TreeScalars
 from wallframework.numerics import EPSILON, TINY, Array
-from wallframework.numerics.polynomials import Polynomials, SparsePolynomial
+from wallframework.numerics.polynomials import SparsePolynomial
 from wallframework.numerics.stencil import stencil
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.potential.effective import (
@@ -38,10 +38,8 @@ class OneLoopPotential(EffectivePotential):
     listed: tuple[Species, ...]  # as listed at one point: names, dof and Debye coefficients
     debyes: tuple[Array, ...]  # their Debye matrices
     loops: LoopSum
-    labels: tuple[str, ...]  # for the rows of `ingredients`
+    labels: tuple[str, ...]  # for the rows of `ingredients`, and of the `table`
     solved_counterterms: Callable[[Array], Array] | None = None
-    #: Those rows as polynomials, where they are known to be. Their derivatives are then exact.
-    table: Polynomials | None = None
     #: A Lagrangian's counterterms in all its components.
     full_counterterms: SparsePolynomial | None = None
 
@@ -74,7 +72,11 @@ class OneLoopPotential(EffectivePotential):
     def knows_masses(self) -> bool:
         return True
 
-    def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
+    @property
+    def _loops(self) -> LoopSum:
+        return self.loops
+
+    def _values(self, fields: Array, temperature: Array, strict: bool) -> Array:
         rows = self.ingredients(self._widened(fields), temperature, strict)
         values = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 0)[0]
         return values if strict else np.where(np.isfinite(rows).all(axis=0), values, np.nan)
@@ -83,7 +85,7 @@ class OneLoopPotential(EffectivePotential):
         rows = self.ingredients(points[:-1], points[-1], strict=False)
         return np.where(np.isfinite(rows).all(axis=0), rows[0], np.nan)
 
-    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+    def _derivatives(self, fields: Array, temperature: Array) -> Derivatives:
         rows = self._differentiated(fields, temperature)
         return self._in_users_fields(
             Derivatives(*self.loops.evaluate(rows, temperature, len(fields) + 1))
@@ -99,10 +101,9 @@ class OneLoopPotential(EffectivePotential):
         errors = self._errors(fields, temperature, local.hessian, steps, rows[0][0])
         return self._in_users_fields(local), errors
 
-    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+    def _in_temperature(self, fields: Array, temperature: Array) -> Derivatives:
         rows = self.ingredients(self._widened(fields), temperature)
-        value, slope, bend = self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 1)
-        return value, -slope[0], -bend[0, 0]
+        return Derivatives(*self.loops.evaluate((rows, *NO_DERIVATIVES), temperature, 1))
 
     def coleman_weinberg(self, vacua: Array, tree: EffectivePotential) -> Derivatives:
         """The vacuum loop alone, at minima of the tree potential.

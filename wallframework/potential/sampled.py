@@ -18,11 +18,15 @@ from wallframework.potential.effective import (
     Errors,
     Steps,
 )
+from wallframework.potential.loops import LoopSum
 
 
 @attrs.frozen(eq=False)
 class SampledPotential(EffectivePotential):
-    """``smoothed`` stands in for a model whose own values are too rough to differentiate."""
+    """``smoothed`` stands in for a model whose own values are too rough to differentiate.
+
+    Its ``table`` has one row, in the fields and T.
+    """
 
     smoothed: TabulatedModel | None = attrs.field(default=None, kw_only=True)
 
@@ -34,7 +38,11 @@ class SampledPotential(EffectivePotential):
     def knows_masses(self) -> bool:
         return isinstance(self.model, PotentialModel) and self.model._lists_masses
 
-    def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
+    @property
+    def _loops(self) -> LoopSum:
+        return LoopSum.of_light_states(0.0 if self.is_tree else self.model.light_dof * RADIATION)
+
+    def _values(self, fields: Array, temperature: Array, strict: bool) -> Array:
         bare = self._bare(self._widened(np.concatenate([fields, temperature[None]])), strict)
         if self.is_tree or not self.model.light_dof:
             return bare
@@ -43,7 +51,7 @@ class SampledPotential(EffectivePotential):
     def own_values(self, points: Array) -> Array:
         return self._evaluate(False, points)
 
-    def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
+    def _derivatives(self, fields: Array, temperature: Array) -> Derivatives:
         return self._completed(self._differentiated(fields, temperature)[0], temperature)
 
     def derivatives_with_errors(
@@ -53,14 +61,13 @@ class SampledPotential(EffectivePotential):
         errors = self._errors(fields, temperature, bare.hessian, steps, bare.value)
         return self._completed(bare, temperature), errors
 
-    def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
+    def _in_temperature(self, fields: Array, temperature: Array) -> Derivatives:
         step, pattern = self._steps(fields, temperature, heated=True).widths[-1], stencil(1)
         points = np.empty((len(fields) + 1, 5 * len(temperature)), self._widened(step).dtype)
         points[:-1] = np.concatenate([fields] * 5, axis=1)
         points[-1:] = pattern.around(self._widened(temperature[None]), step[None])
         local = Derivatives(*pattern.differentiate(self._bare(points), step[None]))
-        value, slope, bend = self._with_light_states(local, temperature)
-        return value, -slope[0], -bend[0, 0]
+        return self._with_light_states(local, temperature)
 
     def choices(self) -> dict[str, Any]:
         return {"potential": "smoothed" if self.smoothed else "given by the model"}

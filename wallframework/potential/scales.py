@@ -7,12 +7,16 @@ import attrs
 import numpy as np
 
 from wallframework import kernels
+from wallframework.kernels import layout
 from wallframework.numerics import EPSILON, Array, length
 
 _EXTENDED_EPSILON = float(np.finfo(np.longdouble).eps)
 _FLATTEST = 30.0  # length over depth^(1/4), for a quartic coupling of about 1e-6
 #: A smooth V's stencil is about as wide as the least jump that counts. A kink's must fit inside.
 _KINK_REFINEMENT = 5.0
+
+
+_identity = functools.cache(np.eye)
 
 
 @attrs.frozen(eq=False)
@@ -32,26 +36,26 @@ class Scales:
     @classmethod
     def isotropic(cls, centre: Array, size: float, depth: float) -> "Scales":
         column = np.ones((len(centre), 1))
-        return cls(centre, np.eye(len(centre)), size * column, depth * column)
+        return cls(centre, _identity(len(centre)), size * column, depth * column)
 
-    @property
+    @functools.cached_property
     def field(self) -> float:
         """The greatest length."""
-        return float(self.lengths.max())
+        return float(max(self.lengths.flat))
 
-    @property
+    @functools.cached_property
     def depth(self) -> float:
         """The greatest depth."""
-        return float(self.depths.max())
+        return float(max(self.depths.flat))
 
     @functools.cached_property
     def rotated(self) -> bool:
-        return not np.array_equal(self.axes, np.eye(len(self.axes)))
+        return self.axes.tolist() != _identity(len(self.axes)).tolist()
 
     @functools.cached_property
     def is_uniform(self) -> bool:
         """Whether one scale serves every axis. Arrays (n, M) along the axes then have one row."""
-        return not (self.rotated or np.ptp(self.lengths) or np.ptp(self.depths))
+        return not self.rotated and len({*self.lengths.flat}) == len({*self.depths.flat}) == 1
 
     @functools.cached_property
     def energies(self) -> Array:
@@ -66,8 +70,12 @@ class Scales:
     @functools.cached_property
     def geometry(self) -> Array:
         """All of it in one table, as the kernels take it."""
+        table = np.empty((len(self.axes), layout.AXIS + len(self.axes)))
         columns = self.centre[:, None], self.lengths, self.energies, self.depths
-        return np.hstack([*columns, self.blurs + 0 * self.lengths, self.axes.T], dtype=float)
+        table[:, : layout.BLUR] = np.concatenate(columns, axis=1)
+        table[:, layout.BLUR, None], table[:, layout.IS_UNIFORM] = self.blurs, self.is_uniform
+        table[:, layout.AXIS :] = self.axes.T
+        return table
 
     def along(self, vectors: Array) -> Array:
         """The components of vectors (n, M) along the axes."""
@@ -91,16 +99,17 @@ class Scales:
 
     def _sizes(self, fields: Array, temperature: Any) -> Array:
         at = np.array(temperature, dtype=float, ndmin=1)
-        return kernels.scales.sizes(
-            fields.astype(float, copy=False), at, self.geometry, self.is_uniform
-        )
+        return kernels.scales.sizes(fields.astype(float, copy=False), at, self.geometry)
 
     def separation(self, first: Array, second: Array, temperature: Any) -> Array:
         """How far apart points (n, M) are, in units of the resolution."""
-        return length(self.along(first - second) / self.resolution(second, temperature))
+        at = np.array(temperature, dtype=float, ndmin=1)
+        return kernels.scales.separation(first, second, at, self.geometry)
 
     def agrees_with(self, other: "Scales", factor: float) -> bool:
         """Whether no direction has lengths that differ by more than this factor."""
+        if self.is_uniform and other.is_uniform:
+            return 1 / factor < other.field / self.field < factor
         stretch = self.along(other.axes * other.lengths.T) / self.lengths
         ratios = np.linalg.svd(stretch, compute_uv=False)
         return bool(1 / factor < ratios.min() and ratios.max() < factor)
@@ -129,18 +138,17 @@ class Noise:
         """The factor by which a stencil's error counts for more than that on a smooth V."""
         return _KINK_REFINEMENT**5 if self.kinked else 1.0
 
-    @functools.cached_property
-    def levels(self) -> Array:
+    @property
+    def levels(self) -> tuple[float, ...]:
         """As the kernels take them."""
-        return np.array(
-            [self.at_centre, self.at_vacuum, self.vacuum_distance, self.precision, self.caution],
-            dtype=float,
-        )
+        return self.at_centre, self.at_vacuum, self.vacuum_distance, self.precision, self.caution
+
+    @property
+    def of_unit(self) -> float:
+        return _EXTENDED_EPSILON if self.extended else self.precision
 
     def of_value(self, value: Array) -> Array:
-        if self.extended:
-            return _EXTENDED_EPSILON * np.abs(value).astype(float)
-        return self.precision * np.abs(value)
+        return self.of_unit * np.abs(value).astype(float, copy=False)
 
     def of_radiation(self, temperature: Any) -> Any:
         square = temperature * temperature  # a power takes many times as long

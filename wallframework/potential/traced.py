@@ -1,27 +1,82 @@
 """Read the polynomials off a model that was written by hand.
 
-Most tree potentials and masses are polynomials. Handed symbols in place of numbers, such a model
-returns them, and then needs neither differences nor further calls. Whatever else a model does
-with a symbol raises, so a cut, a table or a logarithm is never mistaken for one.
+Most tree potentials and masses are polynomials, and so is many a V(φ, T). Handed symbols in place
+of numbers, such a model returns them, and then needs neither differences nor further calls.
+Whatever else it does with a symbol raises, so a cut, a table or a logarithm is never
+mistaken for one.
 """
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
+from wallframework.model.base import PotentialModel
 from wallframework.model.species import TreeScalars
 from wallframework.numerics import EPSILON, Array
 from wallframework.numerics.polynomials import Polynomials
 from wallframework.numerics.symbols import Symbol, symbols, tabulated
+from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.one_loop import OneLoopPotential
+from wallframework.potential.sampled import SampledPotential
 
 _CANCELLATION = 100.0  # the most by which multiplying out may magnify the rounding of a row
-_DISTANCES = np.array(
-    [0.0, *[0.5, 1.0, 1.5, 30.0] * 3]
-)  # from the centre, in lengths, of the checks
+#: From the centre, in lengths, of the checks; and their temperatures, over the warm one.
+_DISTANCES = np.array([0.0, *[0.5, 1.0, 1.5, 30.0] * 3])
+_WARMTHS = np.array([1e-3, 1.0, 3.0])[:, None].repeat(len(_DISTANCES), axis=1).ravel()
 _NEAR = _DISTANCES < 2
+
+
+def with_tentative_table(potential: SampledPotential) -> SampledPotential | None:
+    """V itself as a polynomial, if it is one. Its scales will show whether it `is_faithful`."""
+    model, size = potential.model, len(potential.scales.centre)
+    if potential.domain.is_limited:
+        return None
+    variables = symbols(size + 1)
+    try:
+        if isinstance(model, PotentialModel):
+            table = tabulated([model.potential(variables[:-1], variables[-1])], size + 1)
+        else:
+            table = tabulated([model.tree_potential(variables[:-1])], size + 1)
+    except Exception:  # the numbers will show any error that is the model's own
+        return None
+    return attrs.evolve(potential, table=table)
+
+
+def is_faithful(potential: EffectivePotential) -> bool:
+    """Whether a tentative table gives the model's values, with as many digits."""
+    if not (potential.formula and potential.scales.is_uniform):
+        return False
+    assert potential.table is not None
+    fields = np.concatenate([_check_points(potential)] * 3, axis=1)
+    points = np.concatenate([fields, potential.scales.warm * _WARMTHS[None]])
+    known = potential.own_values(points).reshape(3, -1)
+    terms = _terms(potential.table, points).reshape(3, -1)
+    misses = np.abs(potential.table(points).reshape(3, -1) - known)
+    return bool((misses <= 100 * EPSILON * terms).all()) and _keeps_digits(terms, known, slice(3))
+
+
+def _check_points(potential: EffectivePotential) -> Array:
+    scales = potential.scales
+    return scales.centre[:, None] + scales.displace(_spread(len(scales.centre)))
+
+
+@functools.cache
+def _spread(size: int) -> Array:
+    return np.cos(np.outer(np.arange(size) + 1.3, np.arange(len(_DISTANCES)) ** 2)) * _DISTANCES
+
+
+def _terms(table: Polynomials, points: Array) -> Array:
+    return Polynomials(table.powers, np.abs(table.coefficients))(np.abs(points))
+
+
+def _keeps_digits(terms: Array, known: Array, potentials: slice) -> bool:
+    """Of all rows at the centre, which a supercooled phase needs, and of some around it."""
+    sizes = _CANCELLATION * np.abs(known)
+    around = terms[potentials, _NEAR].max(axis=1) < sizes[potentials, _NEAR].max(axis=1)
+    return bool(around.all() and (terms[:, 0] <= sizes[:, 0]).all())
 
 
 def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
@@ -29,9 +84,7 @@ def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
     plain, scales = attrs.evolve(potential, table=None), potential.scales
     if plain.domain.is_limited or plain.noise.extended or not scales.is_uniform:
         return plain
-    size = len(scales.centre)
-    spread = np.cos(np.outer(np.arange(size) + 1.3, np.arange(len(_DISTANCES)) ** 2)) * _DISTANCES
-    points = scales.centre[:, None] + scales.displace(spread)
+    size, points = len(scales.centre), _check_points(plain)
     try:
         table = tabulated(_rows(plain, size), size)
     except Exception:  # the numbers will show any error that is the model's own
@@ -44,18 +97,16 @@ def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
 
 
 def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known: Array) -> bool:
-    terms = Polynomials(table.powers, np.abs(table.coefficients))(np.abs(points))
+    terms = _terms(table, points)
     # Rows that were differenced, as those of `TreeScalars` are, have fewer digits.
     differenced = any(isinstance(species, TreeScalars) for species in potential.listed)
     allowed = 100 * EPSILON * terms
     if differenced:
         heaviest = terms[2:].max(axis=0)
         allowed[2:] += 1e-8 * np.maximum(heaviest, heaviest[_NEAR].max())
-    # A supercooled phase needs the digits that the model's own form has at its centre.
-    rows = np.arange(len(known)) != 1
-    at_centre = terms[rows, 0] <= _CANCELLATION * np.abs(known[rows, 0]) + allowed[rows, 0]
-    around = terms[0, _NEAR].max() < _CANCELLATION * np.ptp(known[0, _NEAR])
-    return bool(around and at_centre.all() and (np.abs(table(points) - known) <= allowed).all())
+    rows = np.arange(len(known)) != 1  # the counterterms are small
+    agree = bool((np.abs(table(points) - known) <= allowed).all())
+    return agree and _keeps_digits((terms - allowed)[rows], known[rows], slice(1))
 
 
 def _rows(potential: OneLoopPotential, size: int) -> Iterator[Any]:

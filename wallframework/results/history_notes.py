@@ -136,7 +136,7 @@ def _is_at_home(landscape: Landscape, phase: Phase) -> bool:
     if (home := landscape.physical_vacuum) is None:
         return True
     copies = landscape.vacua.take(same_state(landscape.potential, landscape.vacua, home))
-    if phase.ends_below or not same_state(landscape.potential, landscape.vacua.take([0]), home)[0]:
+    if phase.ends_below or not same_state(landscape.potential, landscape.vacua.at(0), home)[0]:
         return False
     return bool(
         (phase.potential.scales.distance(copies.fields - phase.end(-1).fields) < _AT_HOME).any()

@@ -2,11 +2,12 @@
 
 import math
 
+from wallframework import kernels
 from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.hydro.waves import trial_state
+from wallframework.kernels import layout
 from wallframework.numerics.roots import Blocked
-from wallframework.phases.fluid import Limit
+from wallframework.phases.fluid import Limit, PiecewiseFluid
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Obstacle
 
@@ -22,30 +23,21 @@ def subsonic_inflow(transition: Transition, v_minus: float, t_minus: float) -> t
 
     Raises `Blocked`, with the side to which T₋ errs, if the false phase cannot supply it.
     """
-    pressure, entropy, _ = transition.true.state(t_minus)
-    flux = t_minus * entropy * v_minus / (1 - v_minus**2)
-    false, t_n = transition.false, transition.nucleation_temperature
-    low, high = coldest, hottest = 0.02 * t_n, false.high.temperature
-    temperature = min(max(t_minus, t_n), hottest)
-    for _ in range(200):
-        p_plus, entropy, capacity = trial_state(false, t_n, temperature)
-        ratio = flux / (temperature * entropy)
-        v = 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio))
-        residual = flux * (v - v_minus) + p_plus - pressure
-        slope = (entropy - v * v * temperature * capacity) / (1 + v * v)
-        target = temperature - residual / slope if slope > 0 else math.inf
-        if abs(target - temperature) < 1e-9 * temperature:
-            ratio = flux / (target * (entropy + capacity * (target - temperature)))
-            return 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio)), target
-        too_hot = slope > 0 and residual > 0
-        if temperature == (coldest if too_hot else hottest):
-            raise Blocked(-1, _TOO_COLD) if too_hot else Blocked(1, obstacle_at(false.high))
-        low, high = (low, temperature) if too_hot else (temperature, high)
-        if high - low < 1e-12 * high:
+    false, true = transition.false, transition.true
+    arguments = transition.nucleation_temperature, false.high.temperature, v_minus, t_minus
+    if isinstance(false, PiecewiseFluid) and isinstance(true, PiecewiseFluid):
+        ending, v_plus, t_plus = kernels.waves.inflow_in_tables(false.table, true.table, *arguments)
+    else:
+        ending, v_plus, t_plus = kernels.waves.inflow(false, true, *arguments)
+    match ending:
+        case layout.SOLVED:
+            return v_plus, t_plus
+        case layout.TOO_COLD:
+            raise Blocked(-1, _TOO_COLD)
+        case layout.TOO_HOT:
+            raise Blocked(1, obstacle_at(false.high))
+        case layout.NO_SUBSONIC_INFLOW:
             raise Blocked(1, Obstacle("no subsonic inflow carries the flux that leaves the wall"))
-        target = min(max(target, coldest), hottest, 1.5 * temperature)
-        inside = low < target < high or target == low == coldest or target == high == hottest
-        temperature = target if inside else (low + high) / 2
     raise NumericalError(
         "matching", f"T₊ does not converge for T₋ = {t_minus:.9g}, v₋ = {v_minus:.6g}."
     )
