@@ -39,10 +39,11 @@ def with_gradient(
     """Solve both flux equations at fields (n, walls, points), given ½ φ'² there."""
     kinetic, table = np.full(fields.shape[1:], gradient_energy, float), _table(transition, walls)
     rows = _solve(transition, table, fields, kinetic)
-    may_fold = len(walls) == 1 and walls[0].regime is not Regime.DETONATION and kinetic.any()
-    if may_fold and (choked := rows[-1] > 0).any():
+    may_fold = len(walls) == 1 and walls[0].regime is not Regime.DETONATION and rows[-1].any()
+    if may_fold and kinetic.any():
+        choked = rows[-1] > 0
         there = fields[:, 0, choked], kinetic[:, choked], transition.zero_in_parts, rows[:, choked]
-        rows[:, choked] = transition.potential.serve(kernels.interior.cross_folds, table, *there)
+        rows[:, choked] = transition.potential.serve(kernels.folds.cross, table, *there)
     return _shaped(rows, fields)
 
 

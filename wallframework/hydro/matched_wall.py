@@ -12,7 +12,7 @@ class Regime(enum.StrEnum):
     DETONATION = "detonation"
 
 
-@attrs.frozen
+@attrs.frozen(cache_hash=True)
 class MatchedWall:
     """A wall whose fluxes balance and whose waves give T = T_n far ahead.
 

@@ -8,8 +8,10 @@ from wallframework.numerics import Array
 
 if TYPE_CHECKING:
     from wallframework.kernels import (
+        axes,
         eigen,
         fluids,
+        folds,
         formula,
         interior,
         link,
@@ -25,8 +27,10 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "axes",
     "eigen",
     "fluids",
+    "folds",
     "formula",
     "interior",
     "link",
@@ -63,5 +67,5 @@ def eigensystem(matrices: Array) -> tuple[Array, Array]:
 
 def load() -> None:
     """Have them all compiled and in memory."""
-    for name in __all__:
+    for name in ("formula", *__all__):  # meanwhile, the assistants compile the others
         __getattr__(name)

@@ -16,6 +16,7 @@ from typing import Annotated, Any, TypeVar
 import numba
 from numba.core import event
 
+from wallframework.kernels import assistants
 from wallframework.numerics import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -44,7 +45,7 @@ _SCALARS = {float: _types.float64, int: _types.int64, bool: _types.boolean}
 
 
 class _Notice(event.Listener):
-    """Says once that kernels of ours are being compiled."""
+    """Says once that kernels of ours are being compiled, and gets help."""
 
     given = False
 
@@ -53,8 +54,9 @@ class _Notice(event.Listener):
         if ours and not self.given:
             self.given = True
             logging.getLogger(__name__).warning(
-                "wallframework is compiling its kernels. That takes some seconds, and is done once."
+                "wallframework is compiling its kernels. That takes up to half a minute, and is done once."
             )
+            assistants.start()
 
     def on_end(self, event: Any) -> None:
         return
@@ -103,11 +105,18 @@ def callback(function: Callable[[Any], None]) -> Any:
     return _cached(numba.cfunc, _types.void(_types.CPointer(_types.int64)))(function)
 
 
-def inner(function: Function) -> Function:
-    """For kernels to call."""
-    return numba.njit(**_UNWRAPPED)(function)
+def inner(function: Function, **options: Any) -> Function:
+    """For kernels to call. numba would compile it anew for every constant that it is handed."""
+    dispatcher: Any = numba.njit(**_UNWRAPPED, **options)(function)
+    specialise = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, named: specialise([*map(_general, given)], named)
+    return dispatcher
+
+
+def _general(kind: Any) -> Any:
+    return kind.copy(layout="A") if isinstance(kind, _types.Array) else _types.unliteral(kind)
 
 
 def helper(function: Function) -> Function:
     """The same if it allocates nothing, and so need not count references to its arrays."""
-    return numba.njit(_nrt=False, **_UNWRAPPED)(function)  # type: ignore[call-overload]
+    return inner(function, _nrt=False)

@@ -103,8 +103,9 @@ def _polynomials(
 ) -> tuple[Array, Array, Array]:
     """Each row, with its slopes and lower Hessian in ``size`` variables from the ``first`` on."""
     rows, count, degree = len(coefficients), points.shape[1], 0
-    for k in range(powers.size):
-        degree = max(degree, powers.flat[k])
+    for k in range(len(powers)):
+        for i in range(powers.shape[1]):
+            degree = max(degree, powers[k, i])
     raised, term = np.empty((powers.shape[1], degree + 1, count)), np.empty(count)
     for i in range(len(raised)):
         for power in range(degree + 1):

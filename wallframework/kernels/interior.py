@@ -13,18 +13,16 @@ from wallframework.kernels.phases import place
 from wallframework.numerics import Array
 
 #: The columns of a table of walls, after the fluid ahead. SIDE is −1 for a supersonic flow.
-_T_MINUS, _SIDE, _TURNS_SUBSONIC = range(4, 7)
+T_MINUS, _SIDE, _TURNS_SUBSONIC = range(4, 7)
 #: The columns of a point's search. GOOD and BAD are the last T on each side of the sonic point.
 _TRIAL, _DEPTH, _GOOD, _BAD, _HOPELESS, _LONGEST, _LAST_STEP = range(7)
-_CHOKED = 5  # the last row of a result
+CHOKED = 5  # the last row of a result
 _TOLERANCE = 1e-8  # on a Newton step in ln T, which is then applied
-_FOLD = 2.0  # times T₊ − T₋: how much colder than a choked point a solution is looked for
-_FOLD_ROUNDS, _FOLD_PARTS = 8, 16
 _COLDEST = 1e-2  # of T₊
 
 
 @helper
-def _flow(walls: Array, w: int, enthalpy: float) -> tuple[float, float, float]:
+def flow(walls: Array, w: int, enthalpy: float) -> tuple[float, float, float]:
     """v, the flux c₂ (v − v₊) and (γ/γ₊)², all of which keep their digits as v → 1."""
     v_plus = min(walls[w, 1], 1 - 2.0**-53)
     slack = (1 - v_plus) * (1 + v_plus)
@@ -38,13 +36,13 @@ def _flow(walls: Array, w: int, enthalpy: float) -> tuple[float, float, float]:
 
 @helper
 def _boost(walls: Array, w: int, t: float, enthalpy: float) -> float:
-    return math.log((t / walls[w, 0]) ** 2 * _flow(walls, w, enthalpy)[2]) / 2
+    return math.log((t / walls[w, 0]) ** 2 * flow(walls, w, enthalpy)[2]) / 2
 
 
 @helper
-def _record(out: Array, walls: Array, m: int, t: float, enthalpy: float, value: float) -> None:
+def record(out: Array, walls: Array, m: int, t: float, enthalpy: float, value: float) -> None:
     w = m * len(walls) // out.shape[1]
-    out[0, m], out[1, m], out[2, m] = t, _flow(walls, w, enthalpy)[0], enthalpy
+    out[0, m], out[1, m], out[2, m] = t, flow(walls, w, enthalpy)[0], enthalpy
     out[3, m], out[4, m] = value, _boost(walls, w, t, enthalpy)
 
 
@@ -79,14 +77,14 @@ def _searches(walls: Array, fields: Array, false: Array, true: Array) -> Array:
     searches, ends = np.empty((len(walls) * width, 7)), np.empty((size, 2))
     for w in range(len(walls)):
         place(false, size, walls[w, 0], ends, 0)
-        place(true, size, walls[w, _T_MINUS], ends, 1)
+        place(true, size, walls[w, T_MINUS], ends, 1)
         for k in range(width):
             search, gone, whole = searches[w * width + k], 0.0, 0.0
             for i in range(size):
                 gone += (fields[i, w, k] - ends[i, 0]) ** 2
                 whole += (ends[i, 1] - ends[i, 0]) ** 2
             search[_DEPTH] = gone / whole
-            heating = (walls[w, _T_MINUS] - walls[w, 0]) * min(gone / whole, 1.0) * 0.9
+            heating = (walls[w, T_MINUS] - walls[w, 0]) * min(gone / whole, 1.0) * 0.9
             search[_TRIAL], search[_GOOD], search[_BAD] = walls[w, 0] + heating, math.nan, math.nan
             search[_HOPELESS], search[_LONGEST], search[_LAST_STEP] = 0.0, 0.3, 0.0
     return searches
@@ -127,7 +125,7 @@ def solve(
             )
             is_positive = found[2, k] < 0
             enthalpy = -t * found[2, k] if is_positive else walls[w, 2]
-            softness, (v, inertia, _) = -t * t * found[3, k] / enthalpy, _flow(walls, w, enthalpy)
+            softness, (v, inertia, _) = -t * t * found[3, k] / enthalpy, flow(walls, w, enthalpy)
             if len(kinetic):
                 residual = (inertia + kinetic[w, m % width] - (value - walls[w, 3])) / enthalpy
             else:
@@ -142,8 +140,8 @@ def solve(
             tolerance = _TOLERANCE + 1e4 * blur / walls[w, 2]
             if is_right and abs(step) <= tolerance:
                 heated = enthalpy * (1 + (1 + softness) * step)
-                _record(out, walls, m, t * (1 + step), heated, value - enthalpy * step)
-                out[_CHOKED, m] = walls[w, _TURNS_SUBSONIC] and search[_DEPTH] > 0.9
+                record(out, walls, m, t * (1 + step), heated, value - enthalpy * step)
+                out[CHOKED, m] = walls[w, _TURNS_SUBSONIC] and search[_DEPTH] > 0.9
             elif (
                 _narrow(
                     search, walls[w, _SIDE], step, is_right, residual > 0 or not is_positive, slope
@@ -152,52 +150,11 @@ def solve(
                 # Where V is negative enough, even a fluid at T = 0 would carry too much momentum.
                 or t < _COLDEST * walls[w, 0]
             ):
-                _record(out, walls, m, t, enthalpy, value)
-                out[_CHOKED, m] = True
+                record(out, walls, m, t, enthalpy, value)
+                out[CHOKED, m] = True
             else:
                 out[0, m], pending[count] = t, m
                 count += 1
         if not count:
             return out, -1
     return out, pending[0]
-
-
-@kernel
-def cross_folds(
-    line: Line, walls: Matrix, fields: Matrix, kinetic: Matrix, zero: Two, near: Matrix
-) -> Array:
-    """The rows of an `Interior` at points of one subsonic wall that may only seem to choke.
-
-    Where a resummed m² passes through zero, the heat capacity diverges and the flow is supersonic
-    over a sliver of T. Newton's method stops ``near`` it, with the solution just beyond.
-    """
-    (size, count), marks = fields.shape, _FOLD_PARTS + 1
-    out, points = near.copy(), np.empty((size + 1, count * marks))
-    cold, hot = np.empty(count), np.full(count, max(walls[0, 0], walls[0, _T_MINUS]))
-    is_lost = np.zeros(count, np.bool_)
-    for m in range(count):
-        cold[m] = near[0, m] - _FOLD * abs(walls[0, 0] - walls[0, _T_MINUS])
-    for taken in range(_FOLD_ROUNDS):
-        for k in range(count * marks):
-            for i in range(size):
-                points[i, k] = fields[i, k // marks]
-            points[size, k] = (
-                cold[k // marks] + (hot[k // marks] - cold[k // marks]) * (k % marks) / _FOLD_PARTS
-            )
-        found = sample(line, points, 1)
-        for m in range(count):
-            k = last = (m + 1) * marks - 1
-            for k in range(last, last - marks, -1):
-                t, value = points[size, k], found[0, k] - zero[0] + (found[1, k] - zero[1])
-                enthalpy = t * abs(found[2, k])
-                if _flow(walls, 0, enthalpy)[1] + kinetic[0, m] < value - walls[0, 3]:
-                    break
-            else:
-                k = last
-            is_lost[m] = is_lost[m] or k == last
-            if not is_lost[m]:
-                cold[m], hot[m] = t, points[size, k + 1]
-                if taken == _FOLD_ROUNDS - 1:
-                    _record(out, walls, m, t, enthalpy, value)
-                    out[_CHOKED, m] = False
-    return out

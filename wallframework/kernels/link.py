@@ -48,8 +48,8 @@ def _ask(line: Array, points: Array, axes: int, answer: Array) -> None:
     line[POINTS], line[ANSWER] = points.ctypes.data, answer.ctypes.data
     if line[IS_OPEN] and answer.size:
         _call(line[ADDRESS], line)
-    for k in range(0 if line[IS_OPEN] else answer.size):
-        answer.flat[k] = math.nan
+    for k in range(0 if line[IS_OPEN] else len(answer)):
+        answer[k] = math.nan
 
 
 @inner
@@ -59,14 +59,14 @@ def sample(line: Array, points: Array, axes: int) -> Array:
     Those are in this many variables: none, T alone, or the fields and T.
     """
     answer = np.empty((2 + axes + axes * axes, points.shape[1]))
-    _ask(line, points, axes, answer)
+    _ask(line, points, axes, answer.ravel())
     return answer
 
 
 @inner
 def modes_at(line: Array, points: Array) -> Array:
     answer = np.empty((points.shape[1], BASIS + len(points) - 1, len(points)))
-    _ask(line, points, MODES, answer)
+    _ask(line, points, MODES, answer.ravel())
     return answer
 
 

@@ -108,7 +108,7 @@ def detours(
     flat = points.reshape(len(path), -1)
     values = potential.values_inside(flat, np.full(flat.shape[1], temperature))
     slopes = np.diff(values.reshape(points.shape[1:]))
-    blur = 1e-6 * potential.scales.depths.min()
+    blur = 1e-6 * potential.scales.shallowest
     past_a_ridge = np.maximum.accumulate(slopes > blur, axis=-1)[..., :-1]
     section, line, index = np.nonzero(
         past_a_ridge & (slopes[..., :-1] < -blur) & (slopes[..., 1:] > -blur)

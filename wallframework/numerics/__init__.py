@@ -21,7 +21,9 @@ def in_two_parts(values: Array) -> Array:
 
 def length(vectors: Array) -> Array:
     """Euclidean length along the first axis."""
-    return np.abs(vectors[0]) if len(vectors) == 1 else np.sqrt((vectors * vectors).sum(axis=0))
+    if len(vectors) == 1:
+        return np.abs(vectors[0])
+    return np.sqrt(np.add.reduce(vectors * vectors))
 
 
 def apply(matrices: Array, vectors: Array) -> Array:

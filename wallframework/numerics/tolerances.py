@@ -21,6 +21,8 @@ class Tolerances:
     certain_jump: float = 0.1
     #: Of the field's value: the largest jump that can lie between two sheets of one phase.
     sheet_jump: float = 0.35
+    #: The ratio of lengths past which an axis is another sector's, when such a jump is judged.
+    heavier_axis: float = 10.0
     #: Standard deviations of the noise by which a barrier must stand out.
     significance: float = 5.0
     #: Of T⁴ and the shallowest depth, on the pressure and enthalpy of two copies of a minimum.

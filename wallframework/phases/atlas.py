@@ -18,6 +18,7 @@ from wallframework.phases.trace import trace_phase
 from wallframework.potential.effective import EffectivePotential
 
 _MOST_PHASES = 40
+_ACROSS_AN_END = np.arange(-30, 31) / 6  # resolutions
 
 
 @attrs.frozen(eq=False)
@@ -50,8 +51,10 @@ class Atlas:
     def phase_through(self, minimum: Minima, floor: float) -> Phase:
         """The phase that holds this minimum."""
         floor = max(floor, self.landscape.temperature_range[0])
+        temperature = float(minimum.temperature[0])
         for phase, traced_to in self._traced:
-            if (phase.ends_below or traced_to <= floor) and _lies_on(phase, minimum)[0]:
+            is_candidate = (phase.ends_below or traced_to <= floor) and phase.exists_at(temperature)
+            if is_candidate and _lies_on(phase, minimum)[0]:
                 return phase
         if len(self._traced) > 3 * _MOST_PHASES:
             where = self.potential.describe(minimum.fields[:, 0], minimum.temperature[0])
@@ -59,7 +62,6 @@ class Atlas:
                 "phases",
                 f"too many minima, the last at {where}. If V is noisy, use TabulatedModel.",
             )
-        temperature = float(minimum.temperature[0])
         phase = trace_phase(
             self.potential, minimum, min(floor, temperature), max(self.hottest, temperature)
         )
@@ -79,7 +81,7 @@ class Atlas:
         """The successor, if the fields reach it without a jump."""
         if side > 0 and (known := self._hotter.get(phase)):
             return known
-        slopes = np.diff(_valley_floor(phase, side, np.arange(-30, 31) / 6))
+        slopes = np.diff(_valley_floor(phase, side, _ACROSS_AN_END))
         if (slopes[:29] > 0).all() or (slopes[31:] < 0).all():  # most jumps show in this one call
             return None
         landing, continuous = self._landing(phase, side, floor)
@@ -140,7 +142,7 @@ class Atlas:
 
     def _is_copy(self, other: Phase, phase: Phase) -> bool:
         """Judged at several temperatures, as a kink may spoil the entropy at one."""
-        shared = np.flatnonzero(phase.exists_at(other.nodes.temperature))
+        shared = phase.exists_at(other.nodes.temperature).nonzero()[0]
         quartiles = shared[len(shared) * np.arange(1, 4) // 4] if len(shared) > 3 else shared[:0]
         alike = self.belongs_to(phase, Minima.join(other.middle, other.nodes.take(quartiles)))
         return bool(alike[0] or alike[1:].sum() >= 2)
@@ -168,7 +170,8 @@ class Atlas:
 
     def belongs_to(self, phase: Phase, minima: Minima) -> Array:
         """Which of the minima lie on the phase, or on a copy of it under a symmetry."""
-        result = _lies_on(phase, minima)
+        if (result := _lies_on(phase, minima)).all():
+            return result
         doubtful = ~result & phase.exists_at(minima.temperature)
         if doubtful.any():
             others = minima.take(doubtful)

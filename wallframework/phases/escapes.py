@@ -37,7 +37,9 @@ def instabilities(potential: EffectivePotential, rays: Rays) -> tuple[str | None
     Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless.
     """
     scales = potential.scales
-    points, at_edge = rays.cliffs(-float(scales.depths.min()))
+    points, at_edge = rays.cliffs(-scales.shallowest)
+    if not points.size:
+        return None, ()
     distance = scales.distance(points - scales.centre[:, None])
     instability, warnings = None, []
     for index in np.argsort(distance):

@@ -70,7 +70,7 @@ def on_shell(
     if (vacuum := named_vacuum(model)) is None:
         copies, warnings = choose_vacuum(tree, potential)
         fields = copies[:, :1]
-        fields = fields * (np.abs(fields) > 1e-6 * potential.scales.lengths.min())
+        fields = fields * (np.abs(fields) > 1e-6 * potential.scales.shortest)
         vacuum = stationary_point(theory, fields)
     terms, more = solve_counterterms(model, vacuum, potential.renormalisation_scale)
     return with_table(potential, terms), vacuum[theory.backgrounds], (*warnings, *more)

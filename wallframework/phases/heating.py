@@ -40,7 +40,7 @@ def _temperatures(vacua: Vacua) -> list[float]:
         return [float(stated[1])]
     low, high = vacua.potential.domain.temperatures
     start = max(TOLERANCES.hot * vacua.shape.hottest, 2 * low)
-    return np.unique(np.minimum(start * 10.0 ** np.arange(_DECADES), high)).tolist()
+    return sorted({min(start * 10.0**decade, high) for decade in range(_DECADES)})
 
 
 def _deepest(potential: EffectivePotential, minima: Minima, bounded: Array) -> Minima:
@@ -52,7 +52,7 @@ def _find_hottest(
     potential: EffectivePotential, vacua: Minima, temperatures: list[float]
 ) -> Minima:
     scales = potential.scales
-    seeds = np.column_stack([vacua.fields, scales.centre])
+    seeds = np.concatenate([vacua.fields, scales.centre[:, None]], axis=1)
     first, lone = None, []
     for temperature in temperatures:
         minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)

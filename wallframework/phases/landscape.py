@@ -146,10 +146,7 @@ def _one_loop(bare: SampledPotential) -> Landscape:
     tree = vacua.potential
     chosen = named_minimum(tree, vacua.minima.temperature[:1]) or vacua.minima.at(0)
     scale = model.renormalisation_scale or float(length(chosen.fields)[0])
-    if (
-        scale < TOLERANCES.same_vacuum * tree.scales.lengths.min()
-        and not model.renormalisation_scale
-    ):
+    if scale < TOLERANCES.same_vacuum * tree.scales.shortest and not model.renormalisation_scale:
         scale = float(np.sqrt(chosen.curvatures[0, 0]))  # a vacuum at the origin: take its mass
     potential = _with_loops(tree, scale)
     physical, cold = None, cold_temperature(potential, vacua.shape.coolest)
@@ -253,7 +250,7 @@ def _allowed(potential: EffectivePotential, temperature: float) -> float:
     """The nearest temperature that is well inside the domain."""
     low, high = potential.domain.temperatures
     middle = (low + high) / 2
-    return float(np.clip(temperature, min(1.5 * low, middle), max(high / 1.5, middle)))
+    return min(max(temperature, min(1.5 * low, middle)), max(high / 1.5, middle))
 
 
 def _rotations(potential: EffectivePotential, vacuum: Array) -> Rotations | None:
@@ -268,7 +265,7 @@ def _centred(potential: EffectivePotential, centre: Array, vacua: Minima) -> Sca
     """The scales about the hot minimum, which no shift of the fields moves."""
     scales = potential.scales
     spread = np.abs(scales.along(vacua.fields - centre))
-    if scales.lengths.max() == scales.lengths.min():
+    if scales.field == scales.shortest:
         spread = length(spread)[None]
     growth = np.maximum(spread.max(axis=1, keepdims=True) / scales.lengths, 1.0)
     return attrs.evolve(
@@ -287,10 +284,7 @@ def _require_pointwise(potential: EffectivePotential) -> None:
     temperature = _allowed(potential, scales.warm) * np.array([1.0, 1.01, 1.02])
     together = potential.values(fields, temperature)[0]
     alone = potential.values(fields[:, :1], temperature[:1])[0]
-    if (
-        abs(together - alone)
-        > 1e-6 * (abs(alone) + scales.depths.max()) + 100 * potential.noise.at_vacuum
-    ):
+    if abs(together - alone) > 1e-6 * (abs(alone) + scales.depth) + 100 * potential.noise.at_vacuum:
         raise ModelError(
             f"The potential at {potential.describe(fields[:, 0], temperature[0])} depends on the "
             "other points in the same call. Sums and norms over fields need axis=0."

@@ -18,6 +18,7 @@ from wallframework.potential.scales import Noise
 _MARKS = np.arange(24.0) - 11.5  # along each line
 _JIGGLE = 1.37e-14  # relative: dozens of last places, and too little to change V's shape
 _SIXTH = 20.5  # the median size of a sixth difference of unit noise
+_DIFFERENCING = np.diff(np.eye(len(_MARKS)), 6)
 _FINE = np.array([1e-5, 1e-4])  # lengths between points, well inside any stencil
 _COARSE = 2.0 ** -np.arange(5, 11)  # and as far apart as the rows of a table
 _WAY = np.linspace(0.03, 1.0, 257)  # from the centre, which may have a harmless |φ|³, to the vacuum
@@ -25,12 +26,12 @@ _WAY = np.linspace(0.03, 1.0, 257)  # from the centre, which may have a harmless
 
 def rounding(potential: EffectivePotential, fields: Array, temperature: Array) -> Array:
     """The rounding error of V at each of the points (n, M)."""
-    centres = np.vstack([fields, temperature])
-    sizes = np.vstack(
-        [np.abs(fields) + np.minimum(temperature, potential.scales.lengths.min()), temperature]
-    )
+    centres = np.concatenate([fields, temperature[None]])
+    sizes = np.abs(centres)
+    sizes[:-1] += np.minimum(temperature, potential.scales.shortest)
     values = _along_lines(potential, centres, _JIGGLE * sizes)
-    scatter = np.abs(np.diff(values, 6)).astype(float).mean(axis=1) / _SIXTH
+    sixth = np.abs(_sixth_differences(values))
+    scatter = np.add.reduce(sixth, axis=1) / (sixth.shape[1] * _SIXTH)
     return np.maximum(2 * scatter, potential.noise.of_value(values[:, 0]))
 
 
@@ -38,7 +39,7 @@ def with_floor(
     potential: EffectivePotential, fields: Array, temperature: Array
 ) -> EffectivePotential:
     """The potential with the largest noise of some points (n, M), for use near them."""
-    level = float(rounding(potential, fields, temperature).max())
+    level = max(rounding(potential, fields, temperature).tolist())
     # A part of V that has fewer digits than the rest changes only over longer steps.
     if potential.noise.extended or _is_opaque(potential):
         scales, spacings = (
@@ -77,7 +78,7 @@ def with_enough_precision(
 ) -> EffectivePotential:
     """The potential with its noise at these points, and in long doubles if a sector needs them."""
     potential = with_floor(potential, fields, temperature)
-    if potential.noise.at_vacuum > TOLERANCES.extended_precision * potential.scales.depths.min():
+    if potential.noise.at_vacuum > TOLERANCES.extended_precision * potential.scales.shallowest:
         return with_extended_precision(potential, fields, temperature) or potential
     return potential
 
@@ -87,18 +88,18 @@ def measure_noise(potential: EffectivePotential, vacua: Array, cold: float, warm
     known, scales, vacuum = potential.noise, potential.scales, vacua[:, :1]
     # A heavy field that heating has not moved is placed more exactly by the vacuum next to it.
     shifts = scales.along(scales.centre[:, None] - vacua) / scales.lengths
-    nearest = [int(length(shifts).argmin())]
-    moved = np.abs(shifts[:, nearest]) > TOLERANCES.position
-    centre = scales.centre[:, None] - scales.displace(shifts[:, nearest] * ~moved)
+    shift = shifts[:, length(shifts).argmin(), None]
+    moved = np.abs(shift) > TOLERANCES.position
+    centre = scales.centre[:, None] - scales.displace(shift * ~moved)
     temperatures = np.array([cold, warm])
-    at_centre, when_warm = rounding(potential, np.hstack([centre, vacuum]), temperatures).tolist()
+    at_centre, when_warm = rounding(
+        potential, np.concatenate([centre, vacuum], axis=1), temperatures
+    ).tolist()
     thermal = known.of_radiation(temperatures)
     noise = attrs.evolve(
         known,
         at_centre=at_centre if at_centre > 1e3 * thermal[0] else 0.0,
-        vacuum_distance=max(
-            float(length(vacuum - centre)[0]), float(potential.scales.lengths.min())
-        ),
+        vacuum_distance=max(float(length(vacuum - centre)[0]), potential.scales.shortest),
     )
     if _is_opaque(potential):
         fine, ripple, thermal_ripple = _ripples(potential, vacuum, warm)
@@ -107,7 +108,7 @@ def measure_noise(potential: EffectivePotential, vacua: Array, cold: float, warm
             noise = attrs.evolve(noise, ripple=ripple, thermal_ripple=thermal_ripple)
         elif not isinstance(potential.model, TabulatedModel):
             noise = attrs.evolve(noise, kinked=_has_kinks(potential, vacuum, warm))
-    expected = thermal[1] + 10 * known.at_vacuum + EPSILON * float(potential.scales.depths.min())
+    expected = thermal[1] + 10 * known.at_vacuum + EPSILON * potential.scales.shallowest
     return attrs.evolve(noise, precision=EPSILON * max(1.0, float(when_warm / expected)))
 
 
@@ -151,13 +152,18 @@ def _has_kinks(potential: EffectivePotential, vacuum: Array, warm: float) -> boo
 
 def _along_lines(potential: EffectivePotential, centres: Array, strides: Array) -> Array:
     """V (lines, marks). Lines are moved into the domain, and are zero if they do not fit."""
-    domain, half = potential.domain, _MARKS[-1] * np.abs(strides)
-    if domain.is_limited:
+    if (domain := potential.domain).is_limited:
+        half = _MARKS[-1] * np.abs(strides)
         strides = strides * (domain.high - domain.low > 2 * half).all(axis=0)
         half = _MARKS[-1] * np.abs(strides)
         centres = np.clip(centres, domain.low + half, domain.high - half)
     points = (centres[..., None] + strides[..., None] * _MARKS).reshape(len(centres), -1)
     return potential.values(points[:-1], points[-1]).reshape(-1, len(_MARKS))
+
+
+def _sixth_differences(values: Array) -> Array:
+    """Of values that differ in their last digits only."""
+    return (values - values[:, :1]).astype(float, copy=False) @ _DIFFERENCING
 
 
 def _scatter(values: Array) -> Array:

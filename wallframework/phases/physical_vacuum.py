@@ -55,7 +55,7 @@ def choose_vacuum(tree: Vacua, one_loop: OneLoopPotential) -> PhysicalVacuum:
     )
     # A copy must be one for the loops too: the tree potential may have accidental symmetries.
     loop = one_loop.values(minima.fields, np.full(len(minima), 1e-9 * scales.warm))
-    slack = 1e-9 * scales.depths.min() + 100 * minima.noise.max()
+    slack = 1e-9 * scales.shallowest + 100 * minima.noise.max()
     is_copy = (np.abs(minima.value - minima.value[0]) < slack) & (
         np.abs(loop - loop[0]) < slack + 1e-7 * np.abs(loop[0] - minima.value[0])
     )
@@ -76,7 +76,7 @@ def _all_minima(tree: Vacua) -> Minima:
         potential.scales.displace(directions(len(known))),
     )
     seeds = np.hstack([known, 2 * centre - known, centre + outwards, centre + 4 * outwards])
-    if potential.scales.lengths.max() > potential.scales.lengths.min():  # each sector by itself
+    if potential.scales.field > potential.scales.shortest:  # each sector by itself
         seeds = np.hstack(
             [seeds, *(known[:, [k]] + 2 * outwards for k in range(min(known.shape[1], 4)))]
         )

@@ -14,6 +14,7 @@ _ROUNDING = 1e-13  # of V, with room for terms that cancel
 _LONG = 16  # doublings of the radius
 #: Fractions of a length. They are finest around one, where a narrow well would lie.
 _FRACTIONS = 2.0 ** np.concatenate([np.arange(-36, -6), np.arange(-6, 6, 0.25), np.arange(6, 37)])
+_EVERY_RADIUS = 2.0 ** np.arange(-100, 101)
 _LEAST_DIAGONAL = 1 / 8
 
 
@@ -50,7 +51,9 @@ class Rays(NamedTuple):
         """Ray and radius index of the local minima. One may hide just before an edge."""
         inner = self.rise[:, 1:-1] + self.noise[:, 1:-1]
         rises = (inner < self.rise[:, 2:]) | self.outside[:, 2:]
-        ray, index = np.nonzero((inner < self.rise[:, :-2]) & rises)
+        ray, index = divmod(
+            ((inner < self.rise[:, :-2]) & rises).ravel().nonzero()[0], len(inner[0])
+        )
         return ray, index + 1
 
     def steepening(self) -> int | None:
@@ -67,10 +70,12 @@ class Rays(NamedTuple):
         """
         near, far = self.rise[:, :-1], self.rise[:, 1:]
         harmonic = (np.abs(far / near - 4) < 0.5).all(axis=0)
-        edges = np.flatnonzero(np.diff(harmonic, prepend=False, append=False))
-        for start, end in edges.reshape(-1, 2)[::-1]:
-            if end - start >= _LONG and end < near.shape[1]:
-                return Rays(self.centre, self.lines, *(part[..., start:] for part in self[2:]))
+        breaks = [-1, *(~harmonic).nonzero()[0].tolist()]
+        for end, before in itertools.pairwise(reversed(breaks)):
+            if end - before > _LONG:
+                return Rays(
+                    self.centre, self.lines, *(part[..., before + 1 :] for part in self[2:])
+                )
         return self
 
     def cliffs(self, floor: float) -> tuple[Array, Array]:
@@ -82,7 +87,9 @@ class Rays(NamedTuple):
         rays, places = np.arange(len(known)), np.arange(len(self.radii))
         last = (known * places).max(axis=1)
         final, before = self.rise[rays, last], self.rise[rays, last - 1]
-        ray = np.flatnonzero(final < np.minimum(floor, before) - self.noise[rays, last])
+        ray = (final < np.minimum(floor, before) - self.noise[rays, last]).nonzero()[0]
+        if not ray.size:
+            return self.lines[:, :0], self.outside[:0, -1]
         holding = self.rise[ray] >= floor - self.noise[ray]
         start = np.maximum((holding * (places + 1)).max(axis=1), known[ray].argmax(axis=1))
         return self.points(ray, start), self.outside[ray, -1]
@@ -92,16 +99,16 @@ def cast_from_origin(potential: EffectivePotential, warmth: float, coldest: floa
     """At T = warmth · r and radii that double: all that floats allow, or around a field_scale."""
     domain, hint = potential.domain, potential.model.field_scale
     centre = domain.clip(np.zeros((len(potential.scales.centre), 1)))[:, 0]
-    radii = 2.0 ** np.arange(-100, 101) if hint is None else hint * 2.0 ** np.arange(-8, 9)
-    lines = np.hstack([np.zeros((len(centre), 1)), directions(len(centre))])
+    radii = _EVERY_RADIUS if hint is None else hint * 2.0 ** np.arange(-8, 9)
+    lines = np.concatenate([0 * centre[:, None], directions(len(centre))], axis=1)
     points = (centre[:, None, None] + lines[:, :, None] * radii).reshape(len(centre), -1)
-    temperatures = np.clip(warmth * radii, coldest, domain.temperatures[1])
+    temperatures = np.minimum(np.maximum(warmth * radii, coldest), domain.temperatures[1])
     with np.errstate(all="ignore"):
-        values = potential.values_inside(points, np.tile(temperatures, lines.shape[1]))
+        values = potential.values_inside(points, np.concatenate([temperatures] * lines.shape[1]))
         values = values.reshape(lines.shape[1], -1)
-        noise = _ROUNDING * (np.abs(values[1:]) + np.abs(values[0]))
-        outside = ~domain.holds(points).reshape(values.shape)[1:]
-        rays = Rays(centre, lines[:, 1:], radii, values[1:] - values[0], noise, outside)
+        sizes, outside = np.abs(values), ~domain.holds(points).reshape(values.shape)
+        noise = _ROUNDING * (sizes[1:] + sizes[0])
+        rays = Rays(centre, lines[:, 1:], radii, values[1:] - values[0], noise, outside[1:])
         return rays.without_rounding()
 
 
@@ -128,7 +135,9 @@ def cast_from_minimum(
     if potential.domain.limits_fields:  # a ray that runs along an edge must not stray over it
         inside = potential.domain.clip(points.reshape(size, -1)).reshape(points.shape)
         points = np.where(length(points - inside) < 1e-6 * spans * radii, inside, points)
-    chosen = np.hstack([centre[:, None], points[:, wanted]])
+    chosen = np.concatenate(
+        [centre[:, None], points.reshape(size, -1).compress(wanted.ravel(), 1)], 1
+    )
     rise, outside = np.full(wanted.shape, np.nan), np.zeros(wanted.shape, dtype=bool)
     with np.errstate(all="ignore"):
         values = potential.values_inside(

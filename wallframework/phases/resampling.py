@@ -22,7 +22,7 @@ def smoothed_if_rough(potential: EffectivePotential) -> tuple[SampledPotential, 
     if (
         not isinstance(potential, SampledPotential)
         or isinstance(model, TabulatedModel)
-        or ripple < TOLERANCES.smoothing * potential.scales.depths.min()
+        or ripple < TOLERANCES.smoothing * potential.scales.shallowest
         or not (count and np.isfinite([domain.low, domain.high]).all())
     ):
         return None

@@ -17,7 +17,7 @@ from wallframework.phases.pair import favoured_ranges
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
 
-_HEAVIER = 10.0
+_SHARES = np.linspace(0, 1, 9)
 
 
 class Split(enum.Enum):
@@ -28,10 +28,10 @@ class Split(enum.Enum):
 def is_slight(potential: EffectivePotential, first: Array, second: Array) -> bool:
     """Whether a jump is small against the field that jumps. One from zero never is."""
     scales = potential.scales
-    ends = scales.along(np.column_stack([second - first, first - scales.centre]))
+    ends = scales.along(np.array([second - first, first - scales.centre]).T)
     # Spectators change a sector's lengths, so only a far heavier axis gets a unit of its own.
     own = scales.lengths[np.abs(ends[:, :1] / scales.lengths).argmax()]
-    jump, start = (ends / np.maximum(scales.lengths, _HEAVIER * own)).T
+    jump, start = (ends / np.maximum(scales.lengths, TOLERANCES.heavier_axis * own)).T
     return bool(jump @ jump <= TOLERANCES.sheet_jump * abs(jump @ start))
 
 
@@ -39,9 +39,9 @@ def split_between(
     potential: EffectivePotential, first: Array, second: Array, temperature: float
 ) -> Split | None:
     """What splits two minima (n,) of one phase, or None if they are two phases."""
-    line = first[:, None] + (second - first)[:, None] * np.linspace(0, 1, 9)
+    line = first[:, None] + (second - first)[:, None] * _SHARES
     if (error := potential.uncertainty(line, temperature)[0]) and np.ptp(
-        potential.values(line, np.full(9, temperature))
+        potential.values(line, np.full(len(_SHARES), temperature))
     ) < TOLERANCES.significance * error:
         return Split.NOISE
     if potential.knows_masses and is_slight(potential, first, second):

@@ -1,5 +1,7 @@
 """Where the search for vacua begins, when nothing is known but the model."""
 
+import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -38,7 +40,7 @@ def starts(potential: EffectivePotential) -> Iterator[Start]:
     for warmth, coldest in looks:
         rays = cast_from_origin(potential, warmth, coldest)
         ray, index = rays.dips()
-        order = np.argsort(index, kind="stable")
+        order = index.argsort(kind="stable")
         ray, index = ray[order], index[order]
         if ray.size:
             seeds, depth = rays.points(ray, index), np.abs(rays.rise[ray, index]).max()
@@ -55,10 +57,11 @@ def starts(potential: EffectivePotential) -> Iterator[Start]:
             continue
         scales = Scales.isotropic(rays.centre, float(rays.radii[index[-1]]), float(depth))
         # Far apart, dips may be artefacts of the temperature at which each was seen.
-        for radius in rays.radii[index[np.diff(index, prepend=-99) > 3]][:3]:
+        rungs = itertools.pairwise([-math.inf, *index.tolist()])
+        for radius in [rays.radii[rung] for before, rung in rungs if rung > before + 3][:3]:
             started = True
             temperature = warmth * min(radius, depth**0.25 / warmth**0.5)
-            temperature = float(np.clip(temperature, coldest, high))
+            temperature = float(min(max(temperature, coldest), high))
             limit = 0.0 if (warmth, coldest) == looks[0] else temperature
             yield Start(attrs.evolve(potential, scales=scales), seeds, temperature, limit)
     if cliff is not None and not started:

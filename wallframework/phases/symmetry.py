@@ -1,5 +1,6 @@
 """Symmetries, found from V itself and in any basis, and the copies of a minimum under them."""
 
+import functools
 import itertools
 
 import attrs
@@ -32,10 +33,9 @@ def find_rotations(
     scales, size = potential.scales, len(vacuum)
     if size == 1:
         return None
-    first, second = np.triu_indices(size, 1)
-    count = len(first) + size + 2
-    spread = np.random.default_rng(0).uniform(-0.7, 0.7, (2, size, count))
-    gentle = np.sqrt(scales.depths.min() / scales.depths)
+    first, second, spread = _planes_and_samples(size)
+    count = spread.shape[2]
+    gentle = np.sqrt(scales.shallowest / scales.depths)
     centre = scales.centre[:, None]
     points = np.hstack(
         [vacuum + scales.displace(gentle * spread[0]), centre + scales.displace(spread[1])]
@@ -53,6 +53,8 @@ def find_rotations(
     if not units.all():
         return None
     vectors, singular, _ = np.linalg.svd(changes * weights / units[:, None])
+    if singular[-1] >= TOLERANCES.symmetry:
+        return None
     null = vectors.T[singular < TOLERANCES.symmetry]
     null = np.where(np.abs(null) > 10 * TOLERANCES.symmetry, null, 0.0) / units
     null = null[np.abs(null[:, : len(first)]).any(axis=1)]
@@ -67,6 +69,21 @@ def find_rotations(
     return Rotations(
         scales.axes @ generators @ scales.axes.T, centre + scales.axes @ pivot[:, None]
     )
+
+
+@functools.cache
+def _planes_and_samples(size: int) -> tuple[Array, Array, Array]:
+    """The two axes of each plane, and two sets of enough scattered points."""
+    first, second = np.triu_indices(size, 1)
+    shape = 2, size, len(first) + size + 2
+    return first, second, np.random.default_rng(0).uniform(-0.7, 0.7, shape)
+
+
+@functools.cache
+def _signs(size: int) -> Array:
+    return np.array(
+        [*itertools.islice(itertools.product((1.0, -1.0), repeat=size), _MOST_MIRRORS)]
+    ).T
 
 
 @attrs.frozen(eq=False)
@@ -92,11 +109,9 @@ class Mirrors:
             images = one.fields - scales.axes @ (heavier * scales.along(one.fields - origin))
             nearer = length(images - origin) < 0.5 * length(one.fields - origin)
             one = self._nearest_of(one, images[:, nearer & ~heavier.all(axis=0)], origin, tie)
-        signs = np.array(
-            list(itertools.islice(itertools.product((1, -1), repeat=len(centre)), _MOST_MIRRORS))
-        ).T
+        signs = _signs(len(centre))
         images = centre + self.axes @ (signs * (self.axes.T @ (one.fields - centre)))
-        images = np.hstack([*(self.known @ one.fields), images])
+        images = np.concatenate([*(self.known @ one.fields), images], axis=1)
         distances, least = length(images - origin), length(one.fields - origin)[0]
         as_near = distances <= least * (1 + tie)
         more_positive = images.sum(axis=0) > one.fields.sum() + 0.01 * least
@@ -113,7 +128,7 @@ class Mirrors:
         potential, temperature = self.potential, np.repeat(one.temperature, images.shape[1])
         # The centre is known to a fraction of the heaviest scale, so an image is only a guess.
         gap = np.abs(potential.values(images, temperature, strict=False) - one.value)
-        if not (likely := gap < 1e-3 * potential.scales.depths.max()).any():
+        if not (likely := gap < 1e-3 * potential.scales.depth).any():
             return one
         found, good = polish(potential, images[:, likely], temperature[likely])
         good &= same_state(potential, found, one) & is_inside(potential, found)
@@ -121,5 +136,7 @@ class Mirrors:
 
 
 def _nearest(copies: Minima, origin: Array, tie: float) -> Minima:
+    if len(copies) == 1:
+        return copies
     distance = length(copies.fields - origin)
     return copies.most_positive(distance <= distance.min() * (1 + tie))

@@ -105,6 +105,11 @@ class Transition:
         )
 
     @functools.cached_property
+    def pressure(self) -> float:
+        """p₊ at T_n, in energy⁴."""
+        return self.false.state(self.nucleation_temperature)[0]
+
+    @functools.cached_property
     def enthalpy(self) -> float:
         """ω₊ at T_n, in energy⁴."""
         return self.nucleation_temperature * self.false.state(self.nucleation_temperature)[1]
@@ -112,7 +117,7 @@ class Transition:
     @property
     def energy_density(self) -> float:
         """e₊ at T_n, counted from the true vacuum, in energy⁴."""
-        return self.enthalpy - self.false.state(self.nucleation_temperature)[0] - self.vacuum_energy
+        return self.enthalpy - self.pressure - self.vacuum_energy
 
     @property
     def alpha(self) -> float:

@@ -42,7 +42,7 @@ def find_vacua(potential: EffectivePotential, start: Start | None = None) -> Vac
     """Search from ``start``, or from rays through the origin. None if V has no scale."""
     escape = None
     for potential, seeds, temperature, coldest in [start] if start else starts(potential):  # noqa: B020
-        seeds = np.hstack([seeds, _named_points(potential)])
+        seeds = _with_named_points(potential, seeds)
         temperatures = np.full(seeds.shape[1], temperature)
         potential = with_enough_precision(potential, potential.domain.clip(seeds), temperatures)
         found, bounded = descend(potential, seeds, temperatures)
@@ -70,16 +70,17 @@ def with_thermal_scale(vacua: Vacua, hot: Minima) -> Vacua | None:
 
 
 def cold_temperature(potential: EffectivePotential, scale: float) -> float:
-    return float(np.clip(TOLERANCES.cold * scale, *potential.domain.temperatures))
+    low, high = potential.domain.temperatures
+    return float(min(max(TOLERANCES.cold * scale, low), high))
 
 
-def _named_points(potential: EffectivePotential) -> Array:
+def _with_named_points(potential: EffectivePotential, seeds: Array) -> Array:
     model = potential.model
     named = [
         *model.phase_guesses,
         *([] if model.physical_vacuum is None else [model.physical_vacuum]),
     ]
-    return np.array(named, dtype=float).reshape(-1, len(model.field_names)).T
+    return np.column_stack([seeds, *np.array(named, dtype=float)]) if named else seeds
 
 
 def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, coldest: float) -> Vacua:
@@ -107,7 +108,7 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
         mistaken |= not shape.scales.agrees_with(used.scales, _AGREEMENT)
         seeds = _seeds(potential, vacua, rays, thorough=holds and (lone or mistaken))
         gain = explored.value - deepest.value if explored else np.inf
-        if holds and (gain < 1e-6 * shape.scales.depths.min() or not seeds.size):
+        if holds and (gain < 1e-6 * shape.scales.shallowest or not seeds.size):
             return Vacua(potential, vacua, shape, *instabilities(potential, rays))
         explored, seeds = deepest if holds else None, np.hstack([vacua.fields, seeds])
         temperatures = np.full(seeds.shape[1], temperature if holds else cold)
@@ -135,7 +136,7 @@ def _with_hidden_sectors(
     potential: EffectivePotential, vacua: Minima, shape: Shape, coldest: float
 ) -> tuple[EffectivePotential, Shape]:
     """Turn to extended precision if the noise matters to a sector, or turns out to hide one."""
-    noisy = potential.noise.at_vacuum > TOLERANCES.extended_precision * shape.scales.depths.min()
+    noisy = potential.noise.at_vacuum > TOLERANCES.extended_precision * shape.scales.shallowest
     if not (noisy or shape.hidden):
         return potential, shape
     widened = with_extended_precision(potential, vacua.fields[:, :1], vacua.temperature[:1])
@@ -149,7 +150,7 @@ def _with_hidden_sectors(
 def _is_settled(used: EffectivePotential, measured: EffectivePotential) -> bool:
     """Whether the steps that found the vacua were about those that their surroundings call for."""
     enough = max(
-        TOLERANCES.extended_precision * measured.scales.depths.min(),
+        TOLERANCES.extended_precision * measured.scales.shallowest,
         100 * measured.noise.at_vacuum,
     )
     return (
@@ -168,7 +169,7 @@ def _hinted_shape(potential: EffectivePotential) -> Shape:
 
 def _ray_range(potential: EffectivePotential) -> tuple[float, float]:
     """The least fraction of a length, and the greatest distance, at which V is looked at."""
-    longest = float(potential.scales.lengths.max())
+    longest = potential.scales.field
     if isinstance(potential, OneLoopPotential):
         return _LOOP_RANGE**-2, _LOOP_RANGE * max(longest, potential.renormalisation_scale)
     hint = potential.model.field_scale

@@ -86,7 +86,7 @@ def on_shell(
     responses[np.abs(responses) < 1e-12] = 0.0
     conditions = (responses * energies[:, None, None] / row_energies).reshape(len(powers), -1).T
 
-    in_form = _in_form(powers, tensors, axes, float(tree.scales.lengths.max()))
+    in_form = _in_form(powers, tensors, axes, tree.scales.field)
     odd = powers[:, np.diag(axes.T @ anchored @ axes) > 0.5] % 2
     # Each wider form is needed only where the loops break what the one before it keeps.
     for allowed in (
@@ -148,7 +148,7 @@ def _symmetric_point(
 
 def _taylor_tensors(tree: EffectivePotential, origin: Array) -> dict[int, Array]:
     """The tree potential's derivatives of orders two to four, exact up to degree eight."""
-    size, step = len(origin), 0.125 * float(tree.scales.lengths.max())
+    size, step = len(origin), 0.125 * tree.scales.field
     pattern = stencil(size, 4)
     points = pattern.around(pattern.around(origin, step), step)
     values = tree.values(points, np.full(points.shape[1], tree.scales.warm), strict=False)

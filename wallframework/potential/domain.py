@@ -1,6 +1,7 @@
 """The box in (φ, T) outside of which a model is never evaluated."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -43,11 +44,11 @@ class Domain:
 
     @functools.cached_property
     def limits_fields(self) -> bool:
-        return bool(np.isfinite(self.box).any())
+        return any(map(math.isfinite, self.box.flat))
 
     @functools.cached_property
     def is_limited(self) -> bool:
-        return bool(np.isfinite([self.low, self.high]).any())
+        return any(map(math.isfinite, (*self.low.flat, *self.high.flat)))
 
     @functools.cached_property
     def box(self) -> Array:
@@ -68,9 +69,13 @@ class Domain:
 
     def clip(self, points: Array) -> Array:
         """The nearest points inside, of fields (n, M) or of fields and T (n + 1, M)."""
+        if not self.is_limited:
+            return points
         return np.minimum(np.maximum(points, self.low[: len(points)]), self.high[: len(points)])
 
     def holds(self, fields: Array) -> Array:
+        if not self.limits_fields:
+            return np.ones(fields.shape[1], bool)
         return np.asarray(((self.low[:-1] <= fields) & (fields <= self.high[:-1])).all(axis=0))
 
     def reflect(self, fields: Array) -> Array:

@@ -197,7 +197,7 @@ class EffectivePotential(abc.ABC):
         return values
 
     def describe(self, fields: Array, temperature: float | None = None) -> str:
-        tidy = np.where(np.abs(fields) < 1e-7 * self.scales.lengths.min(), 0.0, fields)
+        tidy = np.where(np.abs(fields) < 1e-7 * self.scales.shortest, 0.0, fields)
         return calls.describe_point(self.model.field_names, tidy, temperature)
 
     def _steps(self, fields: Array, temperature: Array, heated: bool) -> Steps:
@@ -238,7 +238,7 @@ class EffectivePotential(abc.ABC):
     def _require_inside(self, points: Array) -> None:
         beyond = points - self.domain.clip(points)
         # A phase on an edge is found only to within rounding of it.
-        beyond[:-1][np.abs(beyond[:-1]) < 1e-6 * self.scales.lengths.min()] = 0.0
+        beyond[:-1][np.abs(beyond[:-1]) < 1e-6 * self.scales.shortest] = 0.0
         for axis, index in np.argwhere(np.abs(beyond) > 0)[:1]:
             side = 1 if beyond[axis, index] > 0 else -1
             raise InputError(

@@ -66,7 +66,7 @@ class OneLoopPotential(EffectivePotential):
     @property
     def asymmetry(self) -> float:
         solved = self.solved_counterterms is not None and self.full_counterterms is None
-        return solved * TOLERANCES.counterterms * float(self.scales.depths.min())
+        return solved * TOLERANCES.counterterms * self.scales.shallowest
 
     @property
     def knows_masses(self) -> bool:

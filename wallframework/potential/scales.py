@@ -19,6 +19,11 @@ _KINK_REFINEMENT = 5.0
 _identity = functools.cache(np.eye)
 
 
+def energy_scale(size: Any, depth: Any) -> Any:
+    """An axis's length, unless V is extremely flat along it."""
+    return np.minimum(size, _FLATTEST * depth**0.25)
+
+
 @attrs.frozen(eq=False)
 class Scales:
     """One length and one depth for each of n orthogonal axes in field space.
@@ -34,9 +39,9 @@ class Scales:
     blurs: Any = 0.0  # within which its noise moves a minimum about
 
     @classmethod
-    def isotropic(cls, centre: Array, size: float, depth: float) -> "Scales":
-        column = np.ones((len(centre), 1))
-        return cls(centre, _identity(len(centre)), size * column, depth * column)
+    def isotropic(cls, centre: Array, size: float, depth: float, blur: float = 0.0) -> "Scales":
+        columns = np.array([[[size]] * len(centre), [[depth]] * len(centre)], dtype=float)
+        return cls(centre, _identity(len(centre)), columns[0], columns[1], blur)
 
     @functools.cached_property
     def field(self) -> float:
@@ -49,6 +54,16 @@ class Scales:
         return float(max(self.depths.flat))
 
     @functools.cached_property
+    def shortest(self) -> float:
+        """The least length."""
+        return float(min(self.lengths.flat))
+
+    @functools.cached_property
+    def shallowest(self) -> float:
+        """The least depth."""
+        return float(min(self.depths.flat))
+
+    @functools.cached_property
     def rotated(self) -> bool:
         return self.axes.tolist() != _identity(len(self.axes)).tolist()
 
@@ -59,13 +74,12 @@ class Scales:
 
     @functools.cached_property
     def energies(self) -> Array:
-        """The energy scale of each axis: its length, unless V is extremely flat along it."""
-        return np.minimum(self.lengths, _FLATTEST * self.depths**0.25)
+        return energy_scale(self.lengths, self.depths)
 
     @functools.cached_property
     def warm(self) -> float:
         """A temperature a little below that of the lightest sector's transitions."""
-        return float(np.minimum(self.lengths, self.depths**0.25).min())
+        return min(self.shortest, self.shallowest**0.25)
 
     @functools.cached_property
     def geometry(self) -> Array:

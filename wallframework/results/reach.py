@@ -5,9 +5,11 @@ overshoots less if it is thin, and if it moves more fluid.
 """
 
 import math
+import operator
 
 import numpy as np
 
+from wallframework.kernels import eigensystem
 from wallframework.phases.transition import Transition
 from wallframework.wall.solver import Walls
 
@@ -20,7 +22,7 @@ def reach_warnings(walls: Walls) -> list[str]:
     if (wall := walls.exact.settled or walls.chosen.settled) is None:
         return []
     mach, terms = features(walls.transition, wall.velocity)
-    if mach < min(float(np.dot(BORDER, terms)), 1.0):
+    if mach < min(sum(map(operator.mul, BORDER, terms)), 1.0):
         return []
     return [
         f"This stationary wall may never be reached: at {mach:.2f} of the sound speed, a bubble "
@@ -42,11 +44,13 @@ def _thinness(transition: Transition) -> float:
     1/m² is taken along Δφ, so that neither a spectator nor a heavy field that follows counts.
     """
     at = np.array([transition.nucleation_temperature, transition.reference])
-    ends = np.hstack(transition.end_points(at[:1], at[1:]))
+    ends = np.concatenate(transition.end_points(at[:1], at[1:]), axis=1)
     chord = ends[:, 1] - ends[:, 0]
-    hessians = transition.potential.derivatives(ends, at).hessian[:-1, :-1]
-    curvatures, basis = np.linalg.eigh(hessians.transpose(2, 0, 1))
+    curvatures, basis = eigensystem(transition.potential.derivatives(ends, at).hessian[:-1, :-1])
     # A flat direction would make the wall infinitely thick, and rounding may tilt Δφ into it.
-    least = 1e-3 * transition.driving_pressure / (chord @ chord)
-    softness = ((chord @ basis) ** 2 / np.maximum(curvatures, least)).sum(axis=1)
-    return float(chord @ chord * (softness**-0.5).sum() / math.sqrt(transition.driving_pressure))
+    squared = float(chord @ chord)
+    least = 1e-3 * transition.driving_pressure / squared
+    softness = np.add.reduce((basis.T @ chord).T ** 2 / np.maximum(curvatures, least))
+    return (
+        squared * sum(s**-0.5 for s in softness.tolist()) / math.sqrt(transition.driving_pressure)
+    )

@@ -112,7 +112,7 @@ class Examination:
         potential, scales = self.landscape.potential, self.landscape.potential.scales
         if potential.domain.limits_fields:
             return  # nothing can be read from powers where the fields cannot be large
-        size = float(scales.lengths.max())
+        size = scales.field
         rays = _LARGE * size * directions(len(scales.centre))
         tree = SampledPotential(self.model, potential.domain, scales)
         sizes = [np.abs(tree.values(k * rays, np.ones(rays.shape[1]))).max() for k in (1, 2)]

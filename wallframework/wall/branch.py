@@ -4,13 +4,13 @@ import bisect
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import attrs
 
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 
 _EDGE_HALVINGS = 14
-_GUESSED = ("velocity", "v_plus", "t_plus", "t_minus")
 
 
 @attrs.frozen
@@ -120,16 +120,27 @@ class SampledBranch:
 
     def _guess(self, index: int, position: float) -> MatchedWall | None:
         near = [
-            (self.positions[i], s)
+            i
             for i in (index - 1, index)
-            if 0 <= i < len(self.samples) and isinstance(s := self.samples[i], MatchedWall)
+            if 0 <= i < len(self.samples) and isinstance(self.samples[i], MatchedWall)
         ]
-        if len(near) < 2:
-            return near[0][1] if near else None
-        (x, a), (y, b) = near
+        if not near:
+            return None
+        a, b = (cast(MatchedWall, self.samples[i]) for i in (near[0], near[-1]))
+        if a is b:
+            return a
+        x, y = self.positions[index - 1 : index + 1]
         share = (position - x) / (y - x)
-        ends = {name: (getattr(a, name), getattr(b, name)) for name in _GUESSED}
-        return attrs.evolve(a, **{name: u + share * (v - u) for name, (u, v) in ends.items()})
+        return MatchedWall(
+            a.velocity + share * (b.velocity - a.velocity),
+            a.regime,
+            a.v_plus + share * (b.v_plus - a.v_plus),
+            a.v_minus,
+            a.t_plus + share * (b.t_plus - a.t_plus),
+            a.t_minus + share * (b.t_minus - a.t_minus),
+            a.enthalpy_plus,
+            a.enthalpy_minus,
+        )
 
 
 def _inverse_interpolation(points: list[tuple[float, float]]) -> float:

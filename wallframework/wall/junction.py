@@ -49,27 +49,21 @@ def luminal_mismatch(transition: Transition, t_minus: float) -> float:
     return (enthalpy_minus - 2 * rise) / enthalpy_plus - 1
 
 
-def detonation(transition: Transition, t_minus: float) -> MatchedWall:
-    """The wall with T₊ = T_n, from v₊v₋ = Δp/Δe and v₊/v₋ = (e₋ + p₊)/(e₊ + p₋)."""
+def detonation_speeds(transition: Transition, t_minus: float) -> tuple[float, float]:
+    """v₊ and v₋ at T₊ = T_n, from v₊v₋ = Δp/Δe and v₊/v₋ = (e₋ + p₊)/(e₊ + p₋)."""
     rise, enthalpy_plus, enthalpy_minus = _jumps(transition, t_minus)
     product = rise / (enthalpy_minus - enthalpy_plus - rise)
     ratio = (enthalpy_minus - rise) / (enthalpy_plus + rise)
     v_plus = min(math.sqrt(product * ratio), 1.0)
-    t_n = transition.nucleation_temperature
-    return MatchedWall(
-        v_plus,
-        Regime.DETONATION,
-        v_plus,
-        v_plus / ratio,
-        t_n,
-        t_minus,
-        enthalpy_plus,
-        enthalpy_minus,
-    )
+    return v_plus, v_plus / ratio
+
+
+def detonation(transition: Transition, t_minus: float) -> MatchedWall:
+    speeds, enthalpies = detonation_speeds(transition, t_minus), _jumps(transition, t_minus)[1:]
+    temperatures = transition.nucleation_temperature, t_minus
+    return MatchedWall(speeds[0], Regime.DETONATION, *speeds, *temperatures, *enthalpies)
 
 
 def _jumps(transition: Transition, t_minus: float) -> tuple[float, float, float]:
-    t_n = transition.nucleation_temperature
-    p_plus, s_plus, _ = transition.false.state(t_n)
     p_minus, s_minus, _ = transition.true.state(t_minus)
-    return p_minus - p_plus, t_n * s_plus, t_minus * s_minus
+    return p_minus - transition.pressure, transition.enthalpy, t_minus * s_minus

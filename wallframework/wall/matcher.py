@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Sequence
 
 import attrs
-import numpy as np
 import scipy
 
 from wallframework.errors import ModelError
@@ -17,7 +16,13 @@ from wallframework.numerics import EPSILON
 from wallframework.numerics.roots import Blocked, Jump, rising_root
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Branch, Obstacle
-from wallframework.wall.junction import detonation, luminal_mismatch, obstacle_at, subsonic_inflow
+from wallframework.wall.junction import (
+    detonation,
+    detonation_speeds,
+    luminal_mismatch,
+    obstacle_at,
+    subsonic_inflow,
+)
 
 _TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
 _ROUNDING = 1e-14  # in ln T
@@ -185,16 +190,17 @@ class _Matching:
             luminal = found
 
         def subsonic(t_minus: float) -> float:
-            return self._sonic_speed(t_minus) - detonation(transition, t_minus).v_minus
+            return self._sonic_speed(t_minus) - detonation_speeds(transition, t_minus)[1]
 
         if subsonic(luminal) >= 0:
             return None
         jouguet = _first_zero(subsonic, luminal, 0.1 * (luminal - t_n), hottest, 1.5)
         slowest = jouguet or hottest
-        inner = t_n + np.geomspace(slowest - t_n, luminal - t_n, 7)[1:-1]
+        ratio = (luminal - t_n) / (slowest - t_n)
+        inner = [t_n + (slowest - t_n) * ratio ** (k / 6) for k in range(1, 6)]
         return Branch(
             Regime.DETONATION,
-            [-t for t in (slowest, *inner.tolist(), luminal)],  # T₋ falls as v_w grows
+            [-t for t in (slowest, *inner, luminal)],  # T₋ falls as v_w grows
             self.detonation,
             before=_JOUGUET if jouguet else obstacle_at(true.high),
             after=obstacle_at(true.low) if luminal == true.low.temperature else None,

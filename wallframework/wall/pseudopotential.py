@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import math
 from collections.abc import Sequence
 
 import attrs
@@ -67,45 +68,57 @@ class GradientFreePseudopotential(Pseudopotential):
     def net_pressure(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
     ) -> Array:
-        pressure, pending = np.empty(len(walls)), np.arange(len(walls))
+        pressures, pending = [math.nan] * len(walls), list(range(len(walls)))
         for order in _ORDERS:
-            inside = self._interior(transition, hydro, [walls[i] for i in pending.tolist()], order)[
-                1
-            ]
-            fine = -_integrate(inside.boost, inside.enthalpy)[:, -1]
-            coarse = -_integrate(inside.boost[:, ::2], inside.enthalpy[:, ::2])[:, -1]
-            pressure[pending] = fine
-            pending = pending[
-                np.abs(fine - coarse) > _TOLERANCE * (transition.driving_pressure + np.abs(fine))
-            ]
-            if not pending.size:
+            batch, rough = [walls[index] for index in pending], []
+            boost, enthalpy = _boosts(batch, self._inner(transition, hydro, batch, order)[1])
+            corrections = np.add.reduce((enthalpy - enthalpy[:, :1]) @ _forms(order) * boost, 2)
+            found = corrections - enthalpy[:, -1] * boost[:, -1]
+            for index, fine, coarse in zip(pending, *found.tolist(), strict=True):
+                pressures[index] = fine
+                if abs(fine - coarse) > _TOLERANCE * (transition.driving_pressure + abs(fine)):
+                    rough.append(index)
+            if not (pending := rough):
                 break
-        return pressure
+        return np.array(pressures)
 
     def profiles(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], points: int
     ) -> list[PseudopotentialProfile]:
-        fields, inside = self._interior(transition, hydro, walls, points - 1)
-        return _profiles(walls, fields, _integrate(inside.boost, inside.enthalpy), inside)
+        fields, inner = self._inner(transition, hydro, walls, points - 1)
+        inside = inner._replace(
+            temperature=_with_ends(inner.temperature, [(w.t_plus, w.t_minus) for w in walls]),
+            velocity=_with_ends(inner.velocity, [(w.v_plus, w.v_minus) for w in walls]),
+            choked=_with_ends(inner.choked, [(False, False)] * len(walls)) > 0,
+        )
+        return _profiles(walls, fields, _integrate(*_boosts(walls, inner)), inside)
 
-    def _interior(
+    def _inner(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], order: int
     ) -> tuple[Array, Interior]:
+        """The fields, and the fluid between their ends. Behind a hybrid, T(φ) is singular."""
         fields = _lines(transition, walls, order)
         if len(fields) > 1:
             raise InputError(
                 f"The gradient-free pseudopotential is defined for one field, not {len(fields)}. "
                 'Use pseudopotential="isentropic".'
             )
-        inner = hydro.interior(transition, walls, fields[..., 1:-1])
-        # The ends are known, and behind a hybrid the equations for T(φ) are singular.
-        first = np.array([(w.t_plus, w.v_plus, w.enthalpy_plus, 0.0, 0.0, 0.0) for w in walls]).T
-        last = np.array(
-            [(w.t_minus, w.v_minus, w.enthalpy_minus, 0.0, -w.entropy_gain, 0.0) for w in walls]
-        ).T
-        whole = Interior(*np.concatenate([first[..., None], inner, last[..., None]], axis=2))
-        choked = whole.choked > 0
-        return fields, whole._replace(boost=np.where(choked, np.nan, whole.boost), choked=choked)
+        return fields, hydro.interior(transition, walls, fields[..., 1:-1])
+
+
+def _with_ends(inner: Array, ends: Sequence[tuple[float, float]]) -> Array:
+    whole = np.empty((len(inner), inner.shape[1] + 2))
+    whole[:, 1:-1], whole[:, :: inner.shape[1] + 1] = inner, ends
+    return whole
+
+
+def _boosts(walls: Sequence[MatchedWall], inner: Interior) -> tuple[Array, Array]:
+    """ln(γT/γ₊T₊), which is NaN where the flow chokes, and ω, through the whole of each wall."""
+    boost = np.where(inner.choked, np.nan, inner.boost)
+    return (
+        _with_ends(boost, [(0.0, -w.entropy_gain) for w in walls]),
+        _with_ends(inner.enthalpy, [(w.enthalpy_plus, w.enthalpy_minus) for w in walls]),
+    )
 
 
 @attrs.frozen
@@ -144,8 +157,9 @@ def isentropic_value(
 
 def _lines(transition: Transition, walls: Sequence[MatchedWall], order: int) -> Array:
     """Chebyshev points (n_fields, walls, order + 1) from φ₊ to φ₋ of each wall."""
-    first, last = transition.end_points(*np.array([(w.t_plus, w.t_minus) for w in walls]).T)
-    return first[..., None] + (last - first)[..., None] * (_calculus(order)[0] + 1) / 2
+    temperatures = np.array([(w.t_plus, w.t_minus) for w in walls])
+    first, last = transition.end_points(temperatures[:, :1], temperatures[:, 1:])
+    return first + (last - first) * _calculus(order)[0]
 
 
 def _integrate(boost: Array, enthalpy: Array) -> Array:
@@ -163,15 +177,25 @@ def _integrate(boost: Array, enthalpy: Array) -> Array:
 
 @functools.cache
 def _calculus(order: int) -> tuple[Array, Array, Array]:
-    """Chebyshev points, and the matrices that differentiate and integrate values at them."""
+    """Chebyshev points in [0, 1], and the matrices that differentiate and integrate there."""
     nodes = chebyshev.chebpts2(order + 1)
     to_series = np.linalg.inv(chebyshev.chebvander(nodes, order))
     derivative = chebyshev.chebvander(nodes, order - 1) @ chebyshev.chebder(to_series)
     return (
-        nodes,
+        (nodes + 1) / 2,
         derivative,
         chebyshev.chebvander(nodes, order + 1) @ chebyshev.chebint(to_series, lbnd=-1),
     )
+
+
+@functools.cache
+def _forms(order: int) -> Array:
+    """The matrices F with ω F b = ∫ b dω, from all points and from every second one."""
+    forms = np.zeros((2, order + 1, order + 1))
+    for form, stride in zip(forms, (1, 2), strict=True):
+        _, derivative, antiderivative = _calculus(order // stride)
+        form[::stride, ::stride] = derivative.T * antiderivative[-1]
+    return forms
 
 
 def _profiles(

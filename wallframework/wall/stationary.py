@@ -90,9 +90,10 @@ class Gauge:
     def __call__(self, sample: MatchedWall | Obstacle) -> float:
         if isinstance(sample, Obstacle):
             return math.nan
-        if sample not in self._known:
+        if (pressure := self._known.get(sample)) is None:
             self.measure([sample])
-        return self._known[sample]
+            return self._known[sample]
+        return pressure
 
 
 def find_balance(
@@ -112,21 +113,15 @@ def find_balance(
         _look_into_dips(branch, gauge)
         gauge.confirm_changes(branch)
         for left, right, first, second in branch.spans():
-            if (gauge(first) > 0) != (gauge(second) > 0) and not math.isnan(
-                gauge(first) + gauge(second)
-            ):
+            before, after = gauge(first), gauge(second)
+            if (before > 0) != (after > 0) and not math.isnan(before + after):
                 root = branch.root(gauge, left, right, small)
                 if isinstance(root, MatchedWall) and not math.isnan(gauge(root)):
-                    solutions.append(_checked(root, gauge, stable=gauge(first) > 0))
+                    solutions.append(_checked(root, gauge, stable=before > 0))
         course.append(branch.branch.before if course else None)
         for sample in branch.samples:
-            course.append(
-                sample
-                if isinstance(sample, Obstacle)
-                else CHOKED
-                if math.isnan(gauge(sample))
-                else gauge(sample)
-            )
+            obstacle = sample if isinstance(sample, Obstacle) else CHOKED
+            course.append(obstacle if math.isnan(pressure := gauge(sample)) else pressure)
         course.append(branch.branch.after)
     pressures = [entry for entry in course if isinstance(entry, float)]
     start = course.index(pressures[0]) if pressures else 0
@@ -157,7 +152,7 @@ def held_at_jouguet(branches: Sequence[SampledBranch], gauge: Gauge) -> list[Sol
 
 def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
     """A root may hide between the last wall that the method can treat and the first it cannot."""
-    for *_, first, second in branch.spans():
+    for _, _, first, second in branch.spans():
         if math.isnan(gauge(first)) != math.isnan(gauge(second)):
             choked, free = (first, second) if math.isnan(gauge(first)) else (second, first)
             there, here = IsentropicPseudopotential().net_pressure(
@@ -188,6 +183,8 @@ def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:
 def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
     """A change of sign can be a jump, so a root counts only if its pressure is really small."""
     residual = gauge(wall) / gauge.transition.driving_pressure
+    if abs(residual) <= _RESIDUAL:
+        return _solution(wall, stable, residual)
     noise = 1e-13 * wall.enthalpy_plus + 3 * gauge.transition.false.uncertainty(wall.t_plus)[0]
     allowed = max(_RESIDUAL, 100 * gauge.precision) + noise / gauge.transition.driving_pressure
     if abs(residual) > allowed and wall.velocity < 2 * LUMINAL - 1:
@@ -201,4 +198,4 @@ def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
 
 
 def _solution(wall: MatchedWall, stable: bool, residual: float) -> Solution:
-    return Solution(**attrs.asdict(wall, recurse=False), stable=stable, residual=residual)
+    return Solution(*attrs.astuple(wall, recurse=False), stable=stable, residual=residual)
