@@ -54,7 +54,7 @@ class _Notice(event.Listener):
         if ours and not self.given:
             self.given = True
             logging.getLogger(__name__).warning(
-                "wallframework is compiling its kernels. That takes up to half a minute, and is done once."
+                "wallframework is compiling its kernels. That takes about 25 s, and is done once."
             )
             assistants.start()
 

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from wallframework.kernels.compiling import Line, Matrix, Vector, helper, inner, kernel
 from wallframework.kernels.layout import BASIS
@@ -20,10 +19,11 @@ from wallframework.numerics import Array
 
 ADDRESS, IS_OPEN, AXES, COUNT, POINTS, ANSWER, ANSWER_SIZE, HEAD = range(8)
 MODES = -1  # in place of a number of axes
+_intrinsic: Any = extending.intrinsic
 _ANSWERING = ctypes.CFUNCTYPE(None, ctypes.c_void_p)
 
 
-@intrinsic
+@_intrinsic
 def _call(_: Any, address: Any, line: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         start = context.make_array(line)(context, builder, arguments[1]).data
@@ -33,7 +33,7 @@ def _call(_: Any, address: Any, line: Any) -> Any:
     return types.void(address, line), build
 
 
-@intrinsic
+@_intrinsic
 def pointer(_: Any, address: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
@@ -93,7 +93,7 @@ def answered_by(
     server = _serve(answer, size, line, failures)
     next(server)
     function = _ANSWERING(server.send)
-    line[ADDRESS] = ctypes.c_void_p.from_buffer(function).value  # type: ignore[arg-type]
+    line[ADDRESS] = ctypes.c_size_t.from_buffer(function).value
     result = asking(line, *arguments)
     if failures:
         raise failures.pop()

@@ -131,7 +131,8 @@ def _minimise(setting: Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial
         raise setting.failure("is lost: the two phases are too nearly degenerate")
     if (floor := _SETTLED + _noise(setting, mesh, fields, here.bulk)) > _NOISIEST:
         raise setting.failure(LOST_IN_ROUNDING)
-    stiffness = scipy.linalg.block_diag(*[mesh.stiffness[:-1, :-1]] * len(fields))
+    own = np.eye(len(fields))[:, None, :, None] * mesh.stiffness[:-1, None, :-1]
+    stiffness = own.reshape(len(fields) * (len(mesh.radii) - 1), -1)
     damping, promised, first = 0.0, math.inf, here
     for _ in range(25):
         gradient, hessian = _newton_system(setting, mesh, stiffness, here)

@@ -41,7 +41,9 @@ class Ansatz(NamedTuple):
 
 
 def arc_length(path: Array) -> Array:
-    return np.concatenate([[0.0], np.cumsum(length(np.diff(path)))])
+    travelled = np.zeros(path.shape[1])
+    np.add.accumulate(length(path[:, 1:] - path[:, :-1]), out=travelled[1:])
+    return travelled
 
 
 def direct_paths(false: Array, true: Array, basis: Array, shares: Array) -> list[Array]:

@@ -41,7 +41,12 @@ from wallframework.potential.one_loop import OneLoopPotential
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.sampled import SampledPotential
 from wallframework.potential.scales import Scales
-from wallframework.potential.traced import is_faithful, with_tentative_table, with_traced_table
+from wallframework.potential.traced import (
+    is_faithful,
+    with_counterterms_traced,
+    with_tentative_table,
+    with_traced_table,
+)
 
 Found = TypeVar("Found", Vacua, "Landscape")
 _HIDDEN = " If V holds a huge constant, remove it: its rounding error hides the rest."
@@ -160,7 +165,7 @@ def _one_loop(bare: SampledPotential) -> Landscape:
         else:
             copies, warnings = choose_vacuum(vacua, potential)
             potential, physical = (
-                with_traced_table(on_shell(potential, tree, copies)),
+                with_counterterms_traced(on_shell(potential, tree, copies)),
                 copies[:, :1],
             )
     seeds = vacua.minima.fields if physical is None else np.hstack([physical, vacua.minima.fields])

@@ -70,7 +70,7 @@ class Rays(NamedTuple):
         """
         near, far = self.rise[:, :-1], self.rise[:, 1:]
         harmonic = (np.abs(far / near - 4) < 0.5).all(axis=0)
-        breaks = [-1, *(~harmonic).nonzero()[0].tolist()]
+        breaks = [-1, *np.nonzero(~harmonic)[0].tolist()]
         for end, before in itertools.pairwise(reversed(breaks)):
             if end - before > _LONG:
                 return Rays(

@@ -50,7 +50,7 @@ class _Axis(NamedTuple):
 
     def radius_at(self, height: float) -> float:
         """Zero if V does not rise measurably at all, as a tree potential need not."""
-        index = min(self.height.searchsorted(height), len(self.radii) - 1)
+        index = min(int(self.height.searchsorted(height)), len(self.radii) - 1)
         return float(self.radii[index]) if self.blur < self.radii[-1] else 0.0
 
 

@@ -1,7 +1,6 @@
 """Where the search for vacua begins, when nothing is known but the model."""
 
 import itertools
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -57,7 +56,7 @@ def starts(potential: EffectivePotential) -> Iterator[Start]:
             continue
         scales = Scales.isotropic(rays.centre, float(rays.radii[index[-1]]), float(depth))
         # Far apart, dips may be artefacts of the temperature at which each was seen.
-        rungs = itertools.pairwise([-math.inf, *index.tolist()])
+        rungs = itertools.pairwise([-len(rays.radii), *index.tolist()])
         for radius in [rays.radii[rung] for before, rung in rungs if rung > before + 3][:3]:
             started = True
             temperature = warmth * min(radius, depth**0.25 / warmth**0.5)

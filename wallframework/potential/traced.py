@@ -96,6 +96,17 @@ def with_traced_table(potential: OneLoopPotential) -> OneLoopPotential:
     return attrs.evolve(plain, table=table)
 
 
+def with_counterterms_traced(potential: OneLoopPotential) -> OneLoopPotential:
+    """After its counterterms were solved for, which change one row of its table."""
+    table = potential.table
+    if table is None or potential.solved_counterterms is None or potential.noise.extended:
+        return attrs.evolve(potential, table=None)
+    size = len(potential.scales.centre)
+    row = tabulated([potential.solved_counterterms(symbols(size))], size)
+    parts = table.take(slice(1)), row, table.take(slice(2, None))
+    return attrs.evolve(potential, table=Polynomials.stacked(*parts))
+
+
 def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known: Array) -> bool:
     terms = _terms(table, points)
     # Rows that were differenced, as those of `TreeScalars` are, have fewer digits.
@@ -112,8 +123,7 @@ def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known
 def _rows(potential: OneLoopPotential, size: int) -> Iterator[Any]:
     model, fields = potential.model, symbols(size)
     yield (tree := Symbol.of(model.tree_potential(fields)))
-    solved = potential.solved_counterterms
-    yield solved(fields) if solved else model.counterterms(fields)
+    yield model.counterterms(fields)
     for species in model.species(fields):
         if isinstance(species, TreeScalars):
             yield from (tree.derivative(i).derivative(j) for i in range(size) for j in range(size))

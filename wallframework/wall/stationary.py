@@ -198,4 +198,4 @@ def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
 
 
 def _solution(wall: MatchedWall, stable: bool, residual: float) -> Solution:
-    return Solution(*attrs.astuple(wall, recurse=False), stable=stable, residual=residual)
+    return Solution(**attrs.asdict(wall, recurse=False), stable=stable, residual=residual)
