@@ -60,6 +60,11 @@ def light(case: Case, rng: Rng) -> Case:
     )
 
 
+def opaque(case: Case, rng: Rng) -> Case:
+    """The same numbers, in a form from which no polynomial can be read off."""
+    return _rewritten(case, case.size, lambda x: np.copysign(x, x), lambda x: 0.0)
+
+
 def tree_scalars(case: Case, rng: Rng) -> Case:
     return attrs.evolve(case, derive_scalars=True)
 
@@ -137,6 +142,8 @@ def draw_variant(case: Case, results: Any, rng: Rng) -> Variant:
     for name in names:
         case = _CHANGES[name](case, rng)
     unit = spread(rng, 1e-9, 1e12) if not names or rng.random() < 0.4 else 1.0
+    if rng.random() < 0.5:
+        case, names = opaque(case, rng), [*names, "opaque"]
     return Variant(", ".join(names + ["units"] * (unit != 1)), in_units(case, unit).model(), unit)
 
 

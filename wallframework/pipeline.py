@@ -51,7 +51,7 @@ class _Findings:
     atlas: Atlas | None = None
 
     def warning(self, *more: str) -> "_Findings":
-        return attrs.evolve(self, warnings=(*self.warnings, *more))
+        return attrs.evolve(self, warnings=(*self.warnings, *more)) if more else self
 
 
 def _finder(choice: NucleationFinder | str | None) -> NucleationFinder:
@@ -228,10 +228,9 @@ class WallVelocityPipeline:
         strategies |= {"friction": self.friction} if self.friction else {}
         method = {**found.method, **{role: described(used) for role, used in strategies.items()}}
         t_n = transition.nucleation_temperature
-        return attrs.evolve(
-            self._assembled(
-                attrs.evolve(found, method=method), outcome.with_bubbles(walls, self.friction)
-            ),
+        return self._assembled(
+            attrs.evolve(found, method=method),
+            outcome.with_bubbles(walls, self.friction),
             nucleation_temperature=t_n,
             alpha=transition.alpha,
             pseudotrace_alpha=transition.pseudotrace_alpha,
@@ -257,7 +256,9 @@ class WallVelocityPipeline:
         on_walls = [*diagnostics.wall_warnings(walls), *reach_warnings(walls)]
         return walls, [*on_sheets, *on_method, *on_walls]
 
-    def _assembled(self, found: _Findings, verdict: outcome.Verdict) -> WallVelocityResult:
+    def _assembled(
+        self, found: _Findings, verdict: outcome.Verdict, **more: Any
+    ) -> WallVelocityResult:
         nucleation = found.steps[-1].nucleation if found.steps else None
         return WallVelocityResult(
             outcome=verdict.outcome,
@@ -270,6 +271,7 @@ class WallVelocityPipeline:
             history=found.steps,
             pipeline=self,
             atlas=found.atlas,
+            **more,
         )
 
     def _method_for(self, transition: Transition) -> Pseudopotential:

@@ -41,4 +41,4 @@ class MatchedWall:
 
 
 def rapidity(velocity: float) -> float:
-    return math.atanh(min(velocity, 1 - 2**-53))
+    return math.atanh(1 - 2**-53 if velocity >= 1 else velocity)

@@ -15,7 +15,7 @@ import scipy
 
 from wallframework import kernels
 from wallframework.errors import NumericalError
-from wallframework.phases.fluid import Fluid, PiecewiseFluid
+from wallframework.phases.fluid import Fluid
 
 
 class WavePoint(NamedTuple):
@@ -46,7 +46,7 @@ class Shock:
 def spherical_excess(fluid: Fluid, t_n: float, eta: float, m: float, temperature: float) -> float:
     """That at the shock of a compression wave which leaves the wall at this point."""
     arguments = t_n, fluid.high.temperature, eta, m, temperature
-    if isinstance(fluid, PiecewiseFluid):
+    if fluid.table is not None:
         excess = kernels.waves.overheating_in_table(fluid.table, *arguments)
     else:
         excess = kernels.waves.overheating(fluid, *arguments)

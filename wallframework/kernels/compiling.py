@@ -32,6 +32,7 @@ Matrix = Annotated[Array, _array(_types.float64, 2)]
 Stack = Annotated[Array, _array(_types.float64, 3)]
 Stacks = Annotated[Array, _array(_types.float64, 4)]
 Two = Annotated[tuple[float, float], _types.UniTuple(_types.float64, 2)]
+Marks = Annotated[Array, _array(_types.boolean, 2)]
 IndexTable = Annotated[Array, _array(_types.int64, 2)]
 Three = Annotated[tuple[float, float, float], _types.UniTuple(_types.float64, 3)]
 #: These are contiguous.

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wallframework.kernels.compiling import Matrix, Vector, helper, kernel
+from wallframework.kernels.compiling import Matrix, Table, Vector, helper, kernel
 from wallframework.kernels.layout import (
     CAPACITY,
     ENTROPY,
@@ -122,5 +122,5 @@ def state_in(table: Array, temperature: float) -> tuple[float, float, float]:
 
 
 @kernel
-def state(table: Matrix, temperature: float) -> tuple[float, float, float]:
+def state(table: Table, temperature: float) -> tuple[float, float, float]:
     return state_in(table, temperature)

@@ -117,6 +117,14 @@ class Polynomials:
 
     def __call__(self, points: Array) -> Array:
         """The rows (rows, M) at points (n, M), in their precision."""
+        return self.coefficients @ self._monomials(points)
+
+    def with_sizes(self, points: Array) -> tuple[Array, Array]:
+        """The rows, and the sums of the magnitudes of their terms."""
+        monomials = self._monomials(points)
+        return self.coefficients @ monomials, np.abs(self.coefficients) @ np.abs(monomials)
+
+    def _monomials(self, points: Array) -> Array:
         table = np.empty((self._degree + 1, *points.shape), np.result_type(points, float))
         table[0] = 1.0
         for power in range(self._degree):
@@ -124,7 +132,7 @@ class Polynomials:
         monomials = table[self.powers[:, 0], 0]
         for axis in range(1, len(points)):
             monomials *= table[self.powers[:, axis], axis]
-        return self.coefficients @ monomials
+        return monomials
 
     def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
         """Values (rows, M), gradients (rows, n, M) and Hessians (rows, n, n, M)."""

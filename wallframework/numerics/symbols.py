@@ -1,7 +1,9 @@
 """Stand-ins for fields, with the arithmetic of polynomials and no other."""
 
+import functools
 import math
 import numbers
+import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,6 +13,7 @@ from wallframework.numerics import Array
 from wallframework.numerics.polynomials import Polynomials
 
 _BITS, _HIGHEST = 8, 12  # for each field's power in a monomial's key; and the degree allowed
+_ARRAYS = np.ndarray, np.generic
 _ODD = sum(1 << _BITS * axis for axis in range(256))
 
 
@@ -26,7 +29,7 @@ class Symbol:
 
     @staticmethod
     def of(value: Any) -> "Symbol":
-        if isinstance(value, np.ndarray | np.generic):
+        if isinstance(value, _ARRAYS):
             value = value.item()
         return value if isinstance(value, Symbol) else Symbol({0: _real(value)}, 0)
 
@@ -137,13 +140,11 @@ def tabulated(values: Iterable[Any], size: int) -> Polynomials:
 
 
 def _power(base: Any, power: Any) -> Any:
-    result = Symbol.of(1.0)
-    for _ in range(range(_HIGHEST + 1).index(power)):
-        result = result * base
-    return result
+    count = range(_HIGHEST + 1).index(power)
+    return functools.reduce(operator.mul, [base] * count) if count else Symbol.of(1.0)
 
 
 def _real(value: Any) -> float:
-    if not isinstance(value, numbers.Real):
+    if not isinstance(value, (float, int, numbers.Real)):  # the last is slow
         raise TypeError(f"{value!r} is not a real number.")
     return float(value)

@@ -81,7 +81,8 @@ class Atlas:
         """The successor, if the fields reach it without a jump."""
         if side > 0 and (known := self._hotter.get(phase)):
             return known
-        slopes = np.diff(_valley_floor(phase, side, _ACROSS_AN_END))
+        floor_values = _valley_floor(phase, side, _ACROSS_AN_END)
+        slopes = floor_values[1:] - floor_values[:-1]
         if (slopes[:29] > 0).all() or (slopes[31:] < 0).all():  # most jumps show in this one call
             return None
         landing, continuous = self._landing(phase, side, floor)

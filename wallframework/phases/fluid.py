@@ -31,6 +31,8 @@ class Fluid(abc.ABC):
     high: Limit = Limit(math.inf, "the temperature has no bound", physical=False)
     #: Temperatures at which the sound speed jumps up on heating.
     kinks: tuple[float, ...] = ()
+    #: If p is piecewise: for each interval its start, and its coefficients in ascending powers.
+    table: Array | None = None
 
     @abc.abstractmethod
     def state(self, temperature: float) -> tuple[float, float, float]:
@@ -148,7 +150,6 @@ class FunctionFluid(Fluid):
 class PiecewiseFluid(Fluid):
     """A quintic in T − T_i on each interval, which represents T⁴ exactly."""
 
-    #: For each interval its start, and then its coefficients in ascending powers.
     table: Array
 
     def state(self, temperature: float) -> tuple[float, float, float]:

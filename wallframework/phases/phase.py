@@ -42,6 +42,8 @@ class Phase:
     def middle(self) -> Minima:
         """One point well inside the phase, by which to recognise it."""
         curvatures = self.nodes.curvatures
+        if len(curvatures) == 1:
+            return self.nodes.at(curvatures.argmax())
         return self.nodes.at((curvatures.T / curvatures.max(axis=1)).min(axis=1).argmax())
 
     def end(self, side: int) -> Minima:
@@ -50,6 +52,8 @@ class Phase:
 
     def softening(self, side: int) -> Array:
         """The direction (n, 1) that turns unstable at an end. A light field may be softer still."""
+        if self.nodes.size == 1:
+            return np.ones((1, 1))
         end, back = self.end(side), min(_BEFORE_THE_END, len(self.nodes) - 1)
         before = self.nodes.at(-1 - back if side > 0 else back)
         overlaps = (before.basis[..., 0].T @ end.basis[..., 0]) ** 2

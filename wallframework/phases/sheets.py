@@ -51,6 +51,8 @@ def split_between(
 
 
 def are_sheets(phase: Phase, other: Phase) -> bool:
+    if phase.potential.table and not phase.potential.knows_masses:  # V itself is a polynomial
+        return False
     low, high = max(phase.t_min, other.t_min), min(phase.t_max, other.t_max)
     shared = np.array((low + high) / 2)
     first, second = phase.interpolate(shared), other.interpolate(shared)

@@ -80,6 +80,8 @@ def traced_fluid(
 
 
 def _joined(pieces: list[Phase]) -> Phase:
+    if len(pieces) == 1:
+        return pieces[0]
     nodes = pieces[0].nodes
     for piece in pieces[1:]:
         nodes = Minima.join(

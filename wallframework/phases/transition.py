@@ -64,7 +64,7 @@ class Transition:
             zero,
         )
 
-    @property
+    @functools.cached_property
     def potential(self) -> EffectivePotential:
         """V(φ, T), which a bare equation of state does not have."""
         return _traced(self.false).phase.potential
@@ -78,11 +78,11 @@ class Transition:
         value, entropy, capacity = self.potential.thermal(fields, temperature)
         return (value - self.zero).astype(float), entropy, capacity
 
-    @property
+    @functools.cached_property
     def zero_in_parts(self) -> tuple[float, float]:
         return _parts(self.zero)
 
-    @property
+    @functools.cached_property
     def phases(self) -> tuple[Phase, Phase]:
         """The false and the true one, over the ranges of their fluids."""
         return _traced(self.false).phase, _traced(self.true).phase

@@ -53,8 +53,8 @@ def is_faithful(potential: EffectivePotential) -> bool:
     fields = np.concatenate([_check_points(potential)] * 3, axis=1)
     points = np.concatenate([fields, potential.scales.warm * _WARMTHS[None]])
     known = potential.own_values(points).reshape(3, -1)
-    terms = _terms(potential.table, points).reshape(3, -1)
-    misses = np.abs(potential.table(points).reshape(3, -1) - known)
+    values, terms = (part.reshape(3, -1) for part in potential.table.with_sizes(points))
+    misses = np.abs(values - known)
     return bool((misses <= 100 * EPSILON * terms).all()) and _keeps_digits(terms, known, slice(3))
 
 
@@ -66,10 +66,6 @@ def _check_points(potential: EffectivePotential) -> Array:
 @functools.cache
 def _spread(size: int) -> Array:
     return np.cos(np.outer(np.arange(size) + 1.3, np.arange(len(_DISTANCES)) ** 2)) * _DISTANCES
-
-
-def _terms(table: Polynomials, points: Array) -> Array:
-    return Polynomials(table.powers, np.abs(table.coefficients))(np.abs(points))
 
 
 def _keeps_digits(terms: Array, known: Array, potentials: slice) -> bool:
@@ -108,7 +104,7 @@ def with_counterterms_traced(potential: OneLoopPotential) -> OneLoopPotential:
 
 
 def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known: Array) -> bool:
-    terms = _terms(table, points)
+    values, terms = table.with_sizes(points)
     # Rows that were differenced, as those of `TreeScalars` are, have fewer digits.
     differenced = any(isinstance(species, TreeScalars) for species in potential.listed)
     allowed = 100 * EPSILON * terms
@@ -116,7 +112,7 @@ def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known
         heaviest = terms[2:].max(axis=0)
         allowed[2:] += 1e-8 * np.maximum(heaviest, heaviest[_NEAR].max())
     rows = np.arange(len(known)) != 1  # the counterterms are small
-    agree = bool((np.abs(table(points) - known) <= allowed).all())
+    agree = bool((np.abs(values - known) <= allowed).all())
     return agree and _keeps_digits((terms - allowed)[rows], known[rows], slice(1))
 
 

@@ -33,6 +33,8 @@ def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Sp
 
 
 def negative_mass_warnings(step: Step, transition: Transition) -> list[str]:
+    if not transition.potential.knows_masses:
+        return []
     latent = 3 * abs(transition.alpha) * transition.enthalpy
     shares: dict[str, float] = {}
     names: dict[str, None] = {}

@@ -7,7 +7,7 @@ from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.kernels import layout
 from wallframework.numerics.roots import Blocked
-from wallframework.phases.fluid import Limit, PiecewiseFluid
+from wallframework.phases.fluid import Limit
 from wallframework.phases.transition import Transition
 from wallframework.wall.branch import Obstacle
 
@@ -25,7 +25,7 @@ def subsonic_inflow(transition: Transition, v_minus: float, t_minus: float) -> t
     """
     false, true = transition.false, transition.true
     arguments = transition.nucleation_temperature, false.high.temperature, v_minus, t_minus
-    if isinstance(false, PiecewiseFluid) and isinstance(true, PiecewiseFluid):
+    if false.table is not None and true.table is not None:
         ending, v_plus, t_plus = kernels.waves.inflow_in_tables(false.table, true.table, *arguments)
     else:
         ending, v_plus, t_plus = kernels.waves.inflow(false, true, *arguments)

@@ -87,7 +87,8 @@ class _Matching:
         low, high = self.transition.true.low.temperature, self.transition.true.high.temperature
         step = min(1e-5 * t_minus, 0.1 * (high - t_minus) + 1e-8 * t_minus)
         cold, hot = max(t_minus - step, low), min(t_minus + step, high)
-        speed, fall = self._sonic_speed(t_minus), self._sonic_speed(cold) - self._sonic_speed(hot)
+        before, after = self._sonic_speed(cold), self._sonic_speed(hot)
+        speed, fall = (before + after) / 2, before - after
         return speed * t_minus * fall / ((hot - cold) * (1 - speed * speed)) - 1
 
     @property
@@ -131,14 +132,14 @@ class _Matching:
             return self._explain(blocked)
         except Jump as jump:
             return Obstacle(f"the equation of state jumps at T = {jump.position:.6g}", False)
-        return self._wall(speed, Regime.DEFLAGRATION, *inflow, speed, t_minus)
+        return self._checked(self._wall(speed, Regime.DEFLAGRATION, inflow, (speed, t_minus)))
 
     def hybrid(self, t_minus: float, guess: MatchedWall | None) -> MatchedWall | Obstacle:
         if self._concavity(t_minus) >= 0:
             return self._no_rarefaction
         v_minus = self._sonic_speed(t_minus)
         try:
-            v_plus, t_plus = subsonic_inflow(self.transition, v_minus, t_minus)
+            v_plus, t_plus = inflow = subsonic_inflow(self.transition, v_minus, t_minus)
         except Blocked as blocked:
             return self._explain(blocked)
         heating = math.log(t_plus / self.transition.nucleation_temperature)
@@ -159,13 +160,11 @@ class _Matching:
             if blocked.side < 0:
                 return Obstacle("no shock ahead of the wall leaves the plasma at T_n")
             # The fluid on both sides of a hybrid follows from T₋ alone, however fast it is.
-            return self._matched(
-                math.tanh(_LUMINAL), Regime.HYBRID, v_plus, t_plus, v_minus, t_minus
-            )
+            return self._wall(math.tanh(_LUMINAL), Regime.HYBRID, inflow, (v_minus, t_minus))
         speed = max(math.tanh(found), v_plus)
         if speed < v_minus * (1 - 1e-4):
             return Obstacle("the fluid behind the wall would have to flow inwards")
-        return self._wall(speed, Regime.HYBRID, v_plus, t_plus, v_minus, t_minus)
+        return self._checked(self._wall(speed, Regime.HYBRID, inflow, (v_minus, t_minus)))
 
     def _push(self, wall: MatchedWall) -> float:
         """The fluid's rapidity ahead of a wall over its heating, which hybrids nearly share."""
@@ -233,37 +232,26 @@ class _Matching:
         true = self.transition.true
         return obstacle_at(true.high if blocked.side > 0 else true.low)
 
-    def _wall(
-        self,
-        speed: float,
-        regime: Regime,
-        v_plus: float,
-        t_plus: float,
-        v_minus: float,
-        t_minus: float,
-    ) -> MatchedWall | Obstacle:
+    def _checked(self, wall: MatchedWall) -> MatchedWall | Obstacle:
         # Past the Jouguet velocity the equations still solve, with the shock behind the wall.
-        shock, m = (
-            Shock(self.transition.false, self.transition.nucleation_temperature),
-            rapidity(v_plus),
-        )
-        if shock.lead(rapidity(speed) - m, m, t_plus) > 1e-5:
+        m = rapidity(wall.v_plus)
+        if self._shock.lead(rapidity(wall.velocity) - m, m, wall.t_plus) > 1e-5:
             return Obstacle("the shock would lie behind the wall")
-        if v_plus > speed:
+        if wall.v_plus > wall.velocity:
             return Obstacle(
                 "the fluid ahead of the wall would have to flow inwards", physical=False
             )
-        return self._matched(speed, regime, v_plus, t_plus, v_minus, t_minus)
+        return wall
 
-    def _matched(
-        self,
-        speed: float,
-        regime: Regime,
-        v_plus: float,
-        t_plus: float,
-        v_minus: float,
-        t_minus: float,
+    @functools.cached_property
+    def _shock(self) -> Shock:
+        return Shock(self.transition.false, self.transition.nucleation_temperature)
+
+    def _wall(
+        self, speed: float, regime: Regime, ahead: tuple[float, float], behind: tuple[float, float]
     ) -> MatchedWall:
+        """From v and T on each side."""
+        (v_plus, t_plus), (v_minus, t_minus) = ahead, behind
         false, true = self.transition.false, self.transition.true
         enthalpies = t_plus * false.state(t_plus)[1], t_minus * true.state(t_minus)[1]
         return MatchedWall(speed, regime, v_plus, v_minus, t_plus, t_minus, *enthalpies)

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from wallframework import kernels
 from wallframework.errors import InputError
 from wallframework.hydro import interior
 from wallframework.hydro.interior import Interior
@@ -71,10 +72,11 @@ class GradientFreePseudopotential(Pseudopotential):
         pressures, pending = [math.nan] * len(walls), list(range(len(walls)))
         for order in _ORDERS:
             batch, rough = [walls[index] for index in pending], []
-            boost, enthalpy = _boosts(batch, self._inner(transition, hydro, batch, order)[1])
-            corrections = np.add.reduce((enthalpy - enthalpy[:, :1]) @ _forms(order) * boost, 2)
-            found = corrections - enthalpy[:, -1] * boost[:, -1]
-            for index, fine, coarse in zip(pending, *found.tolist(), strict=True):
+            inner = self._inner(transition, hydro, batch, order)[1]
+            ends = np.array([(w.enthalpy_plus, w.enthalpy_minus, -w.entropy_gain) for w in batch])
+            choked = inner.choked.astype(bool, copy=False)
+            found = kernels.pressure.net(inner.boost, inner.enthalpy, choked, ends, _forms(order))
+            for index, (fine, coarse) in zip(pending, found.tolist(), strict=True):
                 pressures[index] = fine
                 if abs(fine - coarse) > _TOLERANCE * (transition.driving_pressure + abs(fine)):
                     rough.append(index)
@@ -91,7 +93,12 @@ class GradientFreePseudopotential(Pseudopotential):
             velocity=_with_ends(inner.velocity, [(w.v_plus, w.v_minus) for w in walls]),
             choked=_with_ends(inner.choked, [(False, False)] * len(walls)) > 0,
         )
-        return _profiles(walls, fields, _integrate(*_boosts(walls, inner)), inside)
+        boost = np.where(inner.choked, np.nan, inner.boost)
+        value = _integrate(
+            _with_ends(boost, [(0.0, -w.entropy_gain) for w in walls]),
+            _with_ends(inner.enthalpy, [(w.enthalpy_plus, w.enthalpy_minus) for w in walls]),
+        )
+        return _profiles(walls, fields, value, inside)
 
     def _inner(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], order: int
@@ -110,15 +117,6 @@ def _with_ends(inner: Array, ends: Sequence[tuple[float, float]]) -> Array:
     whole = np.empty((len(inner), inner.shape[1] + 2))
     whole[:, 1:-1], whole[:, :: inner.shape[1] + 1] = inner, ends
     return whole
-
-
-def _boosts(walls: Sequence[MatchedWall], inner: Interior) -> tuple[Array, Array]:
-    """ln(γT/γ₊T₊), which is NaN where the flow chokes, and ω, through the whole of each wall."""
-    boost = np.where(inner.choked, np.nan, inner.boost)
-    return (
-        _with_ends(boost, [(0.0, -w.entropy_gain) for w in walls]),
-        _with_ends(inner.enthalpy, [(w.enthalpy_plus, w.enthalpy_minus) for w in walls]),
-    )
 
 
 @attrs.frozen
@@ -158,8 +156,9 @@ def isentropic_value(
 def _lines(transition: Transition, walls: Sequence[MatchedWall], order: int) -> Array:
     """Chebyshev points (n_fields, walls, order + 1) from φ₊ to φ₋ of each wall."""
     temperatures = np.array([(w.t_plus, w.t_minus) for w in walls])
-    first, last = transition.end_points(temperatures[:, :1], temperatures[:, 1:])
-    return first + (last - first) * _calculus(order)[0]
+    false, true = (phase.nodes for phase in transition.phases)
+    shares = _calculus(order)[0]
+    return kernels.pressure.lines(false.table, true.table, false.size, temperatures, shares)
 
 
 def _integrate(boost: Array, enthalpy: Array) -> Array:
@@ -190,11 +189,11 @@ def _calculus(order: int) -> tuple[Array, Array, Array]:
 
 @functools.cache
 def _forms(order: int) -> Array:
-    """The matrices F with ω F b = ∫ b dω, from all points and from every second one."""
+    """The matrices F with b F ω = ∫ b dω, from all points and from every second one."""
     forms = np.zeros((2, order + 1, order + 1))
     for form, stride in zip(forms, (1, 2), strict=True):
         _, derivative, antiderivative = _calculus(order // stride)
-        form[::stride, ::stride] = derivative.T * antiderivative[-1]
+        form[::stride, ::stride] = antiderivative[-1, :, None] * derivative
     return forms
 
 

@@ -77,6 +77,10 @@ class Gauge:
             self._confirmed.update(walls if len(walls) == 1 else ())
             self._known.update(zip(walls, pressures.tolist(), strict=True))
 
+    @property
+    def has_choked(self) -> bool:
+        return any(map(math.isnan, self._known.values()))
+
     def confirm_changes(self, branch: SampledBranch) -> None:
         """Measure again, alone, the walls on both sides of each change of sign."""
         for _ in branch.samples if self.rough_in_bulk else ():
@@ -152,7 +156,7 @@ def held_at_jouguet(branches: Sequence[SampledBranch], gauge: Gauge) -> list[Sol
 
 def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
     """A root may hide between the last wall that the method can treat and the first it cannot."""
-    for _, _, first, second in branch.spans():
+    for _, _, first, second in branch.spans() if gauge.has_choked else ():
         if math.isnan(gauge(first)) != math.isnan(gauge(second)):
             choked, free = (first, second) if math.isnan(gauge(first)) else (second, first)
             there, here = IsentropicPseudopotential().net_pressure(
