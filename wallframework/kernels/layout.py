@@ -1,7 +1,7 @@
 """The tables that kernels share with the code that calls them. This module needs no compiler."""
 
 #: The columns of a geometry, which has a row for each axis. The axis itself comes last.
-CENTRE, LENGTH, ENERGY, DEPTH, BLUR, IS_UNIFORM, AXIS = range(7)
+CENTRE, LENGTH, ENERGY, DEPTH, BLUR, POWER, IS_UNIFORM, AXIS = range(8)
 
 #: The rows of a table of minima. V is VALUE + REMAINDER, which holds a long double. From FIELDS on
 #: come blocks of n rows: the fields, their drifts, the curvatures, their noise, and the basis.

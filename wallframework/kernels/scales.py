@@ -9,7 +9,16 @@ import math
 import numpy as np
 
 from wallframework.kernels.compiling import Matrix, Stack, Vector, helper, kernel
-from wallframework.kernels.layout import AXIS, BLUR, CENTRE, DEPTH, ENERGY, IS_UNIFORM, LENGTH
+from wallframework.kernels.layout import (
+    AXIS,
+    BLUR,
+    CENTRE,
+    DEPTH,
+    ENERGY,
+    IS_UNIFORM,
+    LENGTH,
+    POWER,
+)
 from wallframework.numerics import EPSILON, Array
 from wallframework.numerics.tolerances import TOLERANCES
 
@@ -44,6 +53,8 @@ def measure(fields: Array, m: int, t: float, geometry: Array, k: int) -> tuple[f
     if geometry[0, IS_UNIFORM]:
         return distance, max(distance / 2, geometry[0, LENGTH]), distance
     heat = min(t / _FORGOTTEN, heaviest) / geometry[k, ENERGY]
+    # A thermal mass gives way to a steeper term sooner.
+    heat = heat ** (2 / (geometry[k, POWER] - 2)) if geometry[k, POWER] > 4 else heat
     return own, geometry[k, LENGTH] * max(outside, heat), distance
 
 
@@ -135,6 +146,8 @@ def steps(
             coupling = geometry[k, DEPTH] / (length * length) ** 2
             thermal = length / geometry[k, ENERGY] * t
             reaches[k, m] = reach = min(math.sqrt(offset**2 + thermal * thermal), extent)
+            if reach > length and geometry[k, POWER] > 4:
+                coupling *= (reach / length) ** (geometry[k, POWER] - 4)
             roundings[k, m] = precision * coupling * (reach * reach) ** 2
             step = ((level + roundings[k, m]) * (reach / (coupling * caution))) ** 0.2
             widths[k, m] = min(step, _WIDEST_STEP * extent)

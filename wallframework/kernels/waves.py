@@ -62,6 +62,7 @@ def inflow(
     flux = t_minus * entropy * v_minus / (1 - v_minus**2)
     coldest = 0.02 * t_n
     low, high, temperature = coldest, hottest, min(max(t_minus, t_n), hottest)
+    is_past_supersonic = False  # root, above which the residual is negative up to the subsonic one
     for _ in range(200):
         p_plus, entropy, capacity = _trial_state(false, t_n, temperature)
         ratio = flux / (temperature * entropy)
@@ -72,13 +73,17 @@ def inflow(
         if abs(target - temperature) < 1e-9 * temperature:
             ratio = flux / (target * (entropy + capacity * (target - temperature)))
             return SOLVED, 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio)), target
-        too_hot = slope > 0 and residual > 0
+        # The slope is negative too where c_s collapses, at a kink or next to the phase's end.
+        is_past_supersonic = is_past_supersonic or residual < 0
+        too_hot = residual > 0 and (slope > 0 or is_past_supersonic)
         if temperature == (coldest if too_hot else hottest):
             return TOO_COLD if too_hot else TOO_HOT, v, temperature
         low, high = (low, temperature) if too_hot else (temperature, high)
         if high - low < 1e-12 * high:
             return NO_SUBSONIC_INFLOW, v, temperature
-        target = min(max(target, coldest), hottest, 1.5 * temperature)
+        # There the residual may also turn back, so that end is approached and not jumped to.
+        nearer = hottest if hottest < temperature * (1 + _WEAK) else (temperature + hottest) / 2
+        target = min(max(target, coldest), nearer, 1.5 * temperature)
         inside = low < target < high or target == low == coldest or target == high == hottest
         temperature = target if inside else (low + high) / 2
     return NOT_CONVERGED, math.nan, temperature

@@ -20,6 +20,8 @@ from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.scales import Scales, energy_scale
 
 _FAR_INSIDE = 100.0  # the ratio past which a heavier sector's scale is of no use to an axis
+_OUTSIDE = 16.0  # lengths, at which the highest power of V shows
+_STEEP = 5.0  # a power that is no quartic with logarithms
 _WRINKLE = 100.0  # times T⁴: structure no deeper than this may be thermal
 #: The ratios of lengths, of depths and of curvatures within which one scale serves every axis.
 _ALIKE = 8.0, 1e3, 1e3
@@ -47,6 +49,10 @@ class _Axis(NamedTuple):
 
     def height_at(self, radius: float) -> float:
         return float(np.interp(radius, self.radii, self.height))
+
+    def power_beyond(self, radius: float) -> float:
+        near, far = (self.height_at(factor * radius) for factor in (_OUTSIDE, 2 * _OUTSIDE))
+        return power if near > 0 and (power := math.log2(far / near)) > _STEEP else 4.0
 
     def radius_at(self, height: float) -> float:
         """Zero if V does not rise measurably at all, as a tree potential need not."""
@@ -114,7 +120,8 @@ def _scales(
     measures = lengths, heights, np.abs(vacua.curvatures[:, 0]).tolist()
     if all(max(row) < ratio * min(row) for row, ratio in zip(measures, _ALIKE, strict=True)):
         return Scales.isotropic(centre, max(radii), max(depths), max(blurs))
-    return _aligned(centre, vacua.basis[..., 0], np.array([lengths, heights, blurs]))
+    powers = [a.power_beyond(r) for a, r in zip(axes, lengths, strict=True)]
+    return _aligned(centre, vacua.basis[..., 0], np.array([lengths, heights, blurs, powers]))
 
 
 def require_dependence(potential: EffectivePotential, rays: Rays) -> None:

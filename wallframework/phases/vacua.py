@@ -88,9 +88,7 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
     mistaken = False  # about the scales, in any round
     coolest, was_settled = np.inf, False
     for _ in range(_MOST_ROUNDS):
-        vacua, used = distinct(potential, found.take(bounded), TOLERANCES.same_vacuum), potential
-        # Far up a narrow valley, a descent can stall and pass for a minimum.
-        vacua = vacua.take(vacua.value - vacua.value[0] < _HIGHEST * potential.scales.depth)
+        vacua, used = _without_stalls(potential, found.take(bounded)), potential
         deepest, temperature = vacua.at(0), float(vacua.temperature[0])
         potential = with_floor(potential, deepest.fields, deepest.temperature)
         rays, shape = _look_around(potential, vacua, temperature, coldest)
@@ -121,6 +119,18 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
         f"the scales of V around {where} do not settle. If it is noisy, use TabulatedModel; if it "
         "holds in a range only, set temperature_range or field_ranges.",
     )
+
+
+def _without_stalls(potential: EffectivePotential, found: Minima) -> Minima:
+    """Deepest first. Far up a narrow valley, a descent can stall and pass for a minimum.
+
+    It is then very high, or high with a mode that is lost in the noise there and not in the vacuum.
+    """
+    if len(vacua := distinct(potential, found, TOLERANCES.same_vacuum)) == 1:
+        return vacua
+    lost, scales = (vacua.curvatures < 2 * vacua.curvature_noise).sum(axis=0), potential.scales
+    depths = np.where(lost > lost[0], scales.shallowest, scales.depth)
+    return vacua.take(vacua.value - vacua.value[0] < _HIGHEST * depths)
 
 
 def _look_around(

@@ -37,6 +37,7 @@ class Scales:
     lengths: Array  # over which V changes shape
     depths: Array  # by how much it changes over them
     blurs: Any = 0.0  # within which its noise moves a minimum about
+    powers: Any = 4.0  # with which it grows far outside them, if faster than a quartic
 
     @classmethod
     def isotropic(cls, centre: Array, size: float, depth: float, blur: float = 0.0) -> "Scales":
@@ -88,7 +89,7 @@ class Scales:
         columns = self.centre[:, None], self.lengths, self.energies, self.depths
         table[:, : layout.BLUR] = np.concatenate(columns, axis=1)
         table[:, layout.BLUR, None], table[:, layout.IS_UNIFORM] = self.blurs, self.is_uniform
-        table[:, layout.AXIS :] = self.axes.T
+        table[:, layout.POWER, None], table[:, layout.AXIS :] = self.powers, self.axes.T
         return table
 
     def along(self, vectors: Array) -> Array:
