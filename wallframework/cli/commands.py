@@ -21,6 +21,7 @@ from wallframework.scan import Axis, Grid, Sample, load_scan
 from wallframework.scan import scan as run_scan
 from wallframework.scan.job import GIVEN_TEMPERATURE
 from wallframework.testing.checks import check_model
+from wallframework.text import WIDTH
 
 
 def run(options: Namespace, output: TextIO) -> int:
@@ -190,6 +191,7 @@ def _model(options: Namespace) -> ThermalModel:
 
 
 def _indented(text: str, width: int = 4) -> str:
+    margin = " " * width
     return textwrap.fill(
-        text, 98, initial_indent=" " * width, subsequent_indent=" " * width, break_on_hyphens=False
+        text, WIDTH, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
     )

@@ -1,7 +1,6 @@
 """When the bubbles meet, how far apart they are, and how hot they leave the plasma."""
 
 import math
-import textwrap
 from typing import Any
 
 import attrs
@@ -24,6 +23,7 @@ from wallframework.nucleation.bounce import find_bounce, refine
 from wallframework.nucleation.relaxation import Bounce
 from wallframework.numerics import length
 from wallframework.phases.transition import Transition
+from wallframework.text import wrapped
 
 SHOWN = {
     "temperature": "T_p",
@@ -95,10 +95,7 @@ class Percolation:
     def __repr__(self) -> str:
         values = ((label, getattr(self, name)) for name, label in SHOWN.items())
         lines = [f"  {label:<16} {value:.6g}" for label, value in values if value is not None]
-        notes = (
-            textwrap.fill(f"Warning: {w}", 98, initial_indent="  ", subsequent_indent="    ")
-            for w in self.warnings
-        )
+        notes = (wrapped(f"Warning: {w}") for w in self.warnings)
         return "\n".join([f"Percolation: {self.reason}", *lines, *notes])
 
     def _require(self) -> _AtPercolation:

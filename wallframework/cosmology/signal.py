@@ -3,7 +3,6 @@
 import functools
 import math
 import os
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,6 +20,7 @@ from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.model.calls import require_positive
 from wallframework.numerics import Array
 from wallframework.registry import resolve_strategy
+from wallframework.text import wrapped
 
 DETECTORS = {"lisa": Lisa(), "taiji": Taiji(), "tianqin": TianQin()}
 
@@ -101,12 +101,7 @@ class GravitationalWaves:
                 f"  peak             h²Ω = {self.peak_amplitude:.3g} "
                 f"at {self.peak_frequency:.3g} Hz",
                 f"  SNR in 4 years   {ratios} (Ω_n = 4π²f³S/3H²)",
-                *(
-                    textwrap.fill(
-                        f"Warning: {w}", 98, initial_indent="  ", subsequent_indent="    "
-                    )
-                    for w in own
-                ),
+                *(wrapped(f"Warning: {w}") for w in own),
             ]
         )
 

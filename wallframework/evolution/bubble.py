@@ -1,7 +1,6 @@
 """From the critical bubble to its fate, checked on a finer mesh and from other starts."""
 
 import math
-import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +18,7 @@ from wallframework.nucleation.bounce import find_bounce, refine
 from wallframework.nucleation.relaxation import Bounce
 from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
+from wallframework.text import wrapped
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import Solution
 
@@ -57,10 +57,7 @@ class Bubble:
             f"The energy drifts by {abs(self.energy_drift):.0e}.",
         ]
         lines += [f"Warning: {warning}" for warning in self.warnings]
-        return "\n".join(
-            textwrap.fill(line, 98, initial_indent="  " * (k > 0), subsequent_indent="    ")
-            for k, line in enumerate(lines)
-        )
+        return "\n".join(wrapped(line, 2 * (k > 0)) for k, line in enumerate(lines))
 
 
 @attrs.frozen(eq=False)

@@ -1,6 +1,5 @@
 """How far below the LTE velocity the true one can be."""
 
-import textwrap
 from collections.abc import Iterator
 
 import attrs
@@ -10,6 +9,7 @@ from wallframework.friction.base import Friction
 from wallframework.friction.relaxation import RelaxationFriction
 from wallframework.friction.runaway import RunawayLimit, runaway_limit
 from wallframework.friction.states import States
+from wallframework.text import wrapped
 from wallframework.wall.solver import Walls, runs_away, undecided
 from wallframework.wall.stationary import Balance
 
@@ -37,10 +37,7 @@ class VelocityBounds:
         notes = [*filter(None, [self.runaway]), *(f"Warning: {text}" for text in self.warnings)]
         return "\n".join(
             [f"  {label:<28} {text}" for label, text in zip(labels, shown, strict=True)]
-            + [
-                textwrap.fill(str(n), 98, initial_indent="  ", subsequent_indent="    ")
-                for n in notes
-            ]
+            + [wrapped(n) for n in notes]
         )
 
 

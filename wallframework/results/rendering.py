@@ -1,7 +1,6 @@
 """A result as text, as HTML and as JSON data."""
 
 import html
-import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +9,7 @@ import attrs
 from wallframework.model.calls import parameters_of
 from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.results.plain import plain
+from wallframework.text import wrapped
 from wallframework.version import __version__
 from wallframework.wall.stationary import Solution
 
@@ -46,9 +46,7 @@ def as_text(result: "WallVelocityResult") -> str:
     if rows := _solution_rows(result):
         lines += ["", *("  " + "".join(f"{cell:<14}" for cell in row).rstrip() for row in rows)]
     for warning in result.warnings:
-        text = textwrap.fill(
-            f"Warning: {warning}", 98, initial_indent="  ", subsequent_indent="    "
-        )
+        text = wrapped(f"Warning: {warning}")
         lines += ["", text]
     return "\n".join(lines)
 
