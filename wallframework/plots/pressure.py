@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.errors import InputError, NoWallError, NumericalError
+from wallframework.errors import NoWallError
 from wallframework.friction.bounds import VelocityBounds
 from wallframework.numerics import length
+from wallframework.plots.bounds import bounds_if_known
 from wallframework.plots.style import COLOURS, axes, legend, scientific
 from wallframework.results.result import WallVelocityResult
 from wallframework.wall.pressure_curve import PressureCurve
@@ -34,7 +35,7 @@ def plot_pressure(
     curve, ax = _detailed_curve(result), axes(ax)
     if shade:
         _shade(ax, curve)
-    if known := _bounds(result) if bounds is True and shade else bounds:
+    if known := bounds_if_known(result) if bounds is True and shade else bounds:
         _band(ax, known)
     ax.axhline(0, color="0.4", linewidth=0.6)
     # The pressure jumps at the Jouguet velocity, so no line joins a detonation to a slower wall.
@@ -79,13 +80,6 @@ def plot_pressure(
     scientific(ax)
     legend(ax)
     return ax
-
-
-def _bounds(result: WallVelocityResult) -> VelocityBounds | None:
-    try:
-        return result.velocity_bounds()
-    except (InputError, NumericalError):  # the curve itself does not depend on them
-        return None
 
 
 def _band(ax: Any, bounds: Any) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from wallframework.cosmology.detectors import sensitivity
 from wallframework.cosmology.signal import DETECTORS, GravitationalWaves, as_detector
-from wallframework.errors import WallFrameworkError
 from wallframework.numerics import Array
+from wallframework.plots.bounds import bounds_if_known
 from wallframework.plots.style import COLOURS, axes, legend
 
 _VELOCITIES = 7  # between the bounds, since the spectrum is not monotonic in v_w
@@ -88,12 +88,10 @@ def plot_spectrum(
 
 
 def _between_bounds(waves: GravitationalWaves, frequency: Array) -> Array | None:
-    if (percolation := waves.percolation) is None:
+    percolation = waves.percolation
+    if percolation is None or (bounds := bounds_if_known(percolation)) is None:
         return None
-    try:
-        lower, _, upper = percolation.velocity_bounds()
-    except WallFrameworkError:  # the spectrum itself does not depend on them
-        return None
+    lower, _, upper = bounds
     if lower == upper:
         return None
     others = (percolation.at_velocity(v) for v in np.linspace(lower, upper, _VELOCITIES))
