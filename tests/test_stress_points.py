@@ -17,6 +17,10 @@ SEEDS = {
     "a bubble of a third phase is cheaper, and is met only when cold": 20349,
     "a heavy field changes the lengths by which a slight jump is judged": 50699,
     "so does a light one": 60979,
+    "three steps follow each other, in a black box beside a heavy field": 106279,
+    "a sixth power sets the steps of a black box": 102111,
+    "a sixth power is rotated into a heavy field": 101241,
+    "a valley in four fields is far from the origin of a black box": 102673,
     "a Lagrangian agrees with its masses written by hand": 1_000_003,
 }
 

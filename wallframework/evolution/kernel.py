@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.kernels.compiling import compiled
+from wallframework.kernels.compiling import compiled, in_turns
 from wallframework.numerics import Array
 
 GHOSTS = 4
@@ -189,6 +189,7 @@ def _rates(
             out[row, i] += (flux[i] - flux[i - 1]) * inverse / (r[i] * r[i])
 
 
+@in_turns
 @compiled(fastmath=_FUSED)
 def advance(
     state: Array, local: Array, count: int, dx: float, dt: float, steps: int, table: Any

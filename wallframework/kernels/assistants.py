@@ -8,7 +8,7 @@ import sys
 import threading
 
 #: The modules for each, in shares about as long as that of `formula`, which a run needs first.
-_SHARES = (("tracing", "pressure"), ("survey", "interior", "waves"))
+_SHARES = (("tracing", "pressure"), ("survey", "interior", "waves", "shots"))
 _IS_ASSISTANT = "WALLFRAMEWORK_IS_COMPILING"
 
 

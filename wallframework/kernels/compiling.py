@@ -4,6 +4,7 @@ A kernel that Python calls has one signature, from its annotations, so it is com
 whatever the layout of its arrays. Kernels are plain loops, as array expressions compile slowly.
 """
 
+import contextlib
 import functools
 import inspect
 import logging
@@ -42,6 +43,7 @@ Integers = Annotated[Array, _types.Array(_types.int64, 2, "C", readonly=True)]
 _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from wallframework\.([\w.]+) import", re.MULTILINE)
 _UNWRAPPED: Any = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_LONGEST_WAIT = 120  # seconds, for another process to compile a kernel
 _SCALARS = {float: _types.float64, int: _types.int64, bool: _types.boolean}
 
 
@@ -51,13 +53,14 @@ class _Notice(event.Listener):
     given = False
 
     def on_start(self, event: Any) -> None:
-        ours = event.data["dispatcher"].py_func.__module__.startswith("wallframework.")
-        if ours and not self.given:
+        module = event.data["dispatcher"].py_func.__module__
+        if module.startswith("wallframework.") and not self.given:
             self.given = True
             logging.getLogger(__name__).warning(
-                "wallframework is compiling its kernels. That takes about 25 s, and is done once."
+                "wallframework is compiling its kernels. That is done once, in about half a minute."
             )
-            assistants.start()
+            if module.startswith("wallframework.kernels."):
+                assistants.start()
 
     def on_end(self, event: Any) -> None:
         return
@@ -99,6 +102,21 @@ def kernel(function: Function) -> Function:
     """For Python to call."""
     hints = [parameter.annotation for parameter in inspect.signature(function).parameters.values()]
     return compiled(tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints))(function)
+
+
+def in_turns(dispatcher: Any) -> Any:
+    """For a kernel that is compiled when it is called: one process does it, and the others wait."""
+
+    def call(*arguments: Any) -> Any:
+        if not dispatcher.overloads and (folder := dispatcher.stats.cache_path):
+            import filelock  # takes as long as ten runs
+
+            lock = filelock.FileLock(Path(folder, "compiling.lock"), timeout=_LONGEST_WAIT)
+            with contextlib.suppress(OSError), lock:  # without the lock, each compiles for itself
+                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return dispatcher(*arguments)
+
+    return call
 
 
 def callback(function: Callable[[Any], None]) -> Any:
