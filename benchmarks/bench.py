@@ -1,4 +1,4 @@
-"""Every table of docs/performance.md, in one run. Names of sections select some of them."""
+"""The tables of speed and accuracy, in one run. Names of sections select some of them."""
 
 import sys
 
@@ -7,6 +7,7 @@ import against_release
 import beyond_the_wall
 import own_costs
 import scan_costs
+import second_solver
 
 SECTIONS = {
     "peers": against_peers.main,
@@ -14,6 +15,7 @@ SECTIONS = {
     "own": own_costs.main,
     "beyond": beyond_the_wall.main,
     "scans": scan_costs.main,
+    "runaways": second_solver.main,
 }
 
 if __name__ == "__main__":
