@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import FAST, potential_model, quartic
-from wallframework import load_model
+from support import FAST, potential_model, quartic, thermal_model
+from wallframework import Fermion, Scalar, StandardModelSector, TreeScalars, load_model
 
 
 def with_spectator(thermal, lam, mass_squared, portal=0.0, seed=0):
@@ -70,3 +70,63 @@ def test_a_metastable_hot_minimum_is_not_where_the_history_starts():
     given = FAST.run(found.model, found.nucleation_temperature)
     assert given.wall_velocity == approx(found.wall_velocity, rel=1e-6)
     assert FAST.run(found.model, 1.02 * found.critical_temperature).outcome == "no_expansion"
+
+
+def hot_doublets(written_out, **settings):
+    """A 2HDM with m_H = m_H± = 445, m_A = 604, M = 438, tan β = 9.3 and cos(β − α) = −0.02."""
+    sm, v, soft, beta = StandardModelSector(), 246.0, 438.0**2, np.arctan(9.3)
+    alpha, vevs = beta - np.arccos(-0.02), v * np.array([np.cos(beta), np.sin(beta)])
+    heavy = np.array([np.cos(alpha), np.sin(alpha)])
+    even = 125.0**2 * np.eye(2) + (445.0**2 - 125.0**2) * np.outer(heavy, heavy)
+    across = np.array([np.sin(beta), -np.cos(beta)])
+    (l1, l345), (_, l2) = (even - soft * np.outer(across, across)) / np.outer(vevs, vevs)
+    l5, l45 = (soft - 604.0**2) / v**2, 2 * (soft - 445.0**2) / v**2
+    l3, m12 = l345 - l45, soft * vevs.prod() / v**2
+    m1, m2 = m12 * vevs[::-1] / vevs - np.array([[l1, l345], [l345, l2]]) @ vevs**2 / 2
+    shared = (3 * sm.g2**2 + sm.g_prime**2) / 16 + (2 * l3 + l45 - l5) / 12
+    debye = [shared + l1 / 4, shared + l2 / 4 + (173 / vevs[1]) ** 2 / 2]
+
+    def tree(x):
+        a, b = x * x
+        quartic_terms = (l1 * a * a + l2 * b * b + 2 * l345 * a * b) / 8
+        return (m1 * a + m2 * b) / 2 - m12 * x[0] * x[1] + quartic_terms
+
+    def species(x):
+        def pair(name, own, other, mixing, dof=1):
+            (a, b), off = x * x, mixing * x[0] * x[1] - m12
+            first, second = m1 + (own * l1 * a + other * b) / 2, m2 + (own * l2 * b + other * a) / 2
+            return Scalar(name, mass_matrix=[[first, off], [off, second]], dof=dof, debye=debye)
+
+        return [
+            pair("even", 3, l345, l345) if written_out else TreeScalars(debye=debye),
+            pair("odd", 1, l345 - 2 * l5, l5),
+            pair("charged", 1, l3, l45 / 2, 2),
+            *sm.gauge_bosons(np.hypot(*x), extra_doublets=1),
+            Fermion("top", (173 * x[1] / vevs[1]) ** 2, 12),
+        ]
+
+    settings |= {"light_dof": sm.light_dof + 10.5, "daisy": "arnold-espinosa"}
+    return thermal_model(tree, species, 2, **settings)
+
+
+def test_tree_scalars_follow_two_doublets_that_break_again_when_hot():
+    found, expected = (
+        FAST.run(hot_doublets(written_out, renormalisation="on-shell"))
+        for written_out in (False, True)
+    )
+    assert [step.kind for step in found.history] == ["continuous", "nucleation"]
+    assert found.critical_temperature == approx(172.0119, abs=0.01)
+    for step, same in zip(found.history, expected.history, strict=True):
+        assert step.temperature == approx(same.temperature, rel=1e-5)
+
+
+def test_with_the_counterterms_of_release_0_1_0_they_break_where_it_says():
+    """It found 555.538 with the matrix written out. Its odd quartics break the Z2 hard."""
+
+    def counterterms(_, fields):
+        x, y = fields
+        even = -7901.64 * x**2 - 534.874 * y**2 - 1.77598e-5 * x**4 - 0.0216821 * y**4
+        return even + x * y * (1207.28 - 5.22453e-4 * x**2 - 5.36019e-3 * x * y - 0.0212794 * y**2)
+
+    result = FAST.run(hot_doublets(False, counterterms=counterterms))
+    assert result.history[0].temperature == approx(555.538, abs=0.05)
