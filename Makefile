@@ -3,7 +3,7 @@ VENV ?= .venv
 PIP_FLAGS ?=
 POINTS ?= 10000
 BIN = $(VENV)/bin
-PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4
+PYTEST = OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 QUICK = reference_values potential nucleation hydrodynamics strategies_and_results scales tabulated
 
 .PHONY: run test test-quick lint docs bench stress sweep figures
