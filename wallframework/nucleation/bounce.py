@@ -107,7 +107,8 @@ def _first_guess(setting: Setting) -> Ansatz:
 
 
 def _on_mesh(setting: Setting, step: Ansatz) -> tuple[RadialMesh, Array]:
-    tail = TAIL * decay_length(setting, step.fields(np.array([0.0, np.inf])), step.radius)
+    ends = step.fields(np.array([0.0, np.inf]))
+    tail = TAIL * decay_length(setting, ends, step.radius, guessed=True)
     extent = step.radius + 2 * step.width + max(tail, 8 * step.width)
     mesh = RadialMesh.around(step.radius, 1.7 * step.width, extent, _COARSE)
     return mesh, step.fields(mesh.radii)

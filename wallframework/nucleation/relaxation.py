@@ -27,6 +27,7 @@ TAIL = 9.0  # decay lengths of the false phase that the mesh covers
 _LONGEST_DECAY = 100.0  # radii: what a lighter field's 1/r tail holds beyond is 1e-3 of its energy
 _TAIL_START = 0.03  # of the bubble's amplitude
 _EXCITED = 1e-3  # of the bubble's amplitude: a mode that moves less has 1e-6 of its energy
+_COLLAPSED = 1e-9  # of the amplitude with which a bubble started
 LOST_IN_ROUNDING = "is lost in the rounding error of V, which a large constant adds to"
 _SETTLED = 1e-9  # relative, on S₃: a gain that is not worth another step
 _STALLED = 1e-3  # the same: the most that the slope may still promise once values stop falling
@@ -65,10 +66,13 @@ class Setting(NamedTuple):
 
 def relax(setting: Setting, mesh: RadialMesh, fields: Array, spacing: float) -> Bounce:
     """Minimise, and move the mesh after the wall, until the wall is where the mesh expects it."""
+    start = length(fields - setting.false.fields).max()
     for _ in range(30):
         fields = fields - (fields[:, -1:] - setting.false.fields)  # a shorter mesh cuts off a tail
         expected = _shape(mesh, fields)
         (fields, local, kinetic, bulk), converged = _minimise(setting, mesh, fields)
+        if length(fields - setting.false.fields).max() < _COLLAPSED * start:
+            raise setting.failure("shrinks to nothing: the barrier is finer than V is resolved")
         radius, width = _shape(mesh, fields)
         settled = abs(radius - expected[0]) < 0.5 * width and 0.6 < width / expected[1] < 1.6
         stretch = math.sqrt(kinetic / (-3 * bulk))
@@ -118,7 +122,7 @@ class _Trial(NamedTuple):
         """ln S₃, up to a constant."""
         return (
             math.log(self.kinetic * math.sqrt(self.kinetic / -self.bulk))
-            if self.bulk < 0
+            if self.bulk < 0 < self.kinetic
             else math.inf
         )
 
@@ -202,14 +206,17 @@ def integrals(
     return float(np.vdot(offset @ mesh.stiffness, offset)) / 2, float(mesh.volumes @ rise)
 
 
-def decay_length(setting: Setting, fields: Array, radius: float) -> float:
-    """That of the lightest mode of the false phase that the bubble excites."""
+def decay_length(setting: Setting, fields: Array, radius: float, guessed: bool = False) -> float:
+    """That of the lightest mode of the false phase that the bubble excites.
+
+    A ``guessed`` profile also moves a light field by the error of the two phases, and a mesh long
+    enough for that would hold mostly noise. If the motion is real, `relax` lengthens the mesh.
+    """
     false = setting.false
     basis, scales = false.basis[..., 0], setting.potential.scales
     amplitudes = np.abs(basis.T @ (fields - false.fields)).max(axis=1)
-    least = np.maximum(
-        _EXCITED * amplitudes.max(), 0.03 * length(scales.along(basis) * scales.blurs)
-    )
+    share = _TAIL_START if guessed else _EXCITED
+    least = np.maximum(share * amplitudes.max(), 0.03 * length(scales.along(basis) * scales.blurs))
     lightest = np.abs(false.curvatures[amplitudes >= np.minimum(least, amplitudes.max()), 0]).min()
     return min(lightest**-0.5, _LONGEST_DECAY * radius)
 

@@ -40,11 +40,17 @@ class Phase:
 
     @functools.cached_property
     def middle(self) -> Minima:
-        """One point well inside the phase, by which to recognise it."""
-        curvatures = self.nodes.curvatures
-        if len(curvatures) == 1:
-            return self.nodes.at(curvatures.argmax())
-        return self.nodes.at((curvatures.T / curvatures.max(axis=1)).min(axis=1).argmax())
+        """One point well inside the phase, by which to recognise it.
+
+        That is its stiffest, but not near an end: at a kink V is stiff, and the next sheet close.
+        """
+        curvatures, grid = self.nodes.curvatures, self.nodes.temperature
+        stiffness = (curvatures.T / curvatures.max(axis=1)).min(axis=1)
+        margin = 0.1 * (grid[-1] - grid[0])
+        near_an_end = (grid < grid[0] + margin * self.ends_below) | (
+            grid > grid[-1] - margin * self.ends_above
+        )
+        return self.nodes.at((stiffness - near_an_end).argmax())
 
     def end(self, side: int) -> Minima:
         """The hottest (+1) or coldest (−1) point."""

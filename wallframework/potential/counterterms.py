@@ -63,6 +63,7 @@ def on_shell(
     axes = _common_axes(
         [anchored, np.trace(tensors[4]), *couplings, tensors[2], outwards @ outwards.T]
     )
+    axes = _sharpened(axes, couplings)
     units = 1 / tree.scales.distance(axes)[:, None]
     powers = _powers(size)
     basis = Polynomial(origin, axes.T / units, powers, np.zeros(len(powers)))
@@ -167,6 +168,22 @@ def _common_axes(matrices: list[Array]) -> Array:
             refined += np.split(space @ basis, gaps, axis=1) if gaps.size else [space]
         spaces = refined
     return np.hstack(spaces)
+
+
+def _sharpened(axes: Array, couplings: list[Array]) -> Array:
+    """The axes, moved onto those of the masses wherever the two are plainly the same.
+
+    Beside a heavy field, V's fourth derivatives keep few digits. Counterterms along axes that are
+    off by 1e-5 would make one copy of the vacuum deeper than the others.
+    """
+    turn = np.zeros_like(axes)
+    for coupling in reversed(couplings):
+        matrix = axes.T @ coupling @ axes
+        gaps = np.diag(matrix) - np.diag(matrix)[:, None]
+        same = np.abs(gaps) > np.maximum(1e-2 * np.abs(matrix).max(), 1e3 * np.abs(matrix))
+        np.divide(matrix, gaps, out=turn, where=same)
+    turn[np.abs(turn) < 1e-9] = 0.0  # rounding must not move axes that are exact
+    return axes + axes @ (turn + turn @ turn / 2)
 
 
 def _in_form(powers: Array, tensors: dict[int, Array], axes: Array, size: float) -> Array:

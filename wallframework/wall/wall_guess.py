@@ -6,11 +6,12 @@ import numpy as np
 import scipy
 
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.nucleation.routes import along_the_floor
+from wallframework.nucleation.routes import along_the_floor, arc_length
 from wallframework.numerics import Array, length
 from wallframework.wall.field_equation import FieldProfile, Medium, end_points
 
 _POINTS = 121
+_BENDS = (1.0, 0.95, 0.85, 0.7, 0.4, 0.0)  # of the way from the straight line to the valley's floor
 _SPACING = 0.03  # in asinh(z/width)
 _DECAY_LENGTHS = 14.0
 _SOFTEST = 0.05  # a mass times the width, below which the fields arrive as a power of z
@@ -29,7 +30,7 @@ def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> F
     paths = [line]
     if len(line) > 1:  # a wall cuts corners, by as much as lowers its tension
         detour = along_the_floor(potential, line, temperature, 40) - line
-        paths = [line + bend * detour for bend in (1.0, 0.95, 0.85, 0.7, 0.4)]
+        paths = [_respaced(line + bend * detour, shares) for bend in _BENDS]
     candidates = [(path, _speed(walls, wall, path, shares, temperature)) for path in paths]
     path, speed = min(candidates, key=lambda item: item[1][1:] @ length(np.diff(item[0])))
     steps = length(np.diff(path))
@@ -40,6 +41,12 @@ def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> F
     with np.errstate(over="ignore"):  # it inverts the slopes, and a field at rest has almost none
         spline = scipy.interpolate.PchipInterpolator(x, path[:, ::-1], axis=1)
     return FieldProfile(mesh, spline(np.clip(mesh, x[0], x[-1])), width)
+
+
+def _respaced(path: Array, shares: Array) -> Array:
+    """The floor jumps where it changes valley, and the ridge between must count in the tension."""
+    travelled = arc_length(path)
+    return np.array([np.interp(shares * travelled[-1], travelled, row) for row in path])
 
 
 def _speed(
@@ -54,7 +61,7 @@ def _speed(
     barrier = value - value[0] + heat  # ∫ ∂V/∂φ dφ = ΔV + ∫ s dT
     barrier -= barrier[-1] * shares**2 * (3 - 2 * shares)
     floor = 0.5 * np.abs(barrier).max() * (shares * (1 - shares)) ** 2
-    return np.sqrt(2 * np.maximum(barrier, floor))
+    return np.sqrt(2 * np.maximum(np.abs(barrier), floor))
 
 
 def _mesh(walls: Medium, wall: MatchedWall, masses: Array, tail: float) -> Array:
