@@ -21,6 +21,12 @@ SEEDS = {
     "a sixth power sets the steps of a black box": 102111,
     "a sixth power is rotated into a heavy field": 101241,
     "a valley in four fields is far from the origin of a black box": 102673,
+    "a light field's phases are blurred by a heavy sector's rounding": 3094,
+    "the floor of a wall's valley jumps to a mirror image": 6119,
+    "a heavy field's rounding tilts the axes of the counterterms": 8209,
+    "a phase is stiffest at the kink where its next sheet begins": 9548,
+    "the survey meets only a far copy of a slight step": 8389,
+    "a bubble of the next sheet is cheaper than one of the true phase": 1_000_586,
     "a Lagrangian agrees with its masses written by hand": 1_000_003,
 }
 

@@ -8,12 +8,13 @@ import numpy as np
 from wallframework.errors import NumericalError
 from wallframework.history.step import Step
 from wallframework.nucleation.finder import Nucleation, NucleationFinder
+from wallframework.numerics import length
 from wallframework.numerics.tolerances import TOLERANCES
 from wallframework.phases.atlas import Atlas
 from wallframework.phases.minima import descend
 from wallframework.phases.pair import PhasePair, favoured_ranges
 from wallframework.phases.phase import Phase
-from wallframework.phases.sheets import are_sheets
+from wallframework.phases.sheets import are_sheets, is_slight
 
 
 @attrs.frozen(eq=False)
@@ -76,9 +77,12 @@ class Stay:
         if best:
             found, pair = best
             content = self._content(found, pair)
-            if content not in (*self.rivals, self.phase) and not are_sheets(self.phase, content):
+            if content is self.phase or are_sheets(self.phase, content):
+                self._require_departure(found)
+            elif content not in self.rivals:
                 # The survey missed it. This ends, since the atlas holds only so many phases.
-                rivals = [*self.rivals, content]
+                others = (r for r in self.rivals if not self.atlas.belongs_to(r, content.middle)[0])
+                rivals = [*others, content]
                 wider = Stay.among(self.atlas, self.phase, self.top, rivals, self.handover)
                 return wider.leave(finder)
             pair = next((p for p in self._open_at(found.temperature) if p.true is content), pair)
@@ -87,6 +91,17 @@ class Stay:
             first, coldest = self.exits[0], min(pair.t_min for pair in self.exits)
             return Step("stalled", coldest, self.phase, first.true, first)
         return None
+
+    def _require_departure(self, found: Nucleation) -> None:
+        """A bubble that holds the next sheet of this phase must not pass for one of a rival."""
+        potential, start = self.atlas.potential, self.phase.interpolate(np.array(found.temperature))
+        if found.centre is not None and is_slight(potential, start, found.centre):
+            raise NumericalError(
+                "nucleation",
+                f"the cheapest bubble at {potential.describe(start, found.temperature)} only "
+                "crosses a kink of V, and stays in the phase. Pass nucleation_temperature "
+                "yourself.",
+            )
 
     def _open_at(self, temperature: float) -> list[PhasePair]:
         return [pair for pair in self.exits if pair.t_min <= temperature <= pair.t_max]
@@ -103,9 +118,14 @@ class Stay:
         landing, arrived = descend(atlas.potential, centre, at, 0.01)
         if not arrived[0] or landing.value[0] >= self.phase.minima(at).value[0]:
             return aim.true
-        known = (p for p in (aim.true, *self.rivals, self.phase) if atlas.belongs_to(p, landing)[0])
-        floor = min(atlas.landscape.coldest, self.phase.t_min)
-        return next(known, None) or atlas.phase_through(landing, floor)
+        start = self.phase.interpolate(at)
+        for known in (aim.true, *self.rivals, self.phase):
+            # The survey may have met only a far copy, and the wall leads to the near one.
+            if atlas.belongs_to(known, landing)[0] and (
+                length(known.interpolate(at) - start)[0] < 2 * length(landing.fields - start)[0]
+            ):
+                return known
+        return atlas.phase_through(landing, min(atlas.landscape.coldest, self.phase.t_min))
 
 
 def _is_open(low: float, high: float) -> bool:

@@ -27,6 +27,7 @@ from wallframework.nucleation.routes import (
 )
 from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
+from wallframework.phases.sheets import split_between
 from wallframework.potential.effective import EffectivePotential
 
 _COARSE = 0.9  # the mesh spacing that searches use
@@ -91,9 +92,27 @@ def _steps_along(setting: Setting, paths: list[Array]) -> list[Ansatz]:
     rises = setting.rise(np.hstack(paths)).reshape(len(paths), -1)
     blur = 0.02 * float(scales.resolution(false.fields, setting.temperature).min())
     steps = (
-        best_step(*row, 10 * float(false.noise[0]), blur) for row in zip(paths, rises, strict=True)
+        best_step(path, _without_sheets(setting, path, rise), 10 * float(false.noise[0]), blur)
+        for path, rise in zip(paths, rises, strict=True)
     )
     return sorted(filter(None, steps), key=lambda step: step.action)
+
+
+def _without_sheets(setting: Setting, path: Array, rise: Array) -> Array:
+    """V − V_false along a path, levelled over a dip that is the false phase itself.
+
+    Beyond a kink lies another sheet of that phase. A bubble of it is cheap, and leads nowhere.
+    """
+    summit = int(rise.argmax())
+    lowest = int(rise[: summit + 1].argmin())
+    if rise[lowest] >= -10 * setting.false.noise[0]:
+        return rise
+    potential, start, dip = setting.potential, setting.false.fields, path[:, [lowest]]
+    if potential.scales.separation(start, dip, setting.temperature)[0] < 1 or split_between(
+        potential, start[:, 0], dip[:, 0], setting.temperature
+    ):
+        return np.concatenate([np.maximum(rise[:summit], 0.0), rise[summit:]])
+    return rise
 
 
 def _first_guess(setting: Setting) -> Ansatz:
