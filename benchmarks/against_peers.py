@@ -77,12 +77,20 @@ def counted(function: Callable[..., Any], tally: list[int]) -> Callable[..., Any
     return wrapper
 
 
+def black_box(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The same numbers, from a method in which no polynomial can be recognised."""
+    return lambda self, fields, *rest: function(self, np.copysign(fields, fields), *rest)
+
+
+def wrapped(model: Any, wrap: Callable[[Callable[..., Any]], Callable[..., Any]]) -> Any:
+    """A subclass with its potential wrapped."""
+    method = "potential" if issubclass(model, PotentialModel) else "tree_potential"
+    return type("Wrapped", (model,), {method: wrap(getattr(model, method))})
+
+
 def our_calls(case: Case, pipeline: WallVelocityPipeline, t_n: float | None) -> int:
-    model, tally = case.model(), [0]
-    method = "potential" if isinstance(model, PotentialModel) else "tree_potential"
-    counting = type(
-        "Counting", (type(model),), {method: counted(getattr(type(model), method), tally)}
-    )
+    tally = [0]
+    counting = wrapped(load_class(case.name), lambda method: counted(method, tally))
     pipeline.run(counting(**case.parameters), t_n)
     return tally[0]
 
@@ -113,19 +121,23 @@ def given_temperature(case: Case) -> list[str]:
     pipeline, tally = WallVelocityPipeline(), [0]
     theirs = wallgo_job(case, case.t_n, tally)
 
-    def ours() -> float:
-        return pipeline.run(case.model(), case.t_n).exact_wall_velocity
+    plain = load_class(case.name)
+    boxed = wrapped(plain, black_box)
+
+    def ours(model: Any = plain) -> float:
+        return pipeline.run(model(**case.parameters), case.t_n).exact_wall_velocity
 
     errors = [abs(job() / case.reference - 1) for job in (ours, theirs)]
     calls = our_calls(case, pipeline, case.t_n), tally[0]
-    mine, peer = median_times([ours, theirs], [15, 1])
+    mine, in_a_box, peer = median_times([ours, lambda: ours(boxed), theirs], [15, 15, 1])
     return [
         case.label,
-        f"{mine * 1e3:.0f} ms / {peer:.1f} s",
+        f"{mine * 1e3:.1f} ms / {peer:.2f} s",
         f"**{peer / mine:.0f}×**",
         f"{peak_allocation(ours):.1f} / {peak_allocation(theirs):.1f}",
         "{} / {}".format(*calls),
         "{:.0e} / {:.0e}".format(*errors),
+        f"{peer / in_a_box:.0f}×",
     ]
 
 
@@ -168,7 +180,7 @@ def main() -> None:
     header = ["time", "ratio", "peak MB", "calls of V"]
     print_table(
         "With T_n given: ours / WallGo",
-        ["potential", *header, "error of v_w"],
+        ["potential", *header, "error of v_w", "ratio as a black box"],
         map(given_temperature, CASES),
     )
     rows = [

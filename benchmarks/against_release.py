@@ -66,6 +66,9 @@ def processes(roots: list[Path]) -> Iterator[list[str]]:
     memory = " / ".join(f"{peak:.0f}" for _, peak in rounds[-1])
     label = "`wallframework run sm-singlets`"
     yield [label, f"{new:.2f} / {old:.2f} s, {memory} MB", f"{new / old:.2f} of its time", ""]
+    with tempfile.TemporaryDirectory() as empty:
+        first, peak = whole_process(code, environment(roots[0]) | {"NUMBA_CACHE_DIR": empty})
+    yield ["its first run, which compiles", f"{first:.0f} s, {peak:.0f} MB", "", ""]
 
 
 def main() -> None:
