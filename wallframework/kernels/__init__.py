@@ -4,6 +4,7 @@ import gc
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from wallframework.kernels import assistant
 from wallframework.numerics import Array
 
 if TYPE_CHECKING:
@@ -58,7 +59,10 @@ def __getattr__(name: str) -> Any:
     collecting = gc.isenabled()
     gc.disable()  # numba makes many objects, and all of them last
     try:
-        return importlib.import_module(f"{__name__}.{name}")
+        module = importlib.import_module(f"{__name__}.{name}")
+        while assistant.own_share:
+            importlib.import_module(f"{__name__}.{assistant.own_share.pop()}")
+        return module
     finally:
         if collecting:
             gc.enable()
@@ -71,5 +75,5 @@ def eigensystem(matrices: Array) -> tuple[Array, Array]:
 
 def load() -> None:
     """Have them all compiled and in memory."""
-    for name in ("formula", *__all__):  # meanwhile, the assistants compile the others
+    for name in ("formula", *__all__):  # meanwhile, the assistant compiles others
         __getattr__(name)

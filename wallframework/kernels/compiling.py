@@ -17,7 +17,7 @@ from typing import Annotated, Any, TypeVar
 import numba
 from numba.core import event
 
-from wallframework.kernels import assistants
+from wallframework.kernels import assistant
 from wallframework.numerics import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -60,7 +60,7 @@ class _Notice(event.Listener):
                 "wallframework is compiling its kernels. That is done once, in about half a minute."
             )
             if module.startswith("wallframework.kernels."):
-                assistants.start()
+                assistant.start()
 
     def on_end(self, event: Any) -> None:
         return
