@@ -34,3 +34,11 @@ def apply(matrices: Array, vectors: Array) -> Array:
 def project(basis: Array, vectors: Array) -> Array:
     """The components of vectors (i, M) along the columns of basis (i, j, M)."""
     return basis[0] * vectors if len(vectors) == 1 else (basis * vectors[:, None]).sum(axis=0)
+
+
+def connected(linked: Array) -> list[Array]:
+    """The indices of each diagonal block of a symmetric matrix of booleans."""
+    reach = linked | np.eye(len(linked), dtype=bool)
+    for _ in range(len(linked).bit_length()):
+        reach = reach @ reach
+    return [np.flatnonzero(row) for index, row in enumerate(reach) if row.argmax() == index]

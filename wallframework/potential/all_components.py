@@ -15,7 +15,7 @@ import numpy as np
 from wallframework.model.base import ThermalModel
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Species, Vector
-from wallframework.numerics import Array
+from wallframework.numerics import Array, connected
 from wallframework.numerics.polynomials import summed
 from wallframework.potential.loops import Term, terms_of
 from wallframework.potential.thermal_functions import thermal_function
@@ -98,8 +98,20 @@ def _mass_matrices(theory: Theory, points: Array) -> list[_Masses]:
     return [
         _Masses(Scalar("", debye=0.0), hessian, cubic, quartic, theory.scalar_debye),
         _squared(Vector("", debye=0.0), vectors, 0.0, points, screening),
-        _squared(Fermion("", dof=2), theory.yukawas[:-1], theory.yukawas[-1], points, np.zeros(())),
+        *(
+            _squared(Fermion("", dof=2 * copies), block[:-1], block[-1], points, np.zeros(()))
+            for block, copies in _distinct_blocks(theory.yukawas)
+        ),
     ]
+
+
+def _distinct_blocks(yukawas: Array) -> list[tuple[Array, int]]:
+    """Fermions that mix, with the number of their copies, such as colours."""
+    alike: dict[bytes, list[Array]] = {}
+    for members in connected(np.asarray(yukawas.any(axis=0))):
+        block = yukawas[:, members[:, None], members]
+        alike.setdefault(block.tobytes(), []).append(block)
+    return [(blocks[0], len(blocks)) for blocks in alike.values()]
 
 
 def _squared(

@@ -8,7 +8,7 @@ import numpy as np
 
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Species, Vector
-from wallframework.numerics import Array
+from wallframework.numerics import Array, connected
 from wallframework.numerics.polynomials import Polynomials
 
 _ROUNDING = 1e-13  # of a monomial's largest coefficient in the same row and column
@@ -101,7 +101,7 @@ def _blocks(
     table = entries.coefficients.reshape(size, size, len(entries.powers))
     table = _tidied(np.dstack([table, np.zeros((size, size)) if debye is None else debye]))
     distinct: list[tuple[Array, Array, list[str]]] = []
-    for members in _connected(np.asarray(table.any(axis=2))):
+    for members in connected(np.asarray(table.any(axis=2))):
         part = table[np.ix_(members, members)]
         if not part[..., :-1].any():  # light states
             continue
@@ -134,13 +134,6 @@ def _tidied(table: Array) -> Array:
         if np.iscomplexobj(table)
         else real
     )
-
-
-def _connected(linked: Array) -> list[Array]:
-    reach = linked | np.eye(len(linked), dtype=bool)
-    for _ in range(len(linked).bit_length()):
-        reach = reach @ reach
-    return [np.flatnonzero(row) for index, row in enumerate(reach) if row.argmax() == index]
 
 
 def _marks(part: Array, table: Array) -> Array:
