@@ -28,7 +28,8 @@ def noise_warnings(transition: Transition) -> list[str]:
         raise NumericalError(
             "equation of state",
             f"at T_n = {t_n:.6g}, {lost} is lost in the noise of the table, which is "
-            f"{max(sound, pressure):.0%} of it. {cause}",
+            f"{max(sound, pressure):.0%} of it. {cause} If V is no table, its kinks may pass for "
+            "noise: give its masses in a ThermalModel.",
         )
     if pressure < _NOISY and sound < _ROUGH_SOUND:
         return []
