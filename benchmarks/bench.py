@@ -8,6 +8,7 @@ import beyond_the_wall
 import own_costs
 import scan_costs
 import second_solver
+from wallframework import kernels
 
 SECTIONS = {
     "peers": against_peers.main,
@@ -19,5 +20,6 @@ SECTIONS = {
 }
 
 if __name__ == "__main__":
+    kernels.load()  # or the first scan would be timed with their compiling
     for name in sys.argv[1:] or SECTIONS:
         SECTIONS[name]()
