@@ -159,6 +159,30 @@ def test_a_stricter_criterion_needs_more_supercooling():
     )
 
 
+@pytest.mark.parametrize(("vev", "coupling"), [(1e3, 300), (1e4, 300), (1e6, 30), (1e6, 300)])
+def test_a_deeper_phase_in_the_other_vacuum_of_a_heavy_field_is_out_of_reach(vev, coupling):
+    def potential(x, t):
+        return (
+            quartic(x[0], t) + 0.1 * (x[1] ** 2 - vev**2) ** 2 + coupling * x[1] / vev * x[0] ** 2
+        )
+
+    result = FAST.run(potential_model(potential, 2))
+    heavy = result.history[0].false.fields(result.nucleation_temperature)[1]
+    mass = np.sign(heavy) * coupling
+    alone = FAST.run(potential_model(lambda x, t: quartic(x[0], t) + mass * x[0] ** 2))
+    assert result.nucleation_temperature == approx(alone.nucleation_temperature, rel=1e-5)
+
+
+def test_a_ridge_on_the_straight_line_alone_walls_nothing_off():
+    def valley(stiffness):
+        return potential_model(
+            lambda x, t: quartic(x[0], t) + stiffness * (x[1] - x[0] ** 2 / 400) ** 2, 2
+        )
+
+    soft, stiff = (FAST.run(valley(k)).nucleation_temperature for k in (1e5, 1e9))
+    assert stiff == approx(soft, rel=1e-5)
+
+
 def two_valleys(wider):
     """A hill on the straight line parts two valleys, of which the ``wider`` side's is lower."""
 

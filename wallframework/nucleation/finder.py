@@ -14,6 +14,7 @@ from wallframework.nucleation.bounce import find_bounce, refine
 from wallframework.nucleation.cosmo_bounce import cosmotransitions_action
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
 from wallframework.nucleation.relaxation import Bounce
+from wallframework.nucleation.ridge import is_walled_off
 from wallframework.nucleation.search import Sample, highest_crossing
 from wallframework.nucleation.valleys import Valleys
 from wallframework.numerics import Array, length
@@ -68,6 +69,8 @@ class FastFinder(NucleationFinder):
     criterion: NucleationCriterion = attrs.field(default=ActionCriterion(), converter=_as_criterion)
 
     def find(self, pair: PhasePair) -> Nucleation | None:
+        if is_walled_off(pair):
+            return None
         valleys = Valleys(pair)
         for _ in range(_MOST_VALLEYS):
             try:
@@ -179,6 +182,8 @@ class CosmoTransitionsFinder(FastFinder):
 def falling_action(pair: PhasePair) -> float | None:
     """S₃/T at the pair's coldest, if it still falls there and the phases were not followed."""
     if pair.t_min not in [p.t_min for p in (pair.false, pair.true) if not p.ends_below]:
+        return None
+    if is_walled_off(pair):
         return None
     temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
     bounce = find_bounce(pair, temperature)

@@ -103,7 +103,7 @@ def detours(
     distance = float(length(chord)[0])
     progress = np.maximum.accumulate((chord.T @ (path - start))[0]) / distance**2
     crossings = np.array([np.interp(_SECTIONS, progress, row) for row in path])
-    if not (across := _sideways(potential, chord, crossings[:, 1:2])).size:
+    if not (across := sideways(potential, chord, crossings[:, 1:2])).size:
         return []
     lines = distance * across @ directions(across.shape[1])
     points = crossings[:, :, None, None] + lines[:, None, :, None] * _SIDEWAYS
@@ -132,7 +132,7 @@ def along_the_floor(
     """The path's inner points, each moved downhill at right angles to the line between its ends."""
     chord, path = path[:, -1:] - path[:, :1], path.copy()
     across, stride = (
-        _sideways(potential, chord, path[:, [path.shape[1] // 2]]),
+        sideways(potential, chord, path[:, [path.shape[1] // 2]]),
         0.02 * float(length(chord)[0]),
     )
     for _ in range(rounds if across.size else 0):
@@ -150,7 +150,7 @@ def along_the_floor(
     return path
 
 
-def _sideways(potential: EffectivePotential, chord: Array, point: Array) -> Array:
+def sideways(potential: EffectivePotential, chord: Array, point: Array) -> Array:
     """A basis at right angles to the chord (n, 1), and to any ring of copies through the point.
 
     A way round such a ring is the same valley, and only longer.
