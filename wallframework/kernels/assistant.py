@@ -17,7 +17,9 @@ own_share: list[str] = []
 
 def start() -> None:
     """Nothing waits for it, so a run that finds no kernel in the cache compiles it itself."""
-    if _IS_ASSISTANT in os.environ or getattr(sys, "frozen", False) or (os.cpu_count() or 1) < 2:
+    import loky  # it counts only the cores that this process may use
+
+    if _IS_ASSISTANT in os.environ or getattr(sys, "frozen", False) or loky.cpu_count() < 2:
         return
     paths = [os.path.abspath(path) for path in sys.path]
     environment = os.environ | {_IS_ASSISTANT: "1", "PYTHONPATH": os.pathsep.join(paths)}
