@@ -68,7 +68,7 @@ class RadialMesh:
         local = (
             values[..., _indices(len(self.edges) - 1)]
             @ _element()[2].T
-            / np.diff(self.edges)[:, None]
+            / (self.edges[1:] - self.edges[:-1])[:, None]
         )
         return np.concatenate(
             [local[..., :-1].reshape(*values.shape[:-1], -1), local[..., -1, -1:]], axis=-1

@@ -141,8 +141,10 @@ def _minimise(setting: Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial
     for _ in range(25):
         gradient, hessian = _newton_system(setting, mesh, stiffness, here)
         for _ in range(40):
-            _, step, failed = scipy.linalg.lapack.dposv(hessian + damping * stiffness, -gradient)
-            step = np.hstack([step.reshape(len(fields), -1), np.zeros((len(fields), 1))])
+            damped = hessian + damping * stiffness if damping else hessian
+            _, moves, failed = scipy.linalg.lapack.dposv(damped, -gradient)
+            step = np.zeros(fields.shape)
+            step[:, :-1] = moves.reshape(len(fields), -1)
             if not failed and length(step).max() < length(here.fields - false.fields).max():
                 promised = -0.75 * np.vdot(gradient, step[:, :-1]) / here.kinetic
                 if promised < _SETTLED and damping < 0.1:

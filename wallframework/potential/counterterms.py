@@ -60,10 +60,8 @@ def on_shell(
     origin, anchored, couplings = _symmetric_point(potential, tree, middle)
     tensors = _taylor_tensors(tree, origin)
     outwards = vacua[:, :1] - origin
-    axes = _common_axes(
-        [anchored, np.trace(tensors[4]), *couplings, tensors[2], outwards @ outwards.T]
-    )
-    axes = _sharpened(axes, couplings)
+    guides = [anchored, np.trace(tensors[4]), *couplings, tensors[2], outwards @ outwards.T]
+    axes = _sharpened(_common_axes(guides), couplings) if size > 1 else np.eye(1)
     units = 1 / tree.scales.distance(axes)[:, None]
     powers = _powers(size)
     basis = Polynomial(origin, axes.T / units, powers, np.zeros(len(powers)))
@@ -129,7 +127,8 @@ def _symmetric_point(
     free, couplings, scales = np.eye(len(point)), [], tree.scales
     for group in filter(None, groups):
         species, slopes, bends = zip(*group, strict=True)
-        slope, bend = (np.tensordot([s.dof for s in species], x, 1) for x in (slopes, bends))
+        dof = np.array([s.dof for s in species])
+        slope, bend = dof @ np.array(slopes), dof @ np.stack(bends, axis=1)
         couplings.append(bend)
         if not free.size:
             continue
@@ -192,7 +191,7 @@ def _in_form(powers: Array, tensors: dict[int, Array], axes: Array, size: float)
     highest = {(0,) * len(axes): 4}
     for degree, tensor in tensors.items():
         for _ in range(degree):
-            tensor = np.tensordot(tensor, axes, axes=(0, 0))
+            tensor = tensor.transpose(*range(1, degree), 0) @ axes
         least = _ABSENT * np.abs(tensor).max() + 1e-14 * 20**degree * scale / size**degree
         for indices in np.argwhere(np.abs(tensor) > least):
             parity = tuple(np.bincount(indices, minlength=len(axes)) % 2)
