@@ -27,6 +27,7 @@ SEEDS = {
     "a phase is stiffest at the kink where its next sheet begins": 9548,
     "the survey meets only a far copy of a slight step": 8389,
     "a rival lies in the other vacuum of a heavy field": 207255,
+    "a wall that nearly halves T chokes, and no fold lies below T = 0": 3409,
     "a bubble of the next sheet is cheaper than one of the true phase": 1_000_586,
     "a Lagrangian agrees with its masses written by hand": 1_000_003,
 }

@@ -11,7 +11,7 @@ from wallframework.kernels.interior import CHOKED, T_MINUS, flow, record
 from wallframework.kernels.link import sample
 from wallframework.numerics import Array
 
-_FOLD = 2.0  # times T₊ − T₋: how much colder than a choked point a solution is looked for
+_FOLD = 2.0  # times ln T₊/T₋: how much colder than a choked point a solution is looked for
 _FOLD_ROUNDS, _FOLD_PARTS = 8, 16
 
 
@@ -25,7 +25,7 @@ def cross(
     cold, hot = np.empty(count), np.full(count, max(walls[0, 0], walls[0, T_MINUS]))
     is_lost = np.zeros(count, np.bool_)
     for m in range(count):
-        cold[m] = near[0, m] - _FOLD * abs(walls[0, 0] - walls[0, T_MINUS])
+        cold[m] = near[0, m] * (min(walls[0, 0], walls[0, T_MINUS]) / hot[m]) ** _FOLD
     for taken in range(_FOLD_ROUNDS):
         for k in range(count * marks):
             for i in range(size):

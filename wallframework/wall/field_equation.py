@@ -21,7 +21,7 @@ from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
-from wallframework.numerics import EPSILON, TINY, Array, apply, length
+from wallframework.numerics import TINY, Array, apply, length
 from wallframework.phases.minima import polish
 from wallframework.phases.transition import Transition
 from wallframework.potential.effective import Derivatives
@@ -179,8 +179,7 @@ def _work(local: Derivatives, fluid: Interior) -> Array:
     With the energy flux c₂, s dT = ω d ln γT − c₂ dv. That form holds also where the cusp makes
     T(φ) fold back, and skip the fold between two points.
     """
-    v = min(fluid.velocity[0], 1 - EPSILON)  # a luminal flow's speed rounds to 1
-    flux = fluid.enthalpy[0] * v / (1 - v**2)
+    flux = fluid.enthalpy[0] * fluid.velocity[0] / (1 - fluid.velocity[0] ** 2)
     heat = (fluid.enthalpy[1:] + fluid.enthalpy[:-1]) / 2 * np.diff(fluid.boost)
     cells = np.diff(local.value).astype(float) + heat - flux * np.diff(fluid.velocity)
     return (cells[1:] + cells[:-1]) / 2
