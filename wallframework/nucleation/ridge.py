@@ -12,15 +12,13 @@ import math
 
 import numpy as np
 
-from wallframework.nucleation.routes import along_the_floor, sideways
+from wallframework.nucleation.routes import along_the_floor, look_sideways, sideways
 from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
-from wallframework.phases.rays import directions
 from wallframework.potential.effective import EffectivePotential
 
 _UNREACHABLE = 1e7  # an S₃/T so far above any criterion that the bound may be rough
 _PLANES = np.linspace(0, 1, 9)
-_OFFSETS = np.linspace(0, 1.5, 31)  # in units of the distance between the phases
 
 
 def is_walled_off(pair: PhasePair) -> bool:
@@ -56,11 +54,8 @@ def _least_in_planes(potential: EffectivePotential, line: Array, temperature: fl
     across = sideways(potential, chord, inner[:, [count // 2]])
     if not across.size:  # only a ring of copies leads sideways, and it may lead round the ridge
         return np.full(count, -np.inf)
-    offsets = distance * (across @ directions(across.shape[1]))[..., None] * _OFFSETS
-    points = inner[..., None] + offsets.reshape(len(line), 1, -1)
-    values = potential.values_inside(
-        points.reshape(len(line), -1), np.full(points[0].size, temperature)
-    )
+    points, values = look_sideways(potential, temperature, inner, distance * across)
+    points = points.reshape(len(line), count, -1)
     lowest = np.where(np.isnan(values), np.inf, values).reshape(count, -1).argmin(axis=1)
     # A narrow valley can pass between the samples, so V is also followed down from the line.
     starts = np.hstack([line[:, :-1], points[:, np.arange(count), lowest], line[:, -1:]])

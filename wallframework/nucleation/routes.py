@@ -105,11 +105,8 @@ def detours(
     crossings = np.array([np.interp(_SECTIONS, progress, row) for row in path])
     if not (across := sideways(potential, chord, crossings[:, 1:2])).size:
         return []
-    lines = distance * across @ directions(across.shape[1])
-    points = crossings[:, :, None, None] + lines[:, None, :, None] * _SIDEWAYS
-    flat = points.reshape(len(path), -1)
-    values = potential.values_inside(flat, np.full(flat.shape[1], temperature))
-    slopes = np.diff(values.reshape(points.shape[1:]))
+    points, values = look_sideways(potential, temperature, crossings, distance * across)
+    slopes = np.diff(values)
     blur = 1e-6 * potential.scales.shallowest
     past_a_ridge = np.maximum.accumulate(slopes > blur, axis=-1)[..., :-1]
     section, line, index = np.nonzero(
@@ -124,6 +121,17 @@ def detours(
         ):
             kept.append(bulge)
     return [start + chord * shares + bulge[:, None] * np.sin(np.pi * shares) for bulge in kept]
+
+
+def look_sideways(
+    potential: EffectivePotential, temperature: float, starts: Array, across: Array
+) -> tuple[Array, Array]:
+    """Points (n, starts, rays, steps) on rays in the span of ``across``, and V or NaN there."""
+    lines = across @ directions(across.shape[1])
+    points = starts[:, :, None, None] + lines[:, None, :, None] * _SIDEWAYS
+    flat = points.reshape(len(starts), -1)
+    values = potential.values_inside(flat, np.full(flat.shape[1], temperature))
+    return points, values.reshape(points.shape[1:])
 
 
 def along_the_floor(
