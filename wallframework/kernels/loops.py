@@ -112,7 +112,6 @@ def loop_sum(
                 for q in range(p + 1):
                     entry = rows[start + p * size + q, m] + debye[0, screening + p * size + q] * t2
                     matrix[p, q] = matrix[q, p] = entry
-            basis[0, 0] = 1.0
             if size > 1:
                 diagonalise(matrix, basis, size)
             for a in range(size):
@@ -133,7 +132,23 @@ def loop_sum(
                 modes[a, 0], modes[a, 1] = x, x * (2 * log + weight) + t2 * first
                 modes[a, 2], modes[a, 3] = 2 * log + 3 * weight + second, first - y * second
             mode += size
-            for p in range(size if axes else 0):
+            if not axes:
+                continue
+            if size == 1:  # the same sums, as setting up their loops costs more than the mode
+                pull, bend, mixed = modes[0, 1], modes[0, 2], 2 * t * modes[0, 3]
+                heat = 2 * t * debye[0, screening]
+                out[fields, axes] += pull * heat
+                out[fields, fields] += 2 * pull * debye[0, screening]
+                out[fields, fields] += (2 * mixed + bend * heat) * heat
+                for i in range(fields):
+                    slope = slopes[start, i, m]
+                    out[i, axes] += pull * slope
+                    out[fields, i] += (mixed + bend * heat) * slope
+                    for k in range(i + 1):
+                        out[i, k] += pull * bends[start, i, k, m]
+                        out[i, k] += bend * slope * slopes[start, k, m]
+                continue
+            for p in range(size):
                 for q in range(size):
                     entry, pull = p * size + q, 0.0
                     for a in range(size):
@@ -145,10 +160,8 @@ def loop_sum(
                         changes[i, p, q] = slopes[start + entry, i, m]
                         for k in range(i + 1):
                             out[i, k] += pull * bends[start + entry, i, k, m]
-            if axes:
-                if size > 1:
-                    _rotate(changes, basis, half, size, axes)
-                _add_derivatives(out, changes, modes, size, axes, t)
+            _rotate(changes, basis, half, size, axes)
+            _add_derivatives(out, changes, modes, size, axes, t)
         thermal[m] = t2 * t2 * j0
         value[m] = cold + thermal[m] + (rows[0, m] + rows[1, m]) if whole else cold
         if axes:
