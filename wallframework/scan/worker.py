@@ -5,6 +5,7 @@ It is a fresh interpreter, not a fork or a ``multiprocessing`` child. So scripts
 """
 
 import contextlib
+import math
 import os
 import pickle
 import signal
@@ -21,6 +22,7 @@ from wallframework.scan.row import FAILED, Row, Task
 
 _POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR", "NUMBA")
 _ONE_THREAD = {f"{pool}_NUM_THREADS": "1" for pool in _POOLS} | {"VECLIB_MAXIMUM_THREADS": "1"}
+_GLANCE = 0.05  # seconds between looks at a deadline
 
 
 class Assignment(NamedTuple):
@@ -35,12 +37,46 @@ class LostError(Exception):
     """The process died or ran out of time. The message is the reason for a row."""
 
 
+class _Process(subprocess.Popen):
+    """It is ended if a reply is late. One thread watches them all, as a thread for each is slow."""
+
+    def __init__(self) -> None:
+        path = os.pathsep.join(entry or os.getcwd() for entry in sys.path)
+        super().__init__(
+            [sys.executable, "-P", "-c", "from wallframework.scan.child import serve; serve()"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
+            start_new_session=True,  # so that Ctrl-C reaches the scan, and fails no point
+        )
+        self._deadline = math.inf
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def exchange(self, message: Any, limit: float) -> Any:
+        assert self.stdin and self.stdout
+        self._deadline = time.monotonic() + limit
+        try:
+            send(self.stdin, (message, limit))
+            return pickle.load(self.stdout)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            raise LostError from None
+        finally:
+            self._deadline = math.inf
+
+    def _watch(self) -> None:
+        while self.returncode is None:  # until it is reaped
+            if time.monotonic() > self._deadline:
+                end_processes(self.pid)
+                return
+            time.sleep(_GLANCE)
+
+
 class Worker:
     """The parent's handle."""
 
     def __init__(self, assignment: Assignment) -> None:
         self.assignment = assignment
-        self._process: subprocess.Popen | None = None
+        self._process: _Process | None = None
         self._closed = False
 
     def compute(self, task: Task) -> Row:
@@ -56,7 +92,7 @@ class Worker:
             process = self._process or self._start()
             start = time.monotonic()
             with contextlib.suppress(LostError):
-                return _exchange(process, (method, argument), limit)
+                return process.exchange((method, argument), limit)
             seconds, status = time.monotonic() - start, self._reap()
             if seconds >= limit:
                 raise LostError(f"Timed out: the time limit is {limit:g} s.")
@@ -82,21 +118,14 @@ class Worker:
         except LostError as error:
             return task.failure(str(error), time.monotonic() - start)
 
-    def _start(self) -> subprocess.Popen:
+    def _start(self) -> _Process:
         if self._closed:
             raise ScanError("The scan was stopped.")
-        path = os.pathsep.join(entry or os.getcwd() for entry in sys.path)
-        self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from wallframework.scan.child import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": path},
-            start_new_session=True,  # so that Ctrl-C reaches the scan, and fails no point
-        )
+        self._process = process = _Process()
         try:
-            problem = _exchange(process, self.assignment.parcel, START_LIMIT)
+            problem = process.exchange(self.assignment.parcel, START_LIMIT)
             for values, expected in () if problem else self.assignment.expected:
-                found = _exchange(process, ("behaviour", values), START_LIMIT)
+                found = process.exchange(("behaviour", values), START_LIMIT)
                 if not probes.agrees(expected, found):
                     problem = (
                         "the model behaves differently there. Has a file that it reads or imports "
@@ -117,17 +146,3 @@ class Worker:
         with contextlib.suppress(OSError), process:
             pass
         return process.wait()
-
-
-def _exchange(process: subprocess.Popen, message: Any, limit: float) -> Any:
-    assert process.stdin and process.stdout
-    timer = threading.Timer(min(limit, threading.TIMEOUT_MAX), end_processes, [process.pid])
-    timer.daemon = True
-    timer.start()
-    try:
-        send(process.stdin, (message, limit))
-        return pickle.load(process.stdout)
-    except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-        raise LostError from None
-    finally:
-        timer.cancel()
