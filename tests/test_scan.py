@@ -300,7 +300,7 @@ def test_a_full_disk_keeps_what_was_saved(moody, tmp_path):
     assert load_scan(out).counts() == {"stationary": 40}
 
 
-def test_a_file_of_format_1_opens_whole(tmp_path):
+def test_a_file_of_format_1_opens_whole(tmp_path, caplog):
     with contextlib.closing(sqlite3.connect(tmp_path / "old.db")) as connection:
         connection.executescript(
             (Path(__file__).parent / "data/scan_format_1.sql").read_text("utf-8")
@@ -321,6 +321,13 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     ).to_dataframe()
     assert more[:2].equals(frame)
     assert list(more.parameter_nucleation_temperature) == [108, 200, 109]
+    assert caplog.text.count("was begun with wallframework 0.1.0") == 2
+
+
+def test_a_resume_in_the_same_version_warns_of_nothing(tmp_path, caplog):
+    for _ in range(2):
+        quiet_scan("quartic", {"e": [0.05]}, tmp_path / "s.db")
+    assert "was begun with" not in caplog.text
 
 
 @pytest.mark.filterwarnings("ignore")  # Dask's own, about its ports and its lost worker

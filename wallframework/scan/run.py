@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import logging
 import numbers
 import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
@@ -83,6 +84,7 @@ def scan(
                 | {"probes": _probes(opened, examples, behaviours)}
                 | {"extras": list(dict.fromkeys([*plan.metadata.get("extras", ()), *extras]))}
             )
+            _warn_of_other_version(opened)
             tasks, size = plan.tasks(opened, extras, retry_failed), plan.metadata["size"]
             if client is None:
                 batches = run_locally(tasks, worker, min(workers or local_cores(), size))
@@ -115,6 +117,18 @@ def _probes(
         {"values": plain(values), "behaviour": old or new}
         for values, old, new in zip(examples, stored, found, strict=True)
     ]
+
+
+def _warn_of_other_version(opened: store.Store) -> None:
+    """The probes show a change in the model, but not a correction in how it is solved."""
+    if (first := opened.metadata()["version"]) != __version__:
+        logging.getLogger(__name__).warning(
+            "%s was begun with wallframework %s, and this is %s. Its rows are kept as they are, "
+            "also where a result has been corrected since. To recompute them, scan to a new file.",
+            opened.path,
+            first,
+            __version__,
+        )
 
 
 def _finished(opened: store.Store, extras: Sequence[str], retry: bool) -> collections.Counter:
