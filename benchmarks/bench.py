@@ -8,7 +8,7 @@ import beyond_the_wall
 import own_costs
 import scan_costs
 import second_solver
-from wallframework import kernels
+from wallframework import _kernels as kernels
 
 SECTIONS = {
     "peers": against_peers.main,

@@ -15,7 +15,7 @@ import scipy
 from measure import print_table
 from sweep_ranges import RANGES
 from wallframework import FastFinder, WallFrameworkError, WallVelocityPipeline, load_model
-from wallframework.results.reach import features
+from wallframework.wall.attainability import features
 
 MODELS = RANGES | {
     "dark-su2": {"g": (1.0, 1.6), "lam": (0.025, 0.08), "spectator_dof": (10, 110)},

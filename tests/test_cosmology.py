@@ -29,8 +29,8 @@ from wallframework import (
     gravitational_waves,
     load_model,
 )
-from wallframework.cosmology.detectors import Lisa
 from wallframework.cosmology.fluids import bag_profile
+from wallframework.gw.detectors import Lisa
 from wallframework.plots import plot_spectrum
 
 SOURCE = {"alpha": 0.1, "beta_over_h": 100, "temperature": 100, "wall_velocity": 0.9}

@@ -22,8 +22,8 @@ from wallframework import (
     WallVelocityPipeline,
     load_model,
 )
-from wallframework.friction.ballistic import pressure_parts, state_pressure
 from wallframework.plots import plot_pressure
+from wallframework.transport.ballistic import pressure_parts, state_pressure
 
 TOY = load_model("quartic", e=0.05), 110.755
 WALLGO = {"daisy": "none", "renormalisation": "msbar"}

@@ -30,7 +30,7 @@ from wallframework import (
     find_phases,
     load_model,
 )
-from wallframework.phases.atlas import Atlas
+from wallframework.phases.diagram import PhaseDiagram
 
 
 def test_a_phase_knows_where_it_ends():
@@ -276,7 +276,7 @@ def test_a_short_mixed_phase_is_crossed_continuously():
 
 def test_a_phase_that_the_survey_misses_is_found_when_the_fields_fall_into_it(monkeypatch):
     expected = result_of("quartic", e=0.03).nucleation_temperature
-    monkeypatch.setattr(Atlas, "rivals", lambda *_: [])
+    monkeypatch.setattr(PhaseDiagram, "coexisting", lambda *_: [])
     assert FAST.run(load_model("quartic", e=0.03)).nucleation_temperature == approx(expected, 1e-5)
 
 

@@ -16,7 +16,7 @@ from wallframework import (
     WallVelocityPipeline,
     load_model,
 )
-from wallframework.kernels import waves
+from wallframework._kernels import self_similar
 
 
 def template(alpha, psi, **speeds):
@@ -224,9 +224,11 @@ def test_a_shock_condition_that_jumps_is_located_inside_its_step(monkeypatch):
     def lead(fluid, shock, point):
         return 0.008 if point[0] < -0.29 else -0.001 - 0.04 * (point[0] + 0.29)
 
-    monkeypatch.setattr(waves, "slopes", lambda *_: (1.0, 0.0))
-    monkeypatch.setattr(waves, "_lead_at", lead)
-    assert waves.front(None, (1.0,), 2.0, (0.0, 0.0, 0.0), -1.0) == approx((-0.29, -0.29, 0.0))
+    monkeypatch.setattr(self_similar, "slopes", lambda *_: (1.0, 0.0))
+    monkeypatch.setattr(self_similar, "_lead_at", lead)
+    assert self_similar.front(None, (1.0,), 2.0, (0.0, 0.0, 0.0), -1.0) == approx(
+        (-0.29, -0.29, 0.0)
+    )
 
 
 def test_hybrids_that_end_below_the_false_phases_sound_speed():

@@ -86,11 +86,11 @@ def test_an_install_with_nowhere_to_keep_its_kernels_works(tmp_path):
     package = tmp_path / "wallframework"
     ignored = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(wallframework.__file__).parent, package, ignore=ignored)
-    for folder in (package / "kernels" / "__pycache__", tmp_path / "home"):
+    for folder in (package / "_kernels" / "__pycache__", tmp_path / "home"):
         folder.touch()
     blocked = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
     script = (
-        "import numpy, wallframework.kernels as k; assert 'site-packages' not in k.__file__; "
+        "import numpy, wallframework._kernels as k; assert 'site-packages' not in k.__file__; "
         "print(*k.eigensystem(numpy.array([[2.0, 1], [1, 2]])[..., None])[0].ravel())"
     )
     done = subprocess.run(

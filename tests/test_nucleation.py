@@ -16,8 +16,9 @@ from wallframework import (
     available_models,
     load_model,
 )
-from wallframework.nucleation import cosmo_bounce, finder
-from wallframework.nucleation.bounce import find_bounce, refine
+from wallframework.nucleation import finder
+from wallframework.nucleation.bounce import cosmotransitions as cosmo_bounce
+from wallframework.nucleation.bounce.solver import find_bounce, refine
 
 
 def first_step(model):

@@ -116,8 +116,8 @@ def test_mass_matrix_eigenvalues_and_tree_scalars_agree():
 def test_derivatives_against_differences(name):
     potential = effective_potential(load_model(name))
     size = len(potential.model.field_names)
-    point = potential.scales.field * np.array([*[0.77, 0.31, 0.59][:size], 0.43])[:, None]
-    step = 1e-5 * potential.scales.field
+    point = potential.scales.max_field_scale * np.array([*[0.77, 0.31, 0.59][:size], 0.43])[:, None]
+    step = 1e-5 * potential.scales.max_field_scale
 
     def at(x):
         return potential.derivatives(x[:-1], x[-1])

@@ -7,7 +7,7 @@ from pytest import approx
 
 from support import DEFAULT
 from wallframework import EquationOfState, InputError
-from wallframework.tables import read_table
+from wallframework._io.tables import read_table
 
 COLUMNS = {name: name for name in ("lam", "n", "daisy")}
 CLEAN = "lam,n\n0.001,4\n-1.5,6\n"

@@ -1,11 +1,5 @@
 """From a Lagrangian to the velocity of its bubble walls, and to their gravitational waves."""
 
-from wallframework.cosmology.detectors import NoiseTable
-from wallframework.cosmology.plugins import Detector, SpectrumModel
-from wallframework.cosmology.signal import gravitational_waves
-from wallframework.cosmology.sound_shell import SoundShell
-from wallframework.cosmology.templates import Lisa2019, LisaTemplates
-from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import (
     InputError,
     ModelError,
@@ -16,10 +10,11 @@ from wallframework.errors import (
     ScanError,
     WallFrameworkError,
 )
-from wallframework.friction.ballistic import BallisticFriction
-from wallframework.friction.base import Friction
-from wallframework.friction.local import LocalFriction
-from wallframework.friction.relaxation import RelaxationFriction
+from wallframework.gw.detectors import NoiseTable
+from wallframework.gw.sound_shell import SoundShell
+from wallframework.gw.source import Detector, SpectrumModel
+from wallframework.gw.templates import Lisa2019, LisaTemplates
+from wallframework.gw.waves import gravitational_waves
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
@@ -45,22 +40,36 @@ from wallframework.nucleation.finder import (
     Nucleation,
     NucleationFinder,
 )
-from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.phases.landscape import effective_potential
 from wallframework.pipeline import WallVelocityPipeline, find_phases
+from wallframework.potential.capabilities import Capabilities
+from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.sampled import potential_from_function
+from wallframework.potential.schemes import (
+    GivenPotential,
+    OneLoop,
+    PotentialScheme,
+    effective_potential,
+)
 from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
 from wallframework.results.outcome import Outcome
 from wallframework.results.result import WallVelocityResult
 from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
+from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.universe import Cosmology
+from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.local import LocalFriction
+from wallframework.transport.relaxation import RelaxationFriction
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle
+from wallframework.wall.friction import Friction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
     IsentropicPseudopotential,
     Pseudopotential,
 )
+from wallframework.warning_codes import CodedWarning
 
 __all__ = [
     "SU",
@@ -68,17 +77,21 @@ __all__ = [
     "Axis",
     "BallisticFriction",
     "Branch",
+    "Capabilities",
+    "CodedWarning",
     "ComplexScalar",
     "CosmoTransitionsFinder",
     "CosmoTransitionsModel",
     "Cosmology",
     "Detector",
     "DiracFermion",
+    "EffectivePotential",
     "EquationOfState",
     "FastFinder",
     "Fermion",
     "Friction",
     "FromVacuum",
+    "GivenPotential",
     "GradientFreePseudopotential",
     "Grid",
     "HubbleCriterion",
@@ -99,10 +112,12 @@ __all__ = [
     "NucleationFinder",
     "NumericalError",
     "Obstacle",
+    "OneLoop",
     "Outcome",
     "PluginError",
     "PluginWarning",
     "PotentialModel",
+    "PotentialScheme",
     "ProfileMatcher",
     "Pseudopotential",
     "RealScalar",
@@ -139,5 +154,6 @@ __all__ = [
     "j_fermion",
     "load_model",
     "load_scan",
+    "potential_from_function",
     "scan",
 ]

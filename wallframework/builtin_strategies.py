@@ -2,16 +2,17 @@
 
 import attrs
 
-from wallframework.cosmology.detectors import Lisa, Taiji, TianQin
-from wallframework.cosmology.sound_shell import SoundShell
-from wallframework.cosmology.templates import Lisa2019, LisaTemplates
-from wallframework.friction.ballistic import BallisticFriction
-from wallframework.friction.base import NoFriction
-from wallframework.friction.local import LocalFriction
-from wallframework.friction.relaxation import RelaxationFriction
+from wallframework.gw.detectors import Lisa, Taiji, TianQin
+from wallframework.gw.sound_shell import SoundShell
+from wallframework.gw.templates import Lisa2019, LisaTemplates
 from wallframework.hydro.solver import SelfSimilarHydro
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder
+from wallframework.potential.schemes import GivenPotential, OneLoop
 from wallframework.registry import hookimpl
+from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.local import LocalFriction
+from wallframework.transport.relaxation import RelaxationFriction
+from wallframework.wall.friction import NoFriction
 from wallframework.wall.matcher import ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
@@ -36,6 +37,8 @@ class FrozenHydro(SelfSimilarHydro):
 @hookimpl
 def wallframework_strategies() -> dict[str, type]:
     return {
+        "given": GivenPotential,
+        "potential:one-loop": OneLoop,
         "cosmotransitions": CosmoTransitionsFinder,
         "fast": FastFinder,
         "spherical": SelfSimilarHydro,

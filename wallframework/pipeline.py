@@ -6,28 +6,30 @@ from typing import Any
 import attrs
 
 from wallframework import history
-from wallframework.cosmology.universe import Cosmology
+from wallframework._io.parameters import IF_GIVEN
+from wallframework._io.plain import described
 from wallframework.errors import InputError, stage
-from wallframework.friction.base import Friction, NoFriction
 from wallframework.history import Step
+from wallframework.history import diagnostics as notes
+from wallframework.history.hidden_components import instability_warnings
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
-from wallframework.model.calls import IF_GIVEN, require_positive
+from wallframework.model.calls import require_positive
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder, NucleationFinder
-from wallframework.phases.atlas import Atlas
-from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.phases.landscape import survey_landscape
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
-from wallframework.phases.traced_fluid import require_radiation
-from wallframework.phases.transition import Transition
+from wallframework.potential.schemes import analyse_model
 from wallframework.registry import resolve_strategy
-from wallframework.results import accuracy, diagnostics, outcome
-from wallframework.results import history_notes as notes
-from wallframework.results.hidden_components import instability_warnings
-from wallframework.results.plain import described
-from wallframework.results.reach import reach_warnings
+from wallframework.results import diagnostics, outcome
 from wallframework.results.result import WallVelocityResult
+from wallframework.thermo import noise as accuracy
+from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.phase_fluid import require_radiation
+from wallframework.thermo.transition import Transition
+from wallframework.thermo.universe import Cosmology
+from wallframework.wall.attainability import attainability_warnings
+from wallframework.wall.friction import Friction, NoFriction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
@@ -48,7 +50,7 @@ class _Findings:
     steps: tuple[Step, ...]
     critical_temperature: float | None
     warnings: tuple[str, ...] = ()
-    atlas: Atlas | None = None
+    diagram: PhaseDiagram | None = None
 
     def warning(self, *more: str) -> "_Findings":
         return attrs.evolve(self, warnings=(*self.warnings, *more)) if more else self
@@ -86,7 +88,7 @@ def _cosmology(given: Cosmology | None) -> Cosmology | None:
 @stage("phases")
 def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
     """Every phase of the model, hottest first, with its copies and its sheets made one."""
-    return tuple(history.all_phases(Atlas(survey_landscape(model))))
+    return tuple(history.all_phases(PhaseDiagram(analyse_model(model))))
 
 
 @attrs.frozen(kw_only=True)
@@ -132,31 +134,31 @@ class WallVelocityPipeline:
             transition = Transition.of_fluids(model, t_n)
             found = _Findings(model, {}, (), transition.critical_temperature())
             return self._with_walls(found, transition, ())
-        atlas = _plasma(model)
+        diagram = _plasma(model)
         if phases is not None:
-            step = history.chosen_step(atlas, self.nucleation_finder, phases, t_n)
-            return self._result(atlas, [step])
+            step = history.chosen_step(diagram, self.nucleation_finder, phases, t_n)
+            return self._result(diagram, [step])
         if t_n is not None:
-            return self._result(atlas, list(history.cool(atlas, self._quick_finder, t_n)))
+            return self._result(diagram, list(history.cool(diagram, self._quick_finder, t_n)))
         steps = []
-        for step in history.cool(atlas, self.nucleation_finder):
+        for step in history.cool(diagram, self.nucleation_finder):
             steps.append(step)
             if step.is_first_order:
                 break
-        return self._result(atlas, steps)
+        return self._result(diagram, steps)
 
     @stage("phases and nucleation")
     def run_all(self, model: ThermalModel) -> tuple[WallVelocityResult, ...]:
         """A result for each first-order step, hottest first, or the one that says there is none."""
-        atlas = _plasma(model)
-        steps = list(history.cool(atlas, self.nucleation_finder))
+        diagram = _plasma(model)
+        steps = list(history.cool(diagram, self.nucleation_finder))
         ends = [i + 1 for i, step in enumerate(steps) if step.is_first_order] or [len(steps)]
-        return tuple(self._result(atlas, steps[:end], steps[end:]) for end in ends)
+        return tuple(self._result(diagram, steps[:end], steps[end:]) for end in ends)
 
     @stage("phases and nucleation")
     def cooling_history(self, model: ThermalModel) -> tuple[Step, ...]:
         """Every change of phase, hottest first. No fluid is solved, so no radiation is needed."""
-        return tuple(history.cool(Atlas(survey_landscape(model)), self.nucleation_finder))
+        return tuple(history.cool(PhaseDiagram(analyse_model(model)), self.nucleation_finder))
 
     @property
     def _criterion(self) -> NucleationCriterion | None:
@@ -168,32 +170,32 @@ class WallVelocityPipeline:
         return FastFinder(self._criterion or ActionCriterion())
 
     def _result(
-        self, atlas: Atlas, steps: Sequence[Step], rest: Iterable[Step] | None = None
+        self, diagram: PhaseDiagram, steps: Sequence[Step], rest: Iterable[Step] | None = None
     ) -> WallVelocityResult:
         """The result of the last of these steps. The ``rest`` of the history may be known."""
-        landscape, step = atlas.landscape, steps[-1] if steps else None
-        phase = history.occupied_after(step) if step else atlas.hot_phase(*[landscape.coldest] * 2)
+        analysis, step = diagram.analysis, steps[-1] if steps else None
+        phase = history.occupied_after(step) if step else diagram.hot_phase(*[analysis.coldest] * 2)
         given = step is not None and step.kind == "nucleation" and step.nucleation is None
         finder = None if given else described(self.nucleation_finder)
         found = _Findings(
-            atlas.potential.model,
-            atlas.potential.choices() | {"nucleation_finder": finder},
+            diagram.potential.model,
+            diagram.potential.choices() | {"nucleation_finder": finder},
             tuple(steps),
             step.pair.critical_temperature if step and step.pair else None,
             (
-                *notes.landscape_warnings(landscape),
-                *notes.history_warnings(landscape, steps),
+                *notes.potential_warnings(analysis),
+                *notes.history_warnings(analysis, steps),
                 *instability_warnings(steps, phase),
             ),
-            atlas,
+            diagram,
         )
-        rest = history.cool(atlas, self._quick_finder, after=step) if rest is None else rest
-        later = notes.later_history_warnings(landscape, step, phase, rest)
+        rest = history.cool(diagram, self._quick_finder, after=step) if rest is None else rest
+        later = notes.later_history_warnings(analysis, step, phase, rest)
         if step is None or step.kind != "nucleation":
             stalling = notes.stalling_warnings(step.pair) if step and step.pair else []
-            verdict = outcome.without_bubbles(atlas, steps, phase)
+            verdict = outcome.without_bubbles(diagram, steps, phase)
             return self._assembled(found.warning(*stalling, *later), verdict)
-        transition = Transition.of_phases(atlas, step.false, step.true, step.temperature)
+        transition = Transition.of_phases(diagram, step.false, step.true, step.temperature)
         found = found.warning(
             *diagnostics.negative_mass_warnings(step, transition),
             *diagnostics.expansion_warnings(step.false, step.true, step.temperature),
@@ -205,11 +207,11 @@ class WallVelocityPipeline:
             found = found.warning(
                 *diagnostics.criterion_warnings(transition, criterion.value, self.cosmology)
             )
-        critical = history.critical_temperature(atlas, step, transition)
+        critical = history.critical_temperature(diagram, step, transition)
         return self._with_walls(
             attrs.evolve(found, critical_temperature=critical),
             transition,
-            history.neighbouring_transitions(atlas, step),
+            history.neighbouring_transitions(diagram, step),
         )
 
     @stage("wall velocity")
@@ -253,7 +255,7 @@ class WallVelocityPipeline:
             walls = walls.with_friction(self.friction.acting_on)
             return walls, on_sheets * bool(walls.nucleated) + diagnostics.friction_warnings(walls)
         walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-        on_walls = [*diagnostics.wall_warnings(walls), *reach_warnings(walls)]
+        on_walls = [*diagnostics.wall_warnings(walls), *attainability_warnings(walls)]
         return walls, [*on_sheets, *on_method, *on_walls]
 
     def _assembled(
@@ -270,7 +272,7 @@ class WallVelocityPipeline:
             warnings=found.warnings,
             history=found.steps,
             pipeline=self,
-            atlas=found.atlas,
+            diagram=found.diagram,
             **more,
         )
 
@@ -283,7 +285,7 @@ class WallVelocityPipeline:
         )
 
 
-def _plasma(model: ThermalModel) -> Atlas:
-    landscape = survey_landscape(model)
-    require_radiation(landscape.hottest, "high-temperature")
-    return Atlas(landscape)
+def _plasma(model: ThermalModel) -> PhaseDiagram:
+    analysis = analyse_model(model)
+    require_radiation(analysis.hottest, "high-temperature")
+    return PhaseDiagram(analysis)

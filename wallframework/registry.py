@@ -1,5 +1,6 @@
 """Plugins: models and strategies by name, through pluggy and the entry points ``wallframework``."""
 
+import abc
 import importlib.metadata
 import inspect
 import math
@@ -11,7 +12,6 @@ from typing import Any, TypeVar
 
 import pluggy
 
-from wallframework.cosmology.plugins import Detector, SpectrumModel
 from wallframework.errors import (
     InputError,
     PluginError,
@@ -19,32 +19,22 @@ from wallframework.errors import (
     WallFrameworkError,
     unknown_name,
 )
-from wallframework.friction.base import Friction
-from wallframework.hydro.solver import HydroSolver
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import CHOICES
 from wallframework.model.files import run_file
 from wallframework.model.own_code import located
-from wallframework.nucleation.finder import NucleationFinder
-from wallframework.wall.matcher import ProfileMatcher
-from wallframework.wall.pseudopotential import Pseudopotential
 
 GROUP = "wallframework"
 hookimpl = pluggy.HookimplMarker(GROUP)
 _hookspec = pluggy.HookspecMarker(GROUP)
-_BASES = {
-    "models": (ThermalModel,),
-    "strategies": (
-        NucleationFinder,
-        HydroSolver,
-        ProfileMatcher,
-        Pseudopotential,
-        Friction,
-        SpectrumModel,
-        Detector,
-    ),
-}
-Strategy = TypeVar("Strategy")
+Chosen = TypeVar("Chosen")
+
+
+class Strategy(abc.ABC):  # noqa: B024
+    """The base of every replaceable stage. Each kind is an abstract subclass of it."""
+
+
+_BASES = {"models": ThermalModel, "strategies": Strategy}
 
 
 class _Hooks:
@@ -145,7 +135,7 @@ def build_model(model: Any, parameters: Mapping[str, Any]) -> ThermalModel:
         raise InputError(f"{name_of(model)} cannot be made: {located(error)}") from error
 
 
-def resolve_strategy(choice: Any, base: type[Strategy]) -> Strategy:
+def resolve_strategy(choice: Any, base: type[Chosen]) -> Chosen:
     """An instance of ``base``, from one or from a registered name."""
     if isinstance(choice, base):
         return choice
@@ -153,11 +143,22 @@ def resolve_strategy(choice: Any, base: type[Strategy]) -> Strategy:
         raise InputError(
             f"Expected an instance of {base.__name__} or a registered name, not {choice!r}."
         )
-    known = {name: cls for name, cls in available_strategies().items() if issubclass(cls, base)}
+    known = strategies_of(base)
     if choice not in known:
         raise unknown_name(base.__name__, choice, known)
     require_parameters(known[choice], ())
     return known[choice]()
+
+
+def strategies_of(base: type[Chosen]) -> dict[str, type[Chosen]]:
+    """Those of one kind. A name that two kinds share is registered as "kind:name" for one."""
+    own = ((name, cls) for name, cls in available_strategies().items() if issubclass(cls, base))
+    return {name.rpartition(":")[2]: cls for name, cls in own}
+
+
+def _kinds_of(base: type) -> str:
+    kinds = base.__subclasses__() if base is Strategy else [base]
+    return " or ".join(sorted(kind.__name__ for kind in kinds))
 
 
 def _discover(kind: str) -> dict[str, Any]:
@@ -199,10 +200,7 @@ def _offered(plugin: object, kind: str) -> dict[str, type]:
             if not (
                 isinstance(name, str) and isinstance(cls, type) and issubclass(cls, _BASES[kind])
             ):
-                raise PluginError(
-                    f"{name!r} is no subclass of "
-                    f"{' or '.join(base.__name__ for base in _BASES[kind])}"
-                )
+                raise PluginError(f"{name!r} is no subclass of {_kinds_of(_BASES[kind])}")
             if inspect.isabstract(cls):
                 raise PluginError(f"{name!r} lacks {', '.join(sorted(cls.__abstractmethods__))}")
         offered |= answer

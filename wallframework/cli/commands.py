@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from wallframework import registry
+from wallframework._io.plain import plain
+from wallframework._io.text import WIDTH
+from wallframework.cli.description import describe_model, description_text
 from wallframework.cli.method import pipeline_of
 from wallframework.cli.report import Report
 from wallframework.cli.values import assignments, several, single
@@ -15,13 +18,10 @@ from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
 from wallframework.plots import animate_evolution, plot_evolution, plot_spectrum, plot_summary
 from wallframework.plots.style import page, save
-from wallframework.results.description import describe_model, description_text
-from wallframework.results.plain import plain
 from wallframework.scan import Axis, Grid, Sample, load_scan
 from wallframework.scan import scan as run_scan
 from wallframework.scan.job import GIVEN_TEMPERATURE
 from wallframework.testing.checks import check_model
-from wallframework.text import WIDTH
 
 
 def run(options: Namespace, output: TextIO) -> int:

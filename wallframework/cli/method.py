@@ -7,13 +7,13 @@ import attrs
 
 from wallframework import registry
 from wallframework.cli.values import assignments, single
-from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError
-from wallframework.friction.base import Friction
-from wallframework.friction.local import LocalFriction
-from wallframework.friction.relaxation import RelaxationFriction
 from wallframework.nucleation.criterion import HubbleCriterion
 from wallframework.pipeline import WallVelocityPipeline
+from wallframework.thermo.universe import Cosmology
+from wallframework.transport.local import LocalFriction
+from wallframework.transport.relaxation import RelaxationFriction
+from wallframework.wall.friction import Friction
 
 
 def pipeline_of(options: Namespace) -> WallVelocityPipeline:

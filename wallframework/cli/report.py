@@ -5,15 +5,15 @@ from typing import Any
 
 import attrs
 
+from wallframework._io.plain import plain
 from wallframework.cli.method import relaxation_of
 from wallframework.cosmology.percolation import Percolation
-from wallframework.cosmology.plugins import SpectrumModel
-from wallframework.cosmology.signal import GravitationalWaves
-from wallframework.friction.bounds import VelocityBounds
+from wallframework.gw.source import SpectrumModel
+from wallframework.gw.waves import GravitationalWaves
 from wallframework.registry import resolve_strategy
 from wallframework.results.outcome import Outcome
-from wallframework.results.plain import plain
 from wallframework.results.result import WallVelocityResult
+from wallframework.transport.bounds import VelocityBounds
 
 
 @attrs.frozen

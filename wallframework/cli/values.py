@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from wallframework._io.tables.numbers import looks_numeric, parse_number
 from wallframework.errors import InputError
 from wallframework.scan import Axis
-from wallframework.tables.numbers import looks_numeric, parse_number
 
 
 def assignments(words: Sequence[str]) -> dict[str, str]:

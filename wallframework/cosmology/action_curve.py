@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework.cosmology.universe import Cosmology
+from wallframework._numerics import Array
 from wallframework.errors import NumericalError
-from wallframework.nucleation.bounce import find_bounce
+from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.solver import find_bounce
 from wallframework.nucleation.criterion import HubbleCriterion
-from wallframework.nucleation.relaxation import Bounce
-from wallframework.numerics import Array
 from wallframework.phases.pair import PhasePair
 from wallframework.phases.trace import is_rippled
+from wallframework.thermo.universe import Cosmology
 
 _STRIDE = 15.0  # in S₃/T between bounces
 _EARLY = 22.0  # in S₃/T above its value at percolation: bubbles before that fill 1e-6 of space

@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework._numerics import Array
 from wallframework.cosmology.action_curve import ActionCurve
 from wallframework.cosmology.growth import COMPLETE, Growth
 from wallframework.errors import NumericalError
 from wallframework.hydro.solver import HydroSolver
-from wallframework.numerics import Array
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
 from wallframework.wall.solver import Walls, runs_away, undecided
 
 _JUMP = 0.05  # in v_w between two temperatures: its place is then looked for

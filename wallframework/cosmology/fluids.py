@@ -6,8 +6,8 @@ from typing import Any
 from wallframework.errors import InputError, NoWallError
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
-from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.phases.transition import Transition
+from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import SampledBranch
 from wallframework.wall.matcher import ThreeBranchMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential

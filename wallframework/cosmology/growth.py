@@ -9,9 +9,9 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from wallframework._numerics import TINY, Array
 from wallframework.cosmology.action_curve import ActionCurve
 from wallframework.errors import NumericalError
-from wallframework.numerics import TINY, Array
 
 PERCOLATED, COMPLETE = -math.log(1 - 0.28957), math.log(100)  # values of I
 _STEPS = 96  # between two bounces

@@ -7,23 +7,23 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework.cosmology import signal
+from wallframework._io.text import wrapped
+from wallframework._numerics import length
 from wallframework.cosmology.epoch import Epoch
 from wallframework.cosmology.fluids import checked_velocity, fluid_profile
 from wallframework.cosmology.growth import COMPLETE, PERCOLATED, Growth
-from wallframework.cosmology.plugins import Source, SpectrumModel
-from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError, NoWallError, NumericalError
-from wallframework.friction.bounds import VelocityBounds, velocity_bounds
-from wallframework.friction.relaxation import RelaxationFriction
-from wallframework.friction.runaway import runaway_limit
-from wallframework.friction.states import States
+from wallframework.gw import waves as signal
+from wallframework.gw.source import Source, SpectrumModel
 from wallframework.hydro.fluid_profile import FluidProfile
-from wallframework.nucleation.bounce import find_bounce, refine
-from wallframework.nucleation.relaxation import Bounce
-from wallframework.numerics import length
-from wallframework.phases.transition import Transition
-from wallframework.text import wrapped
+from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.solver import find_bounce, refine
+from wallframework.thermo.transition import Transition
+from wallframework.thermo.universe import Cosmology
+from wallframework.transport.bounds import VelocityBounds, velocity_bounds
+from wallframework.transport.eigenstates import Eigenstates
+from wallframework.transport.relaxation import RelaxationFriction
+from wallframework.transport.runaway import runaway_limit
 
 SHOWN = {
     "temperature": "T_p",
@@ -287,7 +287,7 @@ def _share_of_walls(
 ) -> tuple[float, list[str]]:
     """κ_coll = (1 − P_LO/ΔV₀) min(1, γ_eq/γ*), with γ* = 2R*/3R₀ that of a free wall."""
     try:
-        limit = runaway_limit(States.of(state.transition, state.relaxation.species))
+        limit = runaway_limit(Eigenstates.of(state.transition, state.relaxation.species))
     except InputError:
         return 0.0, [
             "The wall runs away. With no masses its energy is unknown, so collisions are left out."

@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from wallframework._io.text import wrapped
+from wallframework._kernels import eigensystem
+from wallframework._numerics import Array, length
 from wallframework.errors import InputError, NumericalError
 from wallframework.evolution.fate import Fate, Judge
-from wallframework.evolution.table import Table
-from wallframework.friction.local import LocalFriction
+from wallframework.evolution.potential_grid import PotentialGrid
 from wallframework.hydro.matched_wall import MatchedWall
-from wallframework.kernels import eigensystem
 from wallframework.model.calls import require_positive
-from wallframework.nucleation.bounce import find_bounce, refine
-from wallframework.nucleation.relaxation import Bounce
-from wallframework.numerics import Array, length
+from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.solver import find_bounce, refine
 from wallframework.phases.pair import PhasePair
-from wallframework.text import wrapped
+from wallframework.transport.local import LocalFriction
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import Solution
 
@@ -65,7 +65,7 @@ class Start:
     """A critical bubble, with what its evolution needs."""
 
     bounce: Bounce
-    table: Table
+    table: PotentialGrid
     judge: Judge
     width: float
     heaviest: float
@@ -80,7 +80,7 @@ class Start:
         behind = transition.end_points(warm, warm)[1]
         path = np.hstack([bounce.false.fields, bounce.fields[:, ::-1], bounce.true_fields, behind])
         at = np.full(path.shape[1], bounce.temperature)
-        table = Table.around(transition, friction, path.astype(float), hottest)
+        table = PotentialGrid.around(transition, friction, path.astype(float), hottest)
         hessian = pair.potential.derivatives(path, at).hessian[:-1, :-1]
         masses = eigensystem(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
         r = np.linspace(0, bounce.mesh.radii[-1], 4001)

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array, length
 from wallframework.evolution.fate import Fate, Judge
 from wallframework.evolution.mesh import Mesh, Snapshot
-from wallframework.numerics import Array, length
 from wallframework.wall.stationary import Solution
 
 MOST_WORK = 3e8  # cells times steps, on one mesh: about a minute for one field

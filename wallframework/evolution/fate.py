@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.numerics import Array
 from wallframework.wall.solver import Walls, runs_away
 from wallframework.wall.stationary import LUMINAL, Solution
 

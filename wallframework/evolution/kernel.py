@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.kernels.compiling import compiled, in_turns
-from wallframework.numerics import Array
+from wallframework._kernels.compiling import compiled, in_turns
+from wallframework._numerics import Array
 
 GHOSTS = 4
 _DISSIPATION = 0.3 / 256

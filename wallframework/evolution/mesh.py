@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework._numerics import Array, length
 from wallframework.errors import NumericalError
 from wallframework.evolution.kernel import GHOSTS, advance
-from wallframework.evolution.table import Table
-from wallframework.numerics import Array, length
+from wallframework.evolution.potential_grid import PotentialGrid
 
 _COURANT = 0.8
 _STIFFEST_WAVE = 2.55  # the greatest wave number of the differences, times the spacing
@@ -31,7 +31,7 @@ class Snapshot:
 
 @attrs.define(eq=False)
 class Mesh:
-    table: Table
+    table: PotentialGrid
     spacing: float
     state: Array
     local: Array  # T, v, p, η and ∂V/∂φ
@@ -43,7 +43,7 @@ class Mesh:
     @classmethod
     def at_rest(
         cls,
-        table: Table,
+        table: PotentialGrid,
         profile: Callable[[Array], Array],
         extent: float,
         spacing: float,

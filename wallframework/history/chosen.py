@@ -5,24 +5,24 @@ from typing import Any
 
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.errors import InputError
-from wallframework.history.stay import Stay
+from wallframework.history.metastable import MetastableRange
 from wallframework.history.step import Step
 from wallframework.nucleation.finder import NucleationFinder
-from wallframework.numerics import Array
-from wallframework.phases.atlas import Atlas
-from wallframework.phases.minima import descend
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
+from wallframework.potential.minima import descend
 
 
 def chosen_step(
-    atlas: Atlas, finder: NucleationFinder, phases: Any, temperature: float | None
+    diagram: PhaseDiagram, finder: NucleationFinder, phases: Any, temperature: float | None
 ) -> Step:
     """The step between a pair (false, true), each a `Phase` or a point in field space near one."""
     if not isinstance(phases, Sequence | np.ndarray) or len(phases) != 2:
         raise InputError(f"phases must be a pair (false, true), not {phases!r}.")
-    falses, trues = (_sheets(atlas, choice, temperature) for choice in phases)
-    if any(atlas.belongs_to(false, true.middle)[0] for false in falses for true in trues):
+    falses, trues = (_sheets(diagram, choice, temperature) for choice in phases)
+    if any(diagram.belongs_to(false, true.middle)[0] for false in falses for true in trues):
         raise InputError(
             f"There are not two phases: both choices lead to {falses[0]}, or to a copy."
         )
@@ -30,8 +30,10 @@ def chosen_step(
         return Step("nucleation", temperature, falses[0], trues[0])
     found, top = None, falses[0].t_max
     for index, false in enumerate(falses):
-        handover = next(iter(Stay.among(atlas, false, top, falses[index + 1 :]).exits), None)
-        found = Stay.among(atlas, false, top, trues, handover).leave(finder) or found
+        handover = next(
+            iter(MetastableRange.among(diagram, false, top, falses[index + 1 :]).channels), None
+        )
+        found = MetastableRange.among(diagram, false, top, trues, handover).leave(finder) or found
         if found and found.nucleation:
             break
         top = handover.t_max if handover else top
@@ -42,23 +44,23 @@ def chosen_step(
     return found
 
 
-def _sheets(atlas: Atlas, choice: Any, temperature: float | None) -> list[Phase]:
+def _sheets(diagram: PhaseDiagram, choice: Any, temperature: float | None) -> list[Phase]:
     """The sheets of the phase that is meant, hottest first; or its one at a given temperature."""
     if not isinstance(choice, Phase):
-        names = atlas.potential.model.field_names
+        names = diagram.potential.model.field_names
         try:
             point = np.array(choice, dtype=float).reshape(len(names), 1)
         except (TypeError, ValueError):
             raise InputError(
                 f"A phase is a Phase, or one value for each of {names}, not {choice!r}."
             ) from None
-        ladder = np.geomspace(atlas.landscape.coldest, atlas.hottest, 120)
+        ladder = np.geomspace(diagram.analysis.coldest, diagram.hottest, 120)
         places = [(point, np.array([temperature]) if temperature else ladder)]
     elif choice.sheets and temperature and choice.exists_at(temperature):
         places = [(choice.interpolate(np.array([temperature])), np.array([temperature]))]
     else:
         places = [(s.middle.fields, s.middle.temperature) for s in choice.sheets or [choice]]
-    sheets = [_nearest_phase(atlas, *place, temperature) for place in places]
+    sheets = [_nearest_phase(diagram, *place, temperature) for place in places]
     if temperature and not sheets[0].exists_at(temperature):
         raise InputError(
             f"There are not two phases at T_n = {temperature:.6g}: {sheets[0]} does not exist "
@@ -67,13 +69,15 @@ def _sheets(atlas: Atlas, choice: Any, temperature: float | None) -> list[Phase]
     return sheets
 
 
-def _nearest_phase(atlas: Atlas, point: Array, temperatures: Array, needed: float | None) -> Phase:
-    potential, coldest = atlas.potential, atlas.landscape.coldest
-    temperatures = temperatures.clip(*atlas.landscape.temperature_range)
+def _nearest_phase(
+    diagram: PhaseDiagram, point: Array, temperatures: Array, needed: float | None
+) -> Phase:
+    potential, coldest = diagram.potential, diagram.analysis.coldest
+    temperatures = temperatures.clip(*diagram.analysis.temperature_range)
     found, bounded = descend(potential, np.repeat(point, len(temperatures), 1), temperatures, 0.01)
     if not bounded.any():
         raise InputError(f"No minimum lies downhill of {potential.describe(point[:, 0])}.")
     found = found.take(bounded)
     distance = potential.scales.separation(found.fields, point, found.temperature.min())
     nearest = found.at(np.maximum(distance, 1.0).argmin())
-    return atlas.phase_through(nearest, min(coldest, 0.25 * (needed or np.inf)))
+    return diagram.phase_through(nearest, min(coldest, 0.25 * (needed or np.inf)))

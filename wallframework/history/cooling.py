@@ -10,81 +10,84 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import InputError, ModelError, NumericalError
-from wallframework.history.stay import Stay
+from wallframework.history.metastable import MetastableRange
 from wallframework.history.step import Step
 from wallframework.nucleation.finder import NucleationFinder, falling_action
-from wallframework.numerics.tolerances import TOLERANCES
-from wallframework.phases.atlas import Atlas
-from wallframework.phases.escapes import edge_reached
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
 from wallframework.phases.sheets import split_between, with_sheets_joined
-from wallframework.phases.transition import COLDEST_FLUID
+from wallframework.potential.analysis.instabilities import edge_reached
+from wallframework.thermo.transition import COLDEST_FLUID
 
 _MOST_STEPS = 40
 _JUST_BELOW = 0.999  # of a given T_n
 
 
 def cool(
-    atlas: Atlas, finder: NucleationFinder, given: float | None = None, after: Step | None = None
+    diagram: PhaseDiagram,
+    finder: NucleationFinder,
+    given: float | None = None,
+    after: Step | None = None,
 ) -> Iterator[Step]:
     """The steps from the highest temperature down, or those ``after`` one. Reheating is neglected.
 
     With a ``given`` T_n, the history closes with a step there, out of the phase that it occupies.
     """
-    landscape = atlas.landscape
-    floor = rival_floor = landscape.coldest
+    analysis = diagram.analysis
+    floor = coexisting_floor = analysis.coldest
     if given:
-        _require_within(atlas, given)
-        floor, rival_floor = _JUST_BELOW * given, COLDEST_FLUID * given
+        _require_within(diagram, given)
+        floor, coexisting_floor = _JUST_BELOW * given, COLDEST_FLUID * given
     if after:
-        floor = rival_floor = min(floor, after.true.t_min)
-        phase, top = atlas.phase_through(after.true.middle, floor), after.temperature
+        floor = coexisting_floor = min(floor, after.true.t_min)
+        phase, top = diagram.phase_through(after.true.middle, floor), after.temperature
     else:
-        phase, top = atlas.hot_phase(floor, rival_floor), atlas.hottest
+        phase, top = diagram.hot_phase(floor, coexisting_floor), diagram.hottest
     missed: Step | None = None
     left = after.false if after else None  # by the last first-order step
     step: Step | None
     for _ in range(_MOST_STEPS):
-        stay = Stay.survey(atlas, phase, top, rival_floor)
-        if given and stay.lasts_to(given):
-            if floor > landscape.coldest and not _sole_exit(stay, given):
-                floor, rival_floor = landscape.coldest, min(landscape.coldest, rival_floor)
-                phase = atlas.phase_through(phase.middle, floor)
+        metastable = MetastableRange.survey(diagram, phase, top, coexisting_floor)
+        if given and metastable.lasts_to(given):
+            if floor > analysis.coldest and not _only_channel(metastable, given):
+                floor, coexisting_floor = analysis.coldest, min(analysis.coldest, coexisting_floor)
+                phase = diagram.phase_through(phase.middle, floor)
                 continue
-            step = _step_at(stay, finder, given, rival_floor, left)
+            step = _step_at(metastable, finder, given, coexisting_floor, left)
             if step.temperature == given and step.nucleation is None:
                 yield step
                 return
         else:
-            step = stay.leave(finder)
+            step = metastable.leave(finder)
         if step and step.kind == "nucleation":
             yield step
             phase, top, missed, left = step.true, step.temperature, None, phase
             continue
         if (
             step
-            and floor > landscape.supercooled
+            and floor > analysis.supercooled
             and not given
-            and any(map(falling_action, stay.exits))
+            and any(map(falling_action, metastable.channels))
         ):
-            floor = rival_floor = landscape.supercooled
-            phase = atlas.phase_through(phase.middle, floor)
+            floor = coexisting_floor = analysis.supercooled
+            phase = diagram.phase_through(phase.middle, floor)
             continue
         missed = _with_critical_temperature(step, missed) if step else missed
-        if stay.handover:
-            last = Step("threshold", stay.handover.t_max, phase, stay.handover.true)
+        if metastable.handover:
+            last = Step("threshold", metastable.handover.t_max, phase, metastable.handover.true)
         elif phase.ends_below:
-            last = _at_the_end(stay, finder, step and missed, rival_floor)
+            last = _at_the_end(metastable, finder, step and missed, coexisting_floor)
         else:
             if not left or given:
-                _require_followed(atlas, phase, floor)
+                _require_followed(diagram, phase, floor)
             yield from filter(None, [missed])
             return
         yield last
         if last.is_first_order:
             missed, left = None, phase
-        elif missed and atlas.belongs_to(last.true, missed.true.middle)[0]:
+        elif missed and diagram.belongs_to(last.true, missed.true.middle)[0]:
             missed = None  # the plasma has reached that phase, or a copy, without bubbles
         phase, top = last.true, last.temperature
     raise NumericalError(
@@ -102,21 +105,28 @@ def _with_critical_temperature(step: Step, earlier: Step | None) -> Step:
     return step
 
 
-def _at_the_end(stay: Stay, finder: NucleationFinder, search: Step | None, floor: float) -> Step:
+def _at_the_end(
+    metastable: MetastableRange, finder: NucleationFinder, search: Step | None, floor: float
+) -> Step:
     """What happens if the plasma is still in a phase when that phase ceases to exist.
 
     A jump counts as stalled only if bubbles were looked for, and the ``search`` found none.
     """
-    atlas, phase, t_end = stay.atlas, stay.phase, stay.phase.t_min
-    following, continuous = atlas.successor(phase, -1, floor)
+    diagram, phase, t_end = metastable.diagram, metastable.phase, metastable.phase.t_min
+    following, continuous = diagram.successor(phase, -1, floor)
     if continuous:
         return Step("continuous", t_end, phase, following)
     # The end itself may sit on a threshold, so look from just before it.
     before = phase.interpolate(np.array(t_end * (1 + TOLERANCES.past_end)))
-    if split_between(atlas.potential, before, following.interpolate(np.array(t_end)), t_end):
+    if split_between(diagram.potential, before, following.interpolate(np.array(t_end)), t_end):
         return Step("threshold", t_end, phase, following)
-    if following not in stay.rivals:  # the survey missed the phase that the fields fall into
-        search = Stay.among(atlas, phase, stay.top, [following]).leave(finder) or search
+    if (
+        following not in metastable.coexisting
+    ):  # the survey missed the phase that the fields fall into
+        search = (
+            MetastableRange.among(diagram, phase, metastable.top, [following]).leave(finder)
+            or search
+        )
     if search is None:
         raise NumericalError(
             "phases",
@@ -126,21 +136,25 @@ def _at_the_end(stay: Stay, finder: NucleationFinder, search: Step | None, floor
     return search if search.nucleation else Step("stalled", t_end, phase, following, search.pair)
 
 
-def _sole_exit(stay: Stay, temperature: float) -> Step | None:
+def _only_channel(metastable: MetastableRange, temperature: float) -> Step | None:
     """The step at this temperature, if only one rival has been deeper so far, and it still is."""
-    match stay.exits_above(temperature):
+    match metastable.channels_above(temperature):
         case [pair] if pair.t_min <= temperature:
-            return Step("nucleation", temperature, stay.phase, pair.true, pair)
+            return Step("nucleation", temperature, metastable.phase, pair.true, pair)
     return None
 
 
 def _step_at(
-    stay: Stay, finder: NucleationFinder, given: float, floor: float, left: Phase | None
+    metastable: MetastableRange,
+    finder: NucleationFinder,
+    given: float,
+    floor: float,
+    left: Phase | None,
 ) -> Step:
     """The step that a given T_n means, or an earlier one if the plasma has left by then."""
-    if sole := _sole_exit(stay, given):
+    if sole := _only_channel(metastable, given):
         return sole
-    own = stay.leave(finder) if stay.exits_above(given) else None
+    own = metastable.leave(finder) if metastable.channels_above(given) else None
     if own and own.pair and own.nucleation:
         # A T_n near this step's own means this step, even if rounding put it a little lower.
         near = given > 2 * own.temperature - own.pair.t_max
@@ -149,62 +163,64 @@ def _step_at(
             and given <= own.pair.t_max
             and (
                 near
-                or not Stay.survey(stay.atlas, own.true, own.temperature, floor).exits_above(given)
+                or not MetastableRange.survey(
+                    metastable.diagram, own.true, own.temperature, floor
+                ).channels_above(given)
             )
         ):
             return Step("nucleation", given, own.false, own.true, own.pair)
         if own.temperature > given:
             return own
     at = np.array([given])
-    depths = {r: r.minima(at).value[0] for r in stay.rivals if r.exists_at(given)}
+    depths = {r: r.minima(at).value[0] for r in metastable.coexisting if r.exists_at(given)}
     deepest = min(depths, key=depths.__getitem__, default=None)
-    if left and (deepest is None or depths[deepest] >= stay.phase.minima(at).value[0]):
+    if left and (deepest is None or depths[deepest] >= metastable.phase.minima(at).value[0]):
         raise InputError(
             f"There are not two phases to go between at T_n = {given:.6g}: the false phase exists "
             f"from T = {left.t_min:.6g} to {left.t_max:.6g}, and the phase that follows it is the "
             "deepest."
         )
     if deepest is None:
-        where = stay.atlas.potential.describe(stay.phase.interpolate(np.array(given)))
+        where = metastable.diagram.potential.describe(metastable.phase.interpolate(np.array(given)))
         raise InputError(
             f"There are not two phases at T_n = {given:.6g}: the only minimum is at {where}. "
             "Leave nucleation_temperature out to have it computed."
         )
-    return Step("nucleation", given, stay.phase, deepest)
+    return Step("nucleation", given, metastable.phase, deepest)
 
 
-def _require_within(atlas: Atlas, temperature: float) -> None:
-    if temperature >= atlas.hottest:
+def _require_within(diagram: PhaseDiagram, temperature: float) -> None:
+    if temperature >= diagram.hottest:
         raise InputError(
             f"There are not two phases at T_n = {temperature:.6g}: the history starts in a single "
-            f"phase at T = {atlas.hottest:.6g}. Is T_n in the model's unit of energy?"
+            f"phase at T = {diagram.hottest:.6g}. Is T_n in the model's unit of energy?"
         )
-    if temperature < (low := atlas.landscape.temperature_range[0]):
+    if temperature < (low := diagram.analysis.temperature_range[0]):
         raise InputError(
             f"T_n = {temperature:.6g} is below the model's temperature_range, which starts at "
             f"{low:.6g}."
         )
 
 
-def _require_followed(atlas: Atlas, phase: Phase, floor: float) -> None:
+def _require_followed(diagram: PhaseDiagram, phase: Phase, floor: float) -> None:
     """The end of the domain must not pass for the end of the story."""
-    end, potential = phase.end(-1), atlas.potential
-    stopped = phase.t_min > max(floor, atlas.landscape.temperature_range[0])
+    end, potential = phase.end(-1), diagram.potential
+    stopped = phase.t_min > max(floor, diagram.analysis.temperature_range[0])
     if stopped and (edge := edge_reached(potential, end.fields)):
         where = potential.describe(end.fields[:, 0], phase.t_min)
         raise ModelError(f"The phase that the plasma is in leaves the domain at {where}. {edge}")
 
 
-def all_phases(atlas: Atlas) -> list[Phase]:
+def all_phases(diagram: PhaseDiagram) -> list[Phase]:
     """Every phase that coexists with or follows another, hottest first, without copies."""
-    coldest = atlas.landscape.coldest
-    phases = [atlas.hot_phase(coldest, coldest)]
+    coldest = diagram.analysis.coldest
+    phases = [diagram.hot_phase(coldest, coldest)]
     for index in range(_MOST_STEPS):
         if index == len(phases):
             break
         phase = phases[index]
-        following = [atlas.successor(phase, -1, coldest)[0]] if phase.ends_below else []
-        for other in (*following, *atlas.rivals(phase, phase.t_max, coldest)):
-            if not any(atlas.belongs_to(known, other.middle)[0] for known in phases):
+        following = [diagram.successor(phase, -1, coldest)[0]] if phase.ends_below else []
+        for other in (*following, *diagram.coexisting(phase, phase.t_max, coldest)):
+            if not any(diagram.belongs_to(known, other.middle)[0] for known in phases):
                 phases.append(other)
     return with_sheets_joined(phases)

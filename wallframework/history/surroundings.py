@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from wallframework.history.step import Step
-from wallframework.phases.atlas import Atlas
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.pair import PhasePair, favoured_ranges
-from wallframework.phases.transition import COLDEST_FLUID, Transition
+from wallframework.thermo.transition import COLDEST_FLUID, Transition
 
 
-def neighbouring_transitions(atlas: Atlas, step: Step) -> Iterator[Transition]:
+def neighbouring_transitions(diagram: PhaseDiagram, step: Step) -> Iterator[Transition]:
     """The step with the phases into which its true phase jumps on heating or cooling.
 
     Where a scalar's m² passes through zero, a one-loop phase can break into overlapping sheets,
@@ -20,28 +20,28 @@ def neighbouring_transitions(atlas: Atlas, step: Step) -> Iterator[Transition]:
         for _ in range(3):
             if not (phase.ends_above if side > 0 else phase.ends_below and phase.t_min > floor):
                 break
-            phase, continuous = atlas.successor(phase, side, floor)
-            if phase.t_max == atlas.hottest or atlas.belongs_to(step.false, phase.nodes).any():
+            phase, continuous = diagram.successor(phase, side, floor)
+            if phase.t_max == diagram.hottest or diagram.belongs_to(step.false, phase.nodes).any():
                 break
-            other = Transition.of_phases(atlas, step.false, phase, step.temperature)
+            other = Transition.of_phases(diagram, step.false, phase, step.temperature)
             if not continuous and other.pseudotrace_alpha > 0:
                 yield other
 
 
-def critical_temperature(atlas: Atlas, step: Step, transition: Transition) -> float | None:
+def critical_temperature(diagram: PhaseDiagram, step: Step, transition: Transition) -> float | None:
     """T_c of the step's phases, also where it lies outside the range of their fluids."""
     known = step.pair.critical_temperature if step.pair else None
     if critical := known or transition.critical_temperature():
         return critical
     if transition.driving_pressure > 0:  # the true phase may go on as another sheet
-        found = (other.critical_temperature() for other in neighbouring_transitions(atlas, step))
+        found = (other.critical_temperature() for other in neighbouring_transitions(diagram, step))
     else:
-        found = (pair.critical_temperature for pair in whole_ranges(atlas, step))
+        found = (pair.critical_temperature for pair in whole_ranges(diagram, step))
     return next(filter(None, found), None)
 
 
-def whole_ranges(atlas: Atlas, step: Step) -> list[PhasePair]:
+def whole_ranges(diagram: PhaseDiagram, step: Step) -> list[PhasePair]:
     """Where the step's true phase is the deeper one, with both followed as far as they go."""
-    floor = min(atlas.landscape.coldest, step.false.t_min)
-    false, true = (atlas.phase_through(p.middle, floor) for p in (step.false, step.true))
-    return favoured_ranges(false, true, atlas.landscape.vacuum_energy)
+    floor = min(diagram.analysis.coldest, step.false.t_min)
+    false, true = (diagram.phase_through(p.middle, floor) for p in (step.false, step.true))
+    return favoured_ranges(false, true, diagram.analysis.vacuum_energy)

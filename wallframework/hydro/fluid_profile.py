@@ -7,14 +7,14 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
+from wallframework._numerics.roots import Blocked, rising_root
 from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
-from wallframework.hydro.waves import Shock, WavePoint, planar_front
-from wallframework.numerics import Array
-from wallframework.numerics.roots import Blocked, rising_root
-from wallframework.phases.fluid import Fluid
-from wallframework.phases.transition import Transition
+from wallframework.hydro.shocks import Shock, WavePoint, planar_front
+from wallframework.thermo.fluid import Fluid
+from wallframework.thermo.transition import Transition
 
 _POINTS = 601  # in each wave
 _LUMINAL = 7.5  # a rapidity past which the profile changes by under 1e-6
@@ -157,8 +157,8 @@ def _spherical_wave(
 
     event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
     solution = scipy.integrate.solve_ivp(
-        lambda log_eta, y: kernels.waves.slopes(fluid, limits, log_eta, *y.tolist()),
-        (math.log(eta), kernels.waves.faded(eta, m) - 3),
+        lambda log_eta, y: kernels.self_similar.slopes(fluid, limits, log_eta, *y.tolist()),
+        (math.log(eta), kernels.self_similar.faded(eta, m) - 3),
         [m, 0.0],
         method="DOP853",
         events=event,

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
 from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.numerics import Array
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
 
 _NO_GRADIENT = np.empty((0, 0))
 

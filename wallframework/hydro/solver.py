@@ -7,18 +7,19 @@ from typing import Any
 
 import attrs
 
+from wallframework._numerics import Array
 from wallframework.errors import ModelError, unknown_name
 from wallframework.hydro import interior
 from wallframework.hydro.fluid_profile import FluidProfile, build_profile
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall, rapidity
-from wallframework.hydro.waves import Shock, WavePoint, planar_front, spherical_excess
-from wallframework.numerics import Array
-from wallframework.phases.fluid import Fluid
-from wallframework.phases.transition import Transition
+from wallframework.hydro.shocks import Shock, WavePoint, planar_front, spherical_excess
+from wallframework.registry import Strategy
+from wallframework.thermo.fluid import Fluid
+from wallframework.thermo.transition import Transition
 
 
-class HydroSolver(abc.ABC):
+class HydroSolver(Strategy):
     """The fluid equations: T and v inside the wall, self-similar waves, and shocks."""
 
     @abc.abstractmethod

@@ -11,10 +11,10 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.errors import InputError
 from wallframework.model.base import PotentialModel
 from wallframework.model.species import Scalar, Species
-from wallframework.numerics import Array
 
 _TRIAL_SCALES = 10.0 ** np.array([2, 0, 1, 3, 4, 6, -2])  # the model's unit is not known
 _TRIAL_COUNTS = (13, 17)  # no model has both as its number of species

@@ -1,11 +1,14 @@
 """The classes that users subclass."""
 
 import abc
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
 
+from wallframework._numerics import Array
 from wallframework.model.species import Species
-from wallframework.numerics import Array
+
+#: From points (n, M) and T to the errors of V and of T² ∂²V/∂T² there.
+FitErrors = Callable[[Array, float], tuple[float, float]]
 
 
 class ThermalModel(abc.ABC):
@@ -45,6 +48,8 @@ class ThermalModel(abc.ABC):
     #: Optional hint: points in field space from which to look for more phases.
     phase_guesses: Sequence[Sequence[float]] = ()
 
+    _own_scheme: ClassVar[str] = "one-loop"
+
     @abc.abstractmethod
     def tree_potential(self, fields: Array) -> Any:
         """V_tree(φ), in energy⁴."""
@@ -57,9 +62,14 @@ class ThermalModel(abc.ABC):
         """Finite counterterms V_ct(φ), in energy⁴, added to the MS-bar potential."""
         return 0.0
 
+    def _start_afresh(self) -> None:  # noqa: B027
+        """Called before each run, for a model that keeps what it has derived."""
+
 
 class PotentialModel(ThermalModel):
     """A model given by its whole effective potential V(φ, T)."""
+
+    _own_scheme: ClassVar[str] = "given"
 
     @abc.abstractmethod
     def potential(self, fields: Array, temperature: Array) -> Any:
@@ -79,3 +89,8 @@ class PotentialModel(ThermalModel):
     def _masses(self, fields: Array, temperature: Array) -> Sequence[Species]:
         """The bosons at one point, each with its m² there, thermal mass included."""
         return ()
+
+    @property
+    def _fit_errors(self) -> FitErrors | None:
+        """How to find the errors of V, if it is a fit to a table."""
+        return None

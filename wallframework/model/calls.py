@@ -1,27 +1,23 @@
 """Calls into a user's model, with errors that say what went wrong and where."""
 
-import dataclasses
 import math
 import numbers
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
+from wallframework._numerics import EPSILON, Array
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.model.base import ThermalModel
 from wallframework.model.own_code import place_of
-from wallframework.numerics import EPSILON, Array
 
 CHOICES = {
     "thermal_functions": ("full", "high-temperature"),
     "daisy": ("none", "parwani", "arnold-espinosa"),
     "renormalisation": ("msbar", "on-shell"),
 }
-#: Marks a field that is recorded only if it is not None, so that older scans still resume.
-IF_GIVEN = {"recorded": "if given"}
 _RANGES = "If the model holds in a range only, set temperature_range or field_ranges on it."
 _BEYOND_A_TABLE = re.compile(r"interpolation range|out of (bounds in|range$)|outside|math domain")
 
@@ -86,16 +82,6 @@ def _is_range(pair: Any) -> bool:
         return False
     low, high = pair
     return (-math.inf if low is None else low) < (math.inf if high is None else high)
-
-
-def parameters_of(value: Any) -> dict[str, Any]:
-    """The parameters of a model or strategy, whichever way its class was written."""
-    if attrs.has(type(value)):
-        given = {f: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
-        return {f.alias: v for f, v in given.items() if v is not None or f.metadata != IF_GIVEN}
-    if dataclasses.is_dataclass(value):
-        return {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.init}
-    return {k: v for k, v in getattr(value, "__dict__", {}).items() if not k.startswith("_")}
 
 
 def describe_point(names: Sequence[str], fields: Array, temperature: Any = None) -> str:

@@ -6,7 +6,10 @@ from typing import Any
 
 import attrs
 
+from wallframework._io.parameters import IF_GIVEN
 from wallframework.errors import ModelError
+
+PARTICLES = TOP, WEAK_BOSON, OTHER = "top", "weak-boson", "other"
 
 
 @attrs.frozen
@@ -18,6 +21,8 @@ class Species:
     mass_matrix: instead of ``mass_squared``, the rows of a real symmetric matrix of m².
     debye: c in the thermal mass Π = c T², used by the daisy schemes. For a matrix, one
         number for each row, or a matrix.
+    particle: "top", "weak-boson" or "other", which decides its collision rate. By default a fermion
+        called "t" or "top" is the top quark, and a vector called "W" or "Z" a weak boson.
     """
 
     name: str
@@ -25,10 +30,16 @@ class Species:
     dof: float = 1
     mass_matrix: Any = attrs.field(default=None, kw_only=True)
     debye: Any = attrs.field(default=None, kw_only=True)
+    particle: str | None = attrs.field(default=None, kw_only=True, metadata=IF_GIVEN)
 
     def validate(self) -> None:
         if (self.mass_squared is None) == (self.mass_matrix is None):
             raise ModelError(f"Species {self.name!r} needs one of mass_squared and mass_matrix.")
+        if self.particle not in (None, *PARTICLES):
+            raise ModelError(
+                f"Species {self.name!r} has particle={self.particle!r}. Known: "
+                f"{', '.join(PARTICLES)}."
+            )
         self._validate_dof()
 
     def _validate_dof(self) -> None:

@@ -1,15 +1,15 @@
 """The Standard Model, for extensions to build on."""
 
-import math
 from typing import Any
 
 import attrs
 
-from wallframework.model.species import Fermion, Scalar, Species, Vector
+from wallframework.model import inputs
+from wallframework.model.species import TOP, WEAK_BOSON, Fermion, Scalar, Species, Vector
 
 
 @attrs.frozen(kw_only=True)
-class StandardModelSector:
+class StandardModelSector(inputs.TreeLevelCouplings):
     """Standard Model inputs in GeV, and their tree-level couplings and species.
 
     The Higgs background is H = (0, h/√2), with V = −m_h² h²/4 + λ h⁴/4. A model lists `species`
@@ -17,28 +17,15 @@ class StandardModelSector:
     one-loop ones; each method takes what an extension adds to them.
     """
 
-    vev: float = 246.0
-    m_higgs: float = 125.0
-    m_w: float = 80.379
-    m_z: float = 91.1876
-    m_top: float = 173.0
-    m_bottom: float = 4.18
+    vev: float = inputs.VEV.rounded
+    m_higgs: float = inputs.M_HIGGS.rounded
+    m_w: float = inputs.M_W.rounded
+    m_z: float = inputs.M_Z.rounded
+    m_top: float = inputs.M_TOP.rounded
+    m_bottom: float = inputs.M_BOTTOM.rounded
 
     #: g* = 106.75 less the 16 bosonic and 24 fermionic states that `species` lists.
     light_dof = 106.75 - 16 - 7 / 8 * 24
-
-    @property
-    def quartic(self) -> float:
-        """λ = m_h² / 2v²."""
-        return self.m_higgs**2 / (2 * self.vev**2)
-
-    @property
-    def g2(self) -> float:
-        return 2 * self.m_w / self.vev
-
-    @property
-    def g_prime(self) -> float:
-        return 2 * math.sqrt(self.m_z**2 - self.m_w**2) / self.vev
 
     @property
     def higgs_debye(self) -> float:
@@ -78,17 +65,18 @@ class StandardModelSector:
         screening = (11 + extra_doublets) / 6
         mixing = -g * g_prime * quarter
         return [
-            Vector("W", g * g * quarter, 6, debye=screening * g * g),
+            Vector("W", g * g * quarter, 6, debye=screening * g * g, particle=WEAK_BOSON),
             Vector(
                 "Z, photon",
                 mass_matrix=[[g * g * quarter, mixing], [mixing, g_prime**2 * quarter]],
                 debye=[screening * g * g, screening * g_prime**2],
+                particle=WEAK_BOSON,
             ),
         ]
 
     def quarks(self, h: Any) -> list[Species]:
         share = (h / self.vev) ** 2
         return [
-            Fermion("top", self.m_top**2 * share, 12),
+            Fermion("top", self.m_top**2 * share, 12, particle=TOP),
             Fermion("bottom", self.m_bottom**2 * share, 12),
         ]

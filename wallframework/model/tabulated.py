@@ -9,13 +9,13 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._io.tables import read_table
+from wallframework._numerics import Array
+from wallframework._numerics.digits import last_place
+from wallframework._numerics.smoothing import DEGREE, SmoothFit, smooth
 from wallframework.errors import InputError, unknown_name
-from wallframework.model.base import PotentialModel
+from wallframework.model.base import FitErrors, PotentialModel
 from wallframework.model.calls import require_positive
-from wallframework.numerics import Array
-from wallframework.numerics.digits import last_place
-from wallframework.numerics.smoothing import DEGREE, SmoothFit, smooth
-from wallframework.tables import read_table
 
 _COLUMNS = {
     "T": "T",
@@ -165,6 +165,10 @@ class TabulatedModel(PotentialModel):
             f"{len(g)} values of {name} from {g.min():.6g} to {g.max():.6g}" for name, g in axes
         )
         return f"TabulatedModel({', '.join(spans)})"
+
+    @property
+    def _fit_errors(self) -> FitErrors:
+        return self._uncertainty
 
     def _uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
         points = np.vstack([fields, np.full(fields.shape[1], temperature)])

@@ -6,8 +6,9 @@ from typing import Any
 
 import attrs
 
+from wallframework._io.parameters import IF_GIVEN
 from wallframework.errors import InputError
-from wallframework.model.calls import IF_GIVEN, require_positive
+from wallframework.model.calls import require_positive
 from wallframework.phases.pair import PhasePair
 
 PLANCK_MASS = 2.435e18  # reduced, in GeV

@@ -9,16 +9,17 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework._numerics import Array, length
 from wallframework.errors import InputError, NumericalError
-from wallframework.nucleation.bounce import find_bounce, refine
-from wallframework.nucleation.cosmo_bounce import cosmotransitions_action
+from wallframework.nucleation.bounce.continuation import BounceBranches
+from wallframework.nucleation.bounce.cosmotransitions import cosmotransitions_action
+from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.solver import find_bounce, refine
+from wallframework.nucleation.bounce.thin_wall import is_inaccessible
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
-from wallframework.nucleation.relaxation import Bounce
-from wallframework.nucleation.ridge import is_walled_off
 from wallframework.nucleation.search import Sample, highest_crossing
-from wallframework.nucleation.valleys import Valleys
-from wallframework.numerics import Array, length
 from wallframework.phases.pair import PhasePair
+from wallframework.registry import Strategy
 
 _TOLERANCE = 1e-3  # on g, before a last Newton step
 _MOST_VALLEYS = 8
@@ -39,7 +40,7 @@ class Nucleation:
     warnings: tuple[str, ...] = ()
 
 
-class NucleationFinder(abc.ABC):
+class NucleationFinder(Strategy):
     """T_n and β/H from the bounce action."""
 
     @abc.abstractmethod
@@ -69,17 +70,17 @@ class FastFinder(NucleationFinder):
     criterion: NucleationCriterion = attrs.field(default=ActionCriterion(), converter=_as_criterion)
 
     def find(self, pair: PhasePair) -> Nucleation | None:
-        if is_walled_off(pair):
+        if is_inaccessible(pair):
             return None
-        valleys = Valleys(pair)
+        branches = BounceBranches(pair)
         for _ in range(_MOST_VALLEYS):
             try:
-                found = self._search(pair, valleys.cheapest)
+                found = self._search(pair, branches.cheapest)
             except NumericalError:
-                if not valleys.follow_another():
+                if not branches.follow_another():
                     raise
             else:
-                if not valleys.follow_another():
+                if not branches.follow_another():
                     return found
         raise NumericalError(
             "nucleation",
@@ -183,7 +184,7 @@ def falling_action(pair: PhasePair) -> float | None:
     """S₃/T at the pair's coldest, if it still falls there and the phases were not followed."""
     if pair.t_min not in [p.t_min for p in (pair.false, pair.true) if not p.ends_below]:
         return None
-    if is_walled_off(pair):
+    if is_inaccessible(pair):
         return None
     temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
     bounce = find_bounce(pair, temperature)

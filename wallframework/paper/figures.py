@@ -10,13 +10,13 @@ import numpy as np
 import scipy
 from tqdm import tqdm
 
+from wallframework._io.plain import plain
 from wallframework.errors import InputError, WallFrameworkError
 from wallframework.evolution.fate import Fate
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.plots import plot_pressure, plot_pseudopotential
 from wallframework.plots.style import COLOURS, axes, legend, page, save, scientific
 from wallframework.registry import load_model
-from wallframework.results.plain import plain
 from wallframework.results.result import WallVelocityResult
 from wallframework.wall.validity import y_minus_one
 

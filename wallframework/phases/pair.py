@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
 

@@ -6,11 +6,11 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
 from wallframework.errors import InputError
-from wallframework.numerics import Array
-from wallframework.phases.minima import Minima, polish
 from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.minima import Minima, polish
 
 _BEFORE_THE_END = 8  # nodes, over which the mode that ends a phase has softened several times
 

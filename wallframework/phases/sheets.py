@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wallframework.numerics import Array
-from wallframework.numerics.tolerances import TOLERANCES
-from wallframework.phases.minima import Minima
+from wallframework._numerics import Array
+from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.phases.pair import favoured_ranges
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.minima import Minima
 
 _SHARES = np.linspace(0, 1, 9)
 
@@ -30,8 +30,8 @@ def is_slight(potential: EffectivePotential, first: Array, second: Array) -> boo
     scales = potential.scales
     ends = scales.along(np.array([second - first, first - scales.centre]).T)
     # Spectators change a sector's lengths, so only a far heavier axis gets a unit of its own.
-    own = scales.lengths[np.abs(ends[:, :1] / scales.lengths).argmax()]
-    jump, start = (ends / np.maximum(scales.lengths, TOLERANCES.heavier_axis * own)).T
+    own = scales.field_scales[np.abs(ends[:, :1] / scales.field_scales).argmax()]
+    jump, start = (ends / np.maximum(scales.field_scales, TOLERANCES.heavier_axis * own)).T
     return bool(jump @ jump <= TOLERANCES.sheet_jump * abs(jump @ start))
 
 
@@ -44,14 +44,16 @@ def split_between(
         potential.values(line, np.full(len(_SHARES), temperature))
     ) < TOLERANCES.significance * error:
         return Split.NOISE
-    if potential.knows_masses and is_slight(potential, first, second):
+    if potential.capabilities.thermal_masses and is_slight(potential, first, second):
         counts = {len(potential.tachyons(point, temperature)) for point in (first, second)}
         return Split.THRESHOLD if len(counts) > 1 else None
     return None
 
 
 def are_sheets(phase: Phase, other: Phase) -> bool:
-    if phase.potential.table and not phase.potential.knows_masses:  # V itself is a polynomial
+    if (
+        phase.potential.table and not phase.potential.capabilities.thermal_masses
+    ):  # V itself is a polynomial
         return False
     low, high = max(phase.t_min, other.t_min), min(phase.t_max, other.t_max)
     shared = np.array((low + high) / 2)

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from wallframework import kernels
-from wallframework.numerics import Array
-from wallframework.numerics.tolerances import TOLERANCES
-from wallframework.phases.landscape import Landscape
-from wallframework.phases.minima import Minima, descend
-from wallframework.phases.rays import directions
-from wallframework.phases.symmetry import same_state
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
+from wallframework._numerics.tolerances import TOLERANCES
+from wallframework.potential.analysis.analyse import PotentialAnalysis
+from wallframework.potential.analysis.rays import directions
+from wallframework.potential.analysis.symmetry import same_state
+from wallframework.potential.minima import Minima, descend
 
 _DENSE, _SPARSE = 1.4, 4.0  # ratios of the temperatures at which minima are looked for
 
 
-def survey_temperatures(landscape: Landscape, low: float, high: float) -> Array:
+def survey_temperatures(analysis: PotentialAnalysis, low: float, high: float) -> Array:
     """Dense down to the potential's lightest scale, and sparse far below."""
     margin = 10 * TOLERANCES.phase_end
     low, high = low * (1 + margin), high * (1 - margin)
     temperatures = [high]
-    lightest = min(0.1 * landscape.potential.scales.warm, landscape.lightest)
+    lightest = min(0.1 * analysis.potential.scales.warm, analysis.lightest)
     while temperatures[-1] > low:
         temperatures.append(temperatures[-1] / (_DENSE if temperatures[-1] > lightest else _SPARSE))
     inner = [low * (high / low) ** (k / 3) for k in (1, 2) if len(temperatures) < 5]
     return np.array([*temperatures[:-1], *inner, min(low, high)])
 
 
-def other_minima(landscape: Landscape, here: Minima) -> tuple[Minima, Array]:
+def other_minima(analysis: PotentialAnalysis, here: Minima) -> tuple[Minima, Array]:
     """Minima that are neither ``here`` nor its copies, each with the index of its temperature."""
-    potential, known = landscape.potential, landscape.vacua.fields
+    potential, known = analysis.potential, analysis.vacua.fields
     if guesses := list(potential.model.phase_guesses):
         known = np.column_stack([known, *guesses])
     surroundings = directions(here.size), potential.scales.geometry, potential.domain.box

@@ -2,12 +2,12 @@
 
 import math
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._kernels.layout import ENDED, FOLLOWED, STOPPED
 from wallframework.errors import NumericalError
-from wallframework.kernels.layout import ENDED, FOLLOWED, STOPPED
-from wallframework.phases.minima import Minima
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.minima import Minima
 
 
 def trace_phase(potential: EffectivePotential, seed: Minima, low: float, high: float) -> Phase:
@@ -36,7 +36,7 @@ def trace_phase(potential: EffectivePotential, seed: Minima, low: float, high: f
 
 def is_rippled(potential: EffectivePotential, point: Minima) -> bool:
     """Whether m² nears −(2πT)², past which Re J_B oscillates and its minima mean nothing."""
-    if potential.model.thermal_functions != "full" or not potential.knows_masses:
+    if potential.model.thermal_functions != "full" or not potential.capabilities.thermal_masses:
         return False
     ratios = potential.tachyons(point.fields[:, 0], float(point.temperature[0]))
     return bool((ratios < -3 * math.pi**2).any())

@@ -4,8 +4,8 @@ import warnings
 
 from wallframework.cosmology.percolation import Percolation
 from wallframework.errors import InputError, NumericalError
-from wallframework.friction.bounds import VelocityBounds
 from wallframework.results.result import WallVelocityResult
+from wallframework.transport.bounds import VelocityBounds
 
 
 def bounds_if_known(source: WallVelocityResult | Percolation) -> VelocityBounds | None:

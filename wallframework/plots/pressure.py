@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from wallframework._numerics import length
 from wallframework.errors import NoWallError
-from wallframework.friction.bounds import VelocityBounds
-from wallframework.numerics import length
 from wallframework.plots.bounds import bounds_if_known
 from wallframework.plots.style import COLOURS, axes, legend, scientific
 from wallframework.results.result import WallVelocityResult
+from wallframework.transport.bounds import VelocityBounds
 from wallframework.wall.pressure_curve import PressureCurve
 
 _SHADES = {"deflagration": "#E3EFF8", "hybrid": "#F9E3B5", "detonation": "#E4F3EA"}

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.numerics import length
+from wallframework._numerics import length
 from wallframework.plots.style import COLOURS, axes, legend, scientific
 from wallframework.results.result import WallVelocityResult
 from wallframework.wall.stationary import Solution

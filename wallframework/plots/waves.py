@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from wallframework.cosmology.detectors import sensitivity
-from wallframework.cosmology.signal import DETECTORS, GravitationalWaves, as_detector
-from wallframework.numerics import Array
+from wallframework._numerics import Array
+from wallframework.gw.detectors import sensitivity
+from wallframework.gw.waves import DETECTORS, GravitationalWaves, as_detector
 from wallframework.plots.bounds import bounds_if_known
 from wallframework.plots.style import COLOURS, axes, legend
 

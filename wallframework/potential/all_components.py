@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wallframework._numerics import Array, connected
+from wallframework._numerics.polynomials import summed
 from wallframework.model.base import ThermalModel
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Species, Vector
-from wallframework.numerics import Array, connected
-from wallframework.numerics.polynomials import summed
 from wallframework.potential.loops import Term, terms_of
 from wallframework.potential.thermal_functions import thermal_function
 

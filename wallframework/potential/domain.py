@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from wallframework.model.base import PotentialModel, ThermalModel
-from wallframework.numerics import Array
+from wallframework._numerics import Array
+from wallframework.model.base import ThermalModel
 
 _NODES = np.arange(5.0)  # a quartic through them matches the order of the stencils
 
@@ -31,13 +31,13 @@ class Domain:
     found: tuple[Edge, ...] = ()
 
     @classmethod
-    def stated_by(cls, model: ThermalModel) -> "Domain":
-        """Only a `PotentialModel` is limited in T, as no other model's code is given T."""
+    def stated_by(cls, model: ThermalModel, in_temperature: bool) -> "Domain":
+        """It is limited ``in_temperature`` only if the user's code is given T."""
         free, span = (None, None), model.temperature_range
         ranges: list[Any] = (
             [free] * len(model.field_names) if model.field_ranges is None else [*model.field_ranges]
         )
-        ranges.append(span if span is not None and isinstance(model, PotentialModel) else free)
+        ranges.append(span if span is not None and in_temperature else free)
         low = [-np.inf if low is None else low for low, _ in ranges]
         high = [np.inf if high is None else high for _, high in ranges]
         return cls(np.array(low, dtype=float)[:, None], np.array(high, dtype=float)[:, None])
@@ -58,6 +58,12 @@ class Domain:
     @functools.cached_property
     def temperatures(self) -> tuple[float, float]:
         return max(float(self.low[-1, 0]), 0.0), float(self.high[-1, 0])
+
+    def well_inside(self, temperature: float) -> float:
+        """The nearest temperature that is not close to an edge."""
+        low, high = self.temperatures
+        middle = (low + high) / 2
+        return min(max(temperature, min(1.5 * low, middle)), max(high / 1.5, middle))
 
     def limit(self, axis: int, side: int) -> float:
         return float((self.high if side > 0 else self.low)[axis, 0])

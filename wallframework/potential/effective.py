@@ -4,23 +4,26 @@ import abc
 import functools
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 import attrs
 import numpy as np
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._numerics import EPSILON, Array, in_two_parts
+from wallframework._numerics.polynomials import Polynomials
 from wallframework.errors import InputError
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
+from wallframework.model.lagrangian.model import Derivation
 from wallframework.model.species import Species
-from wallframework.numerics import EPSILON, Array, in_two_parts
-from wallframework.numerics.polynomials import Polynomials
+from wallframework.potential.capabilities import Capabilities, KnownVacua
+from wallframework.potential.compiled import CompiledPotential
 from wallframework.potential.domain import Domain
-from wallframework.potential.formula import Formula
 from wallframework.potential.loops import LoopSum
 from wallframework.potential.rotations import Rotations
 from wallframework.potential.scales import Noise, Scales
+from wallframework.warning_codes import CodedWarning
 
 RADIATION = math.pi**2 / 90
 
@@ -66,6 +69,15 @@ class EffectivePotential(abc.ABC):
     rotations: Rotations | None = attrs.field(default=None, kw_only=True)
     #: What the model gives, as polynomials, where it is known to be. Derivatives are then exact.
     table: Polynomials | None = attrs.field(default=None, kw_only=True)
+    known_vacua: KnownVacua | None = attrs.field(default=None, kw_only=True)
+    warnings: tuple[CodedWarning, ...] = attrs.field(default=(), kw_only=True)
+    #: The factor by which every later stage divides its tolerances.
+    accuracy: float = attrs.field(default=1.0, kw_only=True)
+
+    @property
+    @abc.abstractmethod
+    def capabilities(self) -> Capabilities:
+        """What this potential can tell beyond its values."""
 
     def __call__(self, fields: Any, temperature: Any) -> Array:
         fields = np.asarray(fields, dtype=float)
@@ -73,21 +85,23 @@ class EffectivePotential(abc.ABC):
             raise InputError(f"fields needs one row for each of {self.model.field_names}.")
         points = np.array(np.broadcast_arrays(*fields, np.asarray(temperature, dtype=float)))
         flat = points.reshape(len(points), -1)
-        stated = Domain.stated_by(self.model)
+        stated = Domain.stated_by(self.model, self.capabilities.black_box)
         unguessed = attrs.evolve(self, domain=stated) if self.domain.found else self
         unguessed._require_inside(flat)
         return unguessed.values(flat[:-1], flat[-1]).astype(float).reshape(points.shape[1:])
 
     def values(self, fields: Array, temperature: Array, *, strict: bool = True) -> Array:
         """V at fields (n, M) and temperatures (M,). Unless ``strict``, NaN is passed on."""
-        if formula := self.formula:
-            return kernels.link.evaluate(formula.line, fields, temperature, 0)[0]
+        if compiled := self.compiled:
+            return kernels.callback.evaluate(compiled.callback, fields, temperature, 0)[0]
         return self._values(fields, temperature, strict)
 
     def derivatives(self, fields: Array, temperature: Array) -> Derivatives:
         """V and its derivatives up to second order in the fields and T."""
-        if formula := self.formula:
-            rows = kernels.link.evaluate(formula.line, fields, temperature, axes := len(fields) + 1)
+        if compiled := self.compiled:
+            rows = kernels.callback.evaluate(
+                compiled.callback, fields, temperature, axes := len(fields) + 1
+            )
             return Derivatives(
                 rows[0], rows[2 : 2 + axes], rows[2 + axes :].reshape(axes, axes, -1)
             )
@@ -95,24 +109,26 @@ class EffectivePotential(abc.ABC):
 
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
         """V, the entropy density s = −∂V/∂T and ∂s/∂T, all at fixed fields."""
-        if formula := self.formula:
-            rows = kernels.link.evaluate(formula.line, fields, temperature, 1)
+        if compiled := self.compiled:
+            rows = kernels.callback.evaluate(compiled.callback, fields, temperature, 1)
             return rows[0], -rows[2], -rows[3]
         value, slope, bend = self._in_temperature(fields, temperature)
         return value, -slope[0], -bend[0, 0]
 
     @functools.cached_property
-    def formula(self) -> Formula | None:
+    def compiled(self) -> CompiledPotential | None:
         """The compiled form, which works in doubles and along the user's axes."""
         if self.table is None or self.noise.extended or self.scales.rotated:
             return None
-        return Formula.of(self.table, self._loops, self.scales, self.noise, self.rotations)
+        return CompiledPotential.of(
+            self.table, self._loops, self.scales, self.noise, self.rotations
+        )
 
     def serve(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
         """Run a kernel that asks for V, along the line that is its first argument."""
-        if formula := self.formula:
-            return kernel(formula.line, *arguments)
-        return kernels.link.answered_by(self._answer, len(self.scales.axes), kernel, *arguments)
+        if compiled := self.compiled:
+            return kernel(compiled.callback, *arguments)
+        return kernels.callback.answered_by(self._answer, len(self.scales.axes), kernel, *arguments)
 
     def _answer(self, points: Array, axes: int) -> Array:
         fields, temperature = points[:-1], points[-1]
@@ -160,15 +176,34 @@ class EffectivePotential(abc.ABC):
     def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
         """Each species with its eigenvalues of m² at one point, if the species are known."""
 
-    @property
     @abc.abstractmethod
-    def knows_masses(self) -> bool:
-        """Whether `spectrum` can show the kinks of V, where the m² of a scalar passes zero."""
+    def masses_squared(self, fields: Array) -> list[tuple[Species, Array]]:
+        """Each species with its eigenvalues (states, M) of m² at T = 0, at points (n, M)."""
+
+    def as_polynomial(self) -> Self | None:
+        """The same with a tentative `table`, if V itself seems to be a polynomial."""
+        return None
 
     @property
-    def is_tree(self) -> bool:
-        """Whether this is a `ThermalModel`'s tree potential alone, which does not depend on T."""
-        return False
+    def mu(self) -> float:
+        """The renormalisation scale, of a potential that has ``loops``."""
+        raise self._lacks("loops")
+
+    @property
+    def derivation(self) -> Derivation:
+        """All that follows from the ``lagrangian``, of a potential that has one."""
+        raise self._lacks("Lagrangian")
+
+    def hessian_in_all_components(self, fields: Array, temperature: Array) -> Array:
+        """∂²V (M, N, N) in every real scalar of the ``lagrangian``, at backgrounds (n, M)."""
+        raise self._lacks("Lagrangian")
+
+    def model_at_scale(self, vacuum: Array | None, scale: float) -> ThermalModel:
+        """The ``lagrangian``'s model with its couplings run to another μ."""
+        raise self._lacks("Lagrangian")
+
+    def _lacks(self, what: str) -> InputError:
+        return InputError(f"The potential of {type(self.model).__name__} has no {what}.")
 
     @property
     def asymmetry(self) -> float:
@@ -197,7 +232,7 @@ class EffectivePotential(abc.ABC):
         return values
 
     def describe(self, fields: Array, temperature: float | None = None) -> str:
-        tidy = np.where(np.abs(fields) < 1e-7 * self.scales.shortest, 0.0, fields)
+        tidy = np.where(np.abs(fields) < 1e-7 * self.scales.min_field_scale, 0.0, fields)
         return calls.describe_point(self.model.field_names, tidy, temperature)
 
     def _steps(self, fields: Array, temperature: Array, heated: bool) -> Steps:
@@ -219,14 +254,6 @@ class EffectivePotential(abc.ABC):
     def _widened(self, points: Array) -> Array:
         return points.astype(np.longdouble) if self.noise.extended else points
 
-    def _with_light_states(self, local: Derivatives, temperature: Array) -> Derivatives:
-        """Add −g π² T⁴/90, whose derivatives need no differences."""
-        value, gradient, hessian = local
-        light = self.model.light_dof * RADIATION * temperature * temperature
-        gradient[-1] -= 4 * light * temperature
-        hessian[-1, -1] -= 12 * light
-        return Derivatives(value - light * temperature * temperature, gradient, hessian)
-
     def _in_users_fields(self, local: Derivatives) -> Derivatives:
         if not self.scales.rotated:
             return local
@@ -238,10 +265,13 @@ class EffectivePotential(abc.ABC):
     def _require_inside(self, points: Array) -> None:
         beyond = points - self.domain.clip(points)
         # A phase on an edge is found only to within rounding of it.
-        beyond[:-1][np.abs(beyond[:-1]) < 1e-6 * self.scales.shortest] = 0.0
+        beyond[:-1][np.abs(beyond[:-1]) < 1e-6 * self.scales.min_field_scale] = 0.0
         for axis, index in np.argwhere(np.abs(beyond) > 0)[:1]:
             side = 1 if beyond[axis, index] > 0 else -1
             raise InputError(
                 f"V is not known at {self.describe(points[:-1, index], points[-1, index])}. "
                 + self.domain.advice(self.model.field_names, axis, side)
             )
+
+
+Potential = TypeVar("Potential", bound=EffectivePotential)

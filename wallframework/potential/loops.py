@@ -8,11 +8,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wallframework import kernels
-from wallframework.kernels import eigensystem
+from wallframework import _kernels as kernels
+from wallframework._kernels import eigensystem
+from wallframework._numerics import Array
+from wallframework._numerics.thermal_series import Kind
 from wallframework.model.species import Fermion, Species, Vector
-from wallframework.numerics import Array
-from wallframework.numerics.thermal_series import Kind
 
 Rows = tuple[Array, Array, Array]  # values, gradients and Hessians
 _NONE = np.empty((0, 0))

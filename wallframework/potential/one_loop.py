@@ -2,20 +2,21 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
+from wallframework._kernels import eigensystem
+from wallframework._numerics import EPSILON, TINY, Array
+from wallframework._numerics.polynomials import SparsePolynomial
+from wallframework._numerics.stencil import stencil
+from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import ModelError
-from wallframework.kernels import eigensystem
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
 from wallframework.model.species import Species, TreeScalars
-from wallframework.numerics import EPSILON, TINY, Array
-from wallframework.numerics.polynomials import SparsePolynomial
-from wallframework.numerics.stencil import stencil
-from wallframework.numerics.tolerances import TOLERANCES
+from wallframework.potential.capabilities import Capabilities
 from wallframework.potential.effective import (
     RADIATION,
     Derivatives,
@@ -28,6 +29,7 @@ from wallframework.potential.loops import NO_DERIVATIVES, LoopSum, Rows, terms_o
 # Steps for the tree's Hessian over the usual ones. They are wide, with a ninth-order stencil,
 # as that Hessian is differentiated again.
 _TREE_MASS_STEP = 40.0
+_CAPABILITIES = Capabilities(masses=True, thermal_masses=True, loops=True)
 
 
 @attrs.frozen(eq=False)
@@ -44,7 +46,7 @@ class OneLoopPotential(EffectivePotential):
     full_counterterms: SparsePolynomial | None = None
 
     @classmethod
-    def of(cls, tree: EffectivePotential, scale: float) -> "OneLoopPotential":
+    def of(cls, tree: EffectivePotential, scale: float) -> Self:
         model, scales = tree.model, tree.scales
         size = len(scales.centre)
         point = scales.centre[:, None] + scales.displace(np.ones((size, 1)))
@@ -66,11 +68,15 @@ class OneLoopPotential(EffectivePotential):
     @property
     def asymmetry(self) -> float:
         solved = self.solved_counterterms is not None and self.full_counterterms is None
-        return solved * TOLERANCES.counterterms * self.scales.shallowest
+        return solved * TOLERANCES.counterterms * self.scales.min_potential_scale
 
     @property
-    def knows_masses(self) -> bool:
-        return True
+    def capabilities(self) -> Capabilities:
+        return _CAPABILITIES
+
+    @property
+    def mu(self) -> float:
+        return self.renormalisation_scale
 
     @property
     def _loops(self) -> LoopSum:
@@ -124,7 +130,7 @@ class OneLoopPotential(EffectivePotential):
         x, slope = self.loops.modes(rows, cold)
         breaking = (np.einsum("ijm,kim->kjm", basis, slope) / masses) ** 2
         own = (breaking * masses).sum(axis=1) / (breaking.sum(axis=1) + TINY)
-        is_goldstone = np.abs(x) < 1e-6 * np.abs(slope * scales.lengths).sum(axis=1)
+        is_goldstone = np.abs(x) < 1e-6 * np.abs(slope * scales.field_scales).sum(axis=1)
         cut_offs = np.where(is_goldstone, own, np.maximum(np.abs(x), 1e-12 * masses[0]))
         # With no mode at all, one row must still say that the loop is wanted alone.
         cut_offs = np.vstack([cut_offs, masses[:1]])
@@ -236,7 +242,7 @@ class OneLoopPotential(EffectivePotential):
         # Far out along one axis, the rounding of V is that of the whole distance.
         step = np.maximum(
             self._steps(near, temperature, heated=False).widths[:-1],
-            1e-3 * (extent - scales.lengths),
+            1e-3 * (extent - scales.field_scales),
         )
         step = np.minimum(_TREE_MASS_STEP * step, TOLERANCES.widest_step * extent)
 

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework.numerics import Array
+from wallframework._numerics import Array
 
 
 @attrs.frozen(eq=False)

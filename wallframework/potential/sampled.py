@@ -1,16 +1,21 @@
 """A potential of which only values are known: a `PotentialModel`'s, or a tree potential."""
 
-from typing import Any
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
+from wallframework._numerics.stencil import stencil
+from wallframework._numerics.symbolic import symbols, tabulated
+from wallframework.errors import InputError
 from wallframework.model import calls
-from wallframework.model.base import PotentialModel
+from wallframework.model.base import FitErrors, PotentialModel, ThermalModel
 from wallframework.model.species import Species
-from wallframework.model.tabulated import TabulatedModel
-from wallframework.numerics import Array
-from wallframework.numerics.stencil import stencil
+from wallframework.potential.capabilities import Capabilities
+from wallframework.potential.domain import Domain
 from wallframework.potential.effective import (
     RADIATION,
     Derivatives,
@@ -19,34 +24,91 @@ from wallframework.potential.effective import (
     Steps,
 )
 from wallframework.potential.loops import LoopSum
+from wallframework.potential.masses import SpeciesFunction, eigenvalues_of
+from wallframework.potential.scales import Scales
+
+Function = Callable[..., Any]
 
 
 @attrs.frozen(eq=False)
 class SampledPotential(EffectivePotential):
-    """``smoothed`` stands in for a model whose own values are too rough to differentiate.
+    """A ``function`` of the fields and T, or a tree potential's of the fields alone.
 
     Its ``table`` has one row, in the fields and T.
     """
 
-    smoothed: TabulatedModel | None = attrs.field(default=None, kw_only=True)
+    function: Function
+    label: str  # for the record
+    is_tree: bool = attrs.field(default=False, kw_only=True)
+    light_dof: float = attrs.field(default=0.0, kw_only=True)
+    species: SpeciesFunction | None = attrs.field(default=None, kw_only=True)
+    #: The bosons at one point (n, 1) and one T (1,), with their thermal masses.
+    bosons: Callable[[Array, Array], Sequence[Species]] | None = attrs.field(
+        default=None, kw_only=True
+    )
+    fit_errors: FitErrors | None = attrs.field(default=None, kw_only=True)
 
-    @property
-    def is_tree(self) -> bool:
-        return not isinstance(self.model, PotentialModel)
+    @classmethod
+    def of(
+        cls, model: ThermalModel, function: Function, label: str, **more: Any
+    ) -> "SampledPotential":
+        """With scales that are yet to be measured."""
+        unknown = Scales.isotropic(np.zeros(len(model.field_names)), 1.0, 1.0)
+        domain = Domain.stated_by(model, not more.get("is_tree"))
+        return cls(model, domain, unknown, function, label, **more)
 
-    @property
-    def knows_masses(self) -> bool:
-        return isinstance(self.model, PotentialModel) and self.model._lists_masses
+    @classmethod
+    def of_tree(cls, model: ThermalModel) -> "SampledPotential":
+        return cls.of(model, model.tree_potential, "tree", is_tree=True)
+
+    @classmethod
+    def of_model(cls, model: PotentialModel) -> "SampledPotential":
+        return cls.of(
+            model,
+            model.potential,
+            "given by the model",
+            light_dof=model.light_dof,
+            species=_own_species(model),
+            bosons=model._masses if model._lists_masses else None,
+            fit_errors=model._fit_errors,
+        )
+
+    @functools.cached_property
+    def capabilities(self) -> Capabilities:
+        return Capabilities(
+            masses=self.species is not None,
+            thermal_masses=self.bosons is not None,
+            black_box=not self.is_tree,
+            fitted=self.fit_errors is not None,
+            thermal=not self.is_tree,
+        )
+
+    def call(self, fields: Array, temperature: Any) -> Any:
+        """Whatever the user's function returns."""
+        return calls.call(self.function, *((fields,) if self.is_tree else (fields, temperature)))
+
+    def as_polynomial(self) -> Self | None:
+        if self.domain.is_limited:
+            return None
+        variables = symbols(size := len(self.scales.centre) + 1)
+        try:
+            table = tabulated([self.call(variables[:-1], variables[-1])], size)
+        except Exception:  # the numbers will show any error that is the model's own
+            return None
+        return attrs.evolve(self, table=table)
+
+    def masses_squared(self, fields: Array) -> list[tuple[Species, Array]]:
+        return eigenvalues_of(self.species, fields) if self.species else []
 
     @property
     def _loops(self) -> LoopSum:
-        return LoopSum.of_light_states(0.0 if self.is_tree else self.model.light_dof * RADIATION)
+        return LoopSum.of_light_states(self.light_dof * RADIATION)
 
     def _values(self, fields: Array, temperature: Array, strict: bool) -> Array:
         bare = self._bare(self._widened(np.concatenate([fields, temperature[None]])), strict)
-        if self.is_tree or not self.model.light_dof:
+        if not self.light_dof:
             return bare
-        return bare - self.model.light_dof * RADIATION * (temperature * temperature) ** 2
+        return bare - self.light_dof * RADIATION * (temperature * temperature) ** 2
 
     def own_values(self, points: Array) -> Array:
         return self._evaluate(False, points)
@@ -70,19 +132,17 @@ class SampledPotential(EffectivePotential):
         return self._with_light_states(local, temperature)
 
     def choices(self) -> dict[str, Any]:
-        return {"potential": "smoothed" if self.smoothed else "given by the model"}
+        return {"potential": self.label}
 
     def spectrum(self, fields: Array, temperature: float) -> list[tuple[Species, Array]]:
-        if not (isinstance(self.model, PotentialModel) and self.knows_masses):
+        if self.bosons is None:
             return []
         point = self.domain.clip(np.append(fields, temperature)[:, None])
-        listed = calls.call(self.model._masses, point[:-1], point[-1])
+        listed = calls.call(self.bosons, point[:-1], point[-1])
         return [(species, np.array([species.mass_squared])) for species in listed]
 
     def uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
-        if isinstance(table := self.smoothed or self.model, TabulatedModel):
-            return table._uncertainty(fields, temperature)
-        return super().uncertainty(fields, temperature)
+        return (self.fit_errors or super().uncertainty)(fields, temperature)
 
     def _differentiated(self, fields: Array, temperature: Array) -> tuple[Derivatives, Steps]:
         """V without the light states, differentiated along the axes."""
@@ -95,23 +155,28 @@ class SampledPotential(EffectivePotential):
 
     def _completed(self, bare: Derivatives, temperature: Array) -> Derivatives:
         local = self._in_users_fields(bare)
-        if self.is_tree or not self.model.light_dof:
+        if not self.light_dof:
             return local
         return self._with_light_states(local, temperature)
+
+    def _with_light_states(self, local: Derivatives, temperature: Array) -> Derivatives:
+        """Add −g π² T⁴/90, whose derivatives need no differences."""
+        value, gradient, hessian = local
+        light = self.light_dof * RADIATION * temperature * temperature
+        gradient[-1] -= 4 * light * temperature
+        hessian[-1, -1] -= 12 * light
+        return Derivatives(value - light * temperature * temperature, gradient, hessian)
 
     def _bare(self, points: Array, strict: bool = True) -> Array:
         return self.domain.continued(lambda inside: self._evaluate(strict, inside), points)
 
     def _evaluate(self, strict: bool, points: Array) -> Array:
-        model, names = self.smoothed or self.model, self.model.field_names
+        names = self.model.field_names
         what = "The tree potential" if self.is_tree else "The potential"
 
         def evaluate(points: Array) -> Array:
             fields, temperature = points[:-1], points[-1]
-            if isinstance(model, PotentialModel):
-                raw = calls.call(model.potential, fields, temperature)
-            else:
-                raw = calls.call(model.tree_potential, fields)
+            raw = self.call(fields, temperature)
             result = calls.as_values(raw, what, names, fields, temperature)
             return result if result.ndim else np.full(temperature.shape, result)
 
@@ -121,3 +186,51 @@ class SampledPotential(EffectivePotential):
             if strict:
                 calls.require_finite(result, what, names, points[:-1], points[-1])
         return result
+
+
+def _own_species(model: ThermalModel) -> SpeciesFunction | None:
+    return None if type(model).species is ThermalModel.species else model.species
+
+
+def potential_from_function(
+    model: ThermalModel,
+    function: Function,
+    *,
+    species: SpeciesFunction | None = None,
+    light_dof: float = 0.0,
+) -> EffectivePotential:
+    """Make an effective potential from any function V(φ, T), for a `PotentialScheme`.
+
+    A polynomial in the fields and T is recognised, and then evaluated in compiled code with exact
+    derivatives. Any other function is called on whole arrays.
+
+    Parameters
+    ----------
+    model : ThermalModel
+        The model, which gives the names of the fields, their ranges and any hints.
+    function : callable
+        ``function(fields, temperature)``, in energy⁴, as `PotentialModel.potential`.
+    species : callable, optional
+        ``species(fields)``, as `ThermalModel.species`: the masses that friction uses. By default
+        the model's own.
+    light_dof : float, optional
+        Effective massless states whose pressure, g π² T⁴/90, the function leaves out.
+
+    Returns
+    -------
+    EffectivePotential
+        What `PotentialScheme.build` returns.
+
+    Raises
+    ------
+    InputError
+        If ``function`` or ``species`` cannot be called.
+    """
+    if not callable(function) or not (species is None or callable(species)):
+        raise InputError(
+            "potential_from_function needs functions V(fields, T) and species(fields)."
+        )
+    species = species or _own_species(model)
+    return SampledPotential.of(
+        model, function, "given by the scheme", species=species, light_dof=float(light_dof)
+    )

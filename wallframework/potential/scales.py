@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework import kernels
-from wallframework.kernels import layout
-from wallframework.numerics import EPSILON, Array, length
+from wallframework import _kernels as kernels
+from wallframework._kernels import layout
+from wallframework._numerics import EPSILON, Array, length
 
 _EXTENDED_EPSILON = float(np.finfo(np.longdouble).eps)
 _FLATTEST = 30.0  # length over depth^(1/4), for a quartic coupling of about 1e-6
@@ -34,8 +34,8 @@ class Scales:
 
     centre: Array  # the minimum at high temperature, or the middle of the vacua if it runs off
     axes: Array  # in columns
-    lengths: Array  # over which V changes shape
-    depths: Array  # by how much it changes over them
+    field_scales: Array  # over which V changes shape
+    potential_scales: Array  # by how much it changes over them
     blurs: Any = 0.0  # within which its noise moves a minimum about
     powers: Any = 4.0  # with which it grows far outside them, if faster than a quartic
 
@@ -45,24 +45,24 @@ class Scales:
         return cls(centre, _identity(len(centre)), columns[0], columns[1], blur)
 
     @functools.cached_property
-    def field(self) -> float:
+    def max_field_scale(self) -> float:
         """The greatest length."""
-        return float(max(self.lengths.flat))
+        return float(max(self.field_scales.flat))
 
     @functools.cached_property
-    def depth(self) -> float:
+    def max_potential_scale(self) -> float:
         """The greatest depth."""
-        return float(max(self.depths.flat))
+        return float(max(self.potential_scales.flat))
 
     @functools.cached_property
-    def shortest(self) -> float:
+    def min_field_scale(self) -> float:
         """The least length."""
-        return float(min(self.lengths.flat))
+        return float(min(self.field_scales.flat))
 
     @functools.cached_property
-    def shallowest(self) -> float:
+    def min_potential_scale(self) -> float:
         """The least depth."""
-        return float(min(self.depths.flat))
+        return float(min(self.potential_scales.flat))
 
     @functools.cached_property
     def rotated(self) -> bool:
@@ -71,22 +71,25 @@ class Scales:
     @functools.cached_property
     def is_uniform(self) -> bool:
         """Whether one scale serves every axis. Arrays (n, M) along the axes then have one row."""
-        return not self.rotated and len({*self.lengths.flat}) == len({*self.depths.flat}) == 1
+        return (
+            not self.rotated
+            and len({*self.field_scales.flat}) == len({*self.potential_scales.flat}) == 1
+        )
 
     @functools.cached_property
     def energies(self) -> Array:
-        return energy_scale(self.lengths, self.depths)
+        return energy_scale(self.field_scales, self.potential_scales)
 
     @functools.cached_property
     def warm(self) -> float:
         """A temperature a little below that of the lightest sector's transitions."""
-        return min(self.shortest, self.shallowest**0.25)
+        return min(self.min_field_scale, self.min_potential_scale**0.25)
 
     @functools.cached_property
     def geometry(self) -> Array:
         """All of it in one table, as the kernels take it."""
         table = np.empty((len(self.axes), layout.AXIS + len(self.axes)))
-        columns = self.centre[:, None], self.lengths, self.energies, self.depths
+        columns = self.centre[:, None], self.field_scales, self.energies, self.potential_scales
         table[:, : layout.BLUR] = np.concatenate(columns, axis=1)
         table[:, layout.BLUR, None], table[:, layout.IS_UNIFORM] = self.blurs, self.is_uniform
         table[:, layout.POWER, None], table[:, layout.AXIS :] = self.powers, self.axes.T
@@ -98,11 +101,11 @@ class Scales:
 
     def displace(self, vectors: Array) -> Array:
         """Vectors (n, M) in the user's fields, from components in units of the lengths."""
-        return self.axes @ (self.lengths * vectors)
+        return self.axes @ (self.field_scales * vectors)
 
     def distance(self, vectors: Array) -> Array:
         """The size of vectors (n, M), in units of the lengths."""
-        return length(self.along(vectors) / self.lengths)
+        return length(self.along(vectors) / self.field_scales)
 
     def extent(self, fields: Array, temperature: Any) -> Array:
         """The lengths, grown where the point lies outside them or T is far above their sector."""
@@ -124,8 +127,8 @@ class Scales:
     def agrees_with(self, other: "Scales", factor: float) -> bool:
         """Whether no direction has lengths that differ by more than this factor."""
         if self.is_uniform and other.is_uniform:
-            return 1 / factor < other.field / self.field < factor
-        stretch = self.along(other.axes * other.lengths.T) / self.lengths
+            return 1 / factor < other.max_field_scale / self.max_field_scale < factor
+        stretch = self.along(other.axes * other.field_scales.T) / self.field_scales
         ratios = np.linalg.svd(stretch, compute_uv=False)
         return bool(1 / factor < ratios.min() and ratios.max() < factor)
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from wallframework import kernels
-from wallframework.numerics import Array
-from wallframework.numerics.thermal_series import Kind
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
+from wallframework._numerics.thermal_series import Kind
 
 
 def j_boson(y: Any) -> Array:

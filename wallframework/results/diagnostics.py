@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from wallframework.cosmology.universe import Cosmology
 from wallframework.history import Step
 from wallframework.model.species import Scalar, Species, Vector
 from wallframework.nucleation.criterion import ActionCriterion, HubbleCriterion
 from wallframework.phases.phase import Phase
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
+from wallframework.thermo.universe import Cosmology
 from wallframework.wall.solver import Walls, runs_away
 from wallframework.wall.stationary import LUMINAL, Balance
 
@@ -33,7 +33,7 @@ def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Sp
 
 
 def negative_mass_warnings(step: Step, transition: Transition) -> list[str]:
-    if not transition.potential.knows_masses:
+    if not transition.potential.capabilities.thermal_masses:
         return []
     latent = 3 * abs(transition.alpha) * transition.enthalpy
     shares: dict[str, float] = {}

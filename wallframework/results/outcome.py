@@ -7,11 +7,11 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wallframework.friction.base import Friction
 from wallframework.history import Step
-from wallframework.phases.atlas import Atlas
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
+from wallframework.wall.friction import Friction
 from wallframework.wall.solver import Walls, runs_away, undecided
 from wallframework.wall.stationary import CHOKED
 
@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def without_bubbles(atlas: Atlas, steps: Sequence[Step], final: Phase) -> Verdict:
+def without_bubbles(diagram: PhaseDiagram, steps: Sequence[Step], final: Phase) -> Verdict:
     if steps and (last := steps[-1]).kind == "stalled":
         reason = (
             f"A deeper phase exists, but no bubbles nucleate down to T = {last.temperature:.6g}"
@@ -40,7 +40,7 @@ def without_bubbles(atlas: Atlas, steps: Sequence[Step], final: Phase) -> Verdic
     how = "stays in one phase"
     if changes := ", ".join(f"{step.temperature:.6g}" for step in steps):
         how = f"changes phase at T = {changes}, continuously or too weakly to resolve (Δφ/T < 0.02)"
-    reason = f"From T = {atlas.hottest:.4g} down to {final.t_min:.3g} the plasma {how}."
+    reason = f"From T = {diagram.hottest:.4g} down to {final.t_min:.3g} the plasma {how}."
     return Verdict(Outcome.NO_FIRST_ORDER_TRANSITION, reason)
 
 
@@ -76,7 +76,9 @@ def across_sheets(
                     f"to it, at {other.potential.describe(fields)}."
                 ]
     elif (
-        walls.lacks_a_detonation and transition.has_potential and transition.potential.knows_masses
+        walls.lacks_a_detonation
+        and transition.has_potential
+        and transition.potential.capabilities.thermal_masses
     ):
         for other in neighbours:
             walls = walls.joined(solve(other))

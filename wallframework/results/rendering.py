@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from wallframework.model.calls import parameters_of
-from wallframework.phases.equation_of_state import EquationOfState
-from wallframework.results.plain import plain
-from wallframework.text import wrapped
+from wallframework._io.parameters import parameters_of
+from wallframework._io.plain import plain
+from wallframework._io.text import wrapped
+from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.version import __version__
 from wallframework.wall.stationary import Solution
 

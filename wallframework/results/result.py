@@ -10,31 +10,31 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._io.parameters import parameters_of
+from wallframework._numerics import Array
 from wallframework.cosmology.fluids import checked_velocity
 from wallframework.cosmology.percolation import Percolation, percolate
-from wallframework.cosmology.universe import Cosmology
 from wallframework.errors import InputError, NoWallError, stage
 from wallframework.evolution.bubble import Bubble, Start, evolve
-from wallframework.friction.bounds import VelocityBounds, velocity_bounds
-from wallframework.friction.local import LocalFriction
-from wallframework.friction.profiles import wall_with_friction
-from wallframework.friction.relaxation import RelaxationFriction
-from wallframework.friction.runaway import RunawayLimit, runaway_limit
-from wallframework.friction.states import States
 from wallframework.history import Step, whole_ranges
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.base import ThermalModel
-from wallframework.model.calls import parameters_of
-from wallframework.numerics import Array
-from wallframework.phases.atlas import Atlas
-from wallframework.phases.equation_of_state import EquationOfState
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.pair import PhasePair
 from wallframework.phases.phase import Phase
 from wallframework.results import rendering
 from wallframework.results.epochs import epoch_of
 from wallframework.results.outcome import Outcome
-from wallframework.results.scale_variation import ScaleUncertainty, vary_scale
+from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.universe import Cosmology
+from wallframework.transport.bounds import VelocityBounds, velocity_bounds
+from wallframework.transport.eigenstates import Eigenstates
+from wallframework.transport.local import LocalFriction
+from wallframework.transport.profiles import wall_with_friction
+from wallframework.transport.relaxation import RelaxationFriction
+from wallframework.transport.runaway import RunawayLimit, runaway_limit
+from wallframework.uncertainty.scale import ScaleUncertainty, vary_scale
 from wallframework.wall.exact import ExactWall, solve_exact_wall
 from wallframework.wall.pressure_curve import PressureCurve, pressure_curve
 from wallframework.wall.pseudopotential import PseudopotentialProfile
@@ -66,7 +66,7 @@ class WallVelocityResult:
     history: tuple[Step, ...] = ()
     _walls: Walls | None = None
     _pipeline: Any = None  # the one that gave it, which lies in a higher layer
-    _atlas: Atlas | None = None
+    _diagram: PhaseDiagram | None = None
 
     @property
     def solutions(self) -> tuple[Solution, ...]:
@@ -175,9 +175,9 @@ class WallVelocityResult:
 
     def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
         """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
-        if self._step is None or self._atlas is None:
+        if self._step is None or self._diagram is None:
             raise InputError("This result has no pair of phases, so it has no bounce.")
-        pairs = whole_ranges(Atlas(self._atlas.landscape), self._step)
+        pairs = whole_ranges(PhaseDiagram(self._diagram.analysis), self._step)
         finder = self._pipeline.nucleation_finder
         return np.array(
             [
@@ -210,7 +210,9 @@ class WallVelocityResult:
 
     def runaway_limit(self) -> RunawayLimit:
         """Whether the leading-order pressure stops a very fast wall, and if not its terminal γ."""
-        return runaway_limit(States.of(self._require_walls().transition, self._relaxation.species))
+        return runaway_limit(
+            Eigenstates.of(self._require_walls().transition, self._relaxation.species)
+        )
 
     @stage("percolation")
     def percolation(
@@ -227,15 +229,15 @@ class WallVelocityResult:
         heated_shell: whether the hot plasma ahead of a slow wall suppresses nucleation.
         """
         velocity = None if velocity is None else checked_velocity(velocity)
-        if self._step is None or self._atlas is None:
+        if self._step is None or self._diagram is None:
             raise NoWallError(f"Percolation needs a model's first-order step. {self.reason}")
-        epoch = epoch_of(self._pipeline, self._atlas, self._step, cosmology)
+        epoch = epoch_of(self._pipeline, self._diagram, self._step, cosmology)
         return percolate(epoch, velocity, heated_shell, self._relaxation)
 
     def scale_uncertainty(self) -> ScaleUncertainty:
         """The ranges of T_n, α, β/H and v_w when μ is halved and doubled, for a Lagrangian."""
         return vary_scale(
-            self, self._atlas.landscape if self._atlas else None, self._pipeline.run_all
+            self, self._diagram.analysis if self._diagram else None, self._pipeline.run_all
         )
 
     def to_dict(self) -> dict[str, Any]:

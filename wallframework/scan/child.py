@@ -11,7 +11,7 @@ import time
 import traceback
 from typing import IO, Any
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
 from wallframework.model.own_code import located
 from wallframework.scan.shipping import unpack
 

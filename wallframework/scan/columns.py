@@ -10,15 +10,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._io.plain import plain
+from wallframework._io.tables import ROW_NAMES, Kind, near_miss, read_columns
+from wallframework._io.tables.header import column_of
+from wallframework._io.tables.numbers import looks_numeric, parse_number
 from wallframework.errors import InputError
-from wallframework.results.plain import plain
 from wallframework.results.rendering import SCALARS
 from wallframework.scan.extras import EXTRAS, columns_of
 from wallframework.scan.job import GIVEN_TEMPERATURE
-from wallframework.scan.points import Table
-from wallframework.tables import ROW_NAMES, Kind, near_miss, read_columns
-from wallframework.tables.header import column_of
-from wallframework.tables.numbers import looks_numeric, parse_number
+from wallframework.scan.points import PointTable
 
 RESULT_COLUMNS = ("outcome", "regime", *SCALARS, "pseudopotential", "reason", "warnings", "seconds")
 PARAMETER = "parameter_"  # in front of a parameter that has a result's name
@@ -34,7 +34,7 @@ class Columns:
     defaults: Mapping[str, Any]
     open_ended: bool
 
-    def read(self, path: str | os.PathLike) -> Table:
+    def read(self, path: str | os.PathLike) -> PointTable:
         headings: list[str] = []
 
         def kinds(names: Sequence[str]) -> list[Kind]:
@@ -44,7 +44,7 @@ class Columns:
 
         return self._table(path, read_columns(path, self._known, kinds), headings)
 
-    def of_frame(self, frame: Any) -> Table:
+    def of_frame(self, frame: Any) -> PointTable:
         """A named index is a column like any other."""
         named = [(str(name), frame.iloc[:, i]) for i, name in enumerate(frame.columns)]
         for level, name in enumerate(frame.index.names):
@@ -97,7 +97,9 @@ class Columns:
             return "number"
         return "label" if export else "word" if isinstance(default, str | bool) else "number"
 
-    def _table(self, source: Any, read: Mapping[str, Sequence[Any]], names: Sequence[str]) -> Table:
+    def _table(
+        self, source: Any, read: Mapping[str, Sequence[Any]], names: Sequence[str]
+    ) -> PointTable:
         meanings = self._meanings(names) | ({} if ROW_NAMES in names else {ROW_NAMES: None})
         columns, labels = {}, {}
         for name, values in read.items():
@@ -117,7 +119,7 @@ class Columns:
                 source,
                 ", ".join(labels),
             )
-        return Table(columns, labels)
+        return PointTable(columns, labels)
 
     def _shows_default(self, name: str, values: Sequence[Any]) -> bool:
         """An export can only show a default such as None or an object, and not hold it."""

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from wallframework.cosmology.percolation import SHOWN
-from wallframework.cosmology.signal import DETECTORS
 from wallframework.errors import NoWallError, unknown_name
+from wallframework.gw.waves import DETECTORS
 from wallframework.results.result import WallVelocityResult
-from wallframework.results.scale_variation import VARIED
+from wallframework.uncertainty.scale import VARIED
 
 
 class Extra(NamedTuple):

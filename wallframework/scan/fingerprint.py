@@ -17,7 +17,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework.model.calls import parameters_of
+from wallframework._io.parameters import parameters_of
 
 _SPECIAL_METHODS = ("__init__", "__call__", "__post_init__", "__attrs_post_init__")
 _MOST_DEPTH = 30

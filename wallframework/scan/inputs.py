@@ -10,13 +10,14 @@ from typing import Any
 
 import attrs
 
+from wallframework._io.parameters import parameters_of
 from wallframework.errors import InputError
 from wallframework.model.base import ThermalModel
-from wallframework.model.calls import parameters_of, require_positive
+from wallframework.model.calls import require_positive
 from wallframework.registry import as_parameter, find_model, is_open_ended, model_parameters
 from wallframework.scan.columns import Columns
 from wallframework.scan.job import GIVEN_TEMPERATURE
-from wallframework.scan.points import Axis, Grid, Points, Table
+from wallframework.scan.points import Axis, Grid, Points, PointTable
 
 _CHECKED_STEPS = 1000  # of a range, besides its end: if these are whole numbers, all are
 
@@ -75,13 +76,13 @@ class Factory:
         elif hasattr(given, "itertuples"):
             given = columns.of_frame(given)
         elif isinstance(given, Sequence):
-            given = Table.of_rows(given)
+            given = PointTable.of_rows(given)
         if not isinstance(given, Points) or not given.names:
             raise InputError(
                 f"points must be a Grid, a Sample, a table or a list of dicts, not {given!r}."
             )
         checked = {name: self._column(name, values) for name, values in given.listed().items()}
-        return attrs.evolve(given, columns=checked) if isinstance(given, Table) else given
+        return attrs.evolve(given, columns=checked) if isinstance(given, PointTable) else given
 
     def _column(self, name: str, values: Any) -> Any:
         if isinstance(values, list):

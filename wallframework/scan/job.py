@@ -8,11 +8,11 @@ from typing import Any
 
 import attrs
 
+from wallframework._io.plain import plain
 from wallframework.errors import NoWallError, ScanError, WallFrameworkError
 from wallframework.model.own_code import located
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import build_model
-from wallframework.results.plain import plain
 from wallframework.results.rendering import SCALARS
 from wallframework.results.result import WallVelocityResult
 from wallframework.scan import probes

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._io.plain import plain
 from wallframework.errors import ScanError
-from wallframework.results.plain import plain
 from wallframework.scan.fingerprint import source_hash
 from wallframework.scan.inputs import Factory
 from wallframework.scan.job import Job

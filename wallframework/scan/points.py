@@ -15,8 +15,8 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework._io.plain import plain
 from wallframework.errors import InputError, unknown_name
-from wallframework.results.plain import plain
 
 MOST_POINTS = 10_000_000
 _CHUNK = 1024
@@ -208,7 +208,7 @@ class Sample(Points):
 
 
 @attrs.frozen
-class Table(Points):
+class PointTable(Points):
     """Points given one by one, as columns. ``labels`` are further ones, for the results alone."""
 
     columns: dict[str, Sequence[Any]]
@@ -219,7 +219,7 @@ class Table(Points):
             _require_count("The number of points", len(self))
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "Table":
+    def of_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "PointTable":
         _require_count("The number of points", len(rows))
         for index, row in enumerate(rows):
             if not isinstance(row, Mapping) or set(row) != set(rows[0]):

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.calls import CHOICES
 from wallframework.model.species import Fermion, Vector
-from wallframework.numerics import Array
-from wallframework.phases.equation_of_state import EquationOfState
 from wallframework.potential.domain import Domain
+from wallframework.thermo.equation_of_state import EquationOfState
 
 #: Numbers; text for what must match exactly; None for what is not repeatable.
 Behaviour = list[float | str | None]
@@ -75,20 +75,20 @@ def _settings(model: ThermalModel) -> str:
 
 
 def _values(model: ThermalModel) -> Behaviour:
-    size = len(model.field_names)
+    size, gives_potential = len(model.field_names), isinstance(model, PotentialModel)
     # Irrational shares keep the probes off every symmetry's fixed points.
     shares = 0.1 + 0.8 * (
         np.outer(np.sqrt(np.arange(size + 1) + 2.1), np.arange(len(_SCALES)) + 1) % 1
     )
     points = _SCALES * (0.5 + shares)
-    domain = Domain.stated_by(model)
+    domain = Domain.stated_by(model, gives_potential)
     for axis, row in enumerate(points):
         low, high = domain.limit(axis, -1), domain.limit(axis, +1)
         if math.isfinite(high - low):
             row[:] = low + (high - low) * shares[axis]
         elif axis < size and math.isfinite(edge := min(low, high, key=abs)):
             row[:] = edge + row if edge == low else edge - row
-    parts = [_potential] if isinstance(model, PotentialModel) else [_tree, _masses]
+    parts = [_potential] if gives_potential else [_tree, _masses]
     return [_rounded(part, model, point[:, None]) for part in parts for point in points.T]
 
 

@@ -8,11 +8,11 @@ import os
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import Any
 
+from wallframework._io.plain import plain
 from wallframework.errors import InputError
 from wallframework.model.calls import require_positive
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import require_parameters
-from wallframework.results.plain import plain
 from wallframework.scan import probes, store
 from wallframework.scan.executors import local_cores, run_locally, run_on_dask
 from wallframework.scan.extras import as_extras

@@ -6,10 +6,10 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from wallframework._io.parameters import parameters_of
+from wallframework._io.plain import described, plain
 from wallframework.errors import ScanError
-from wallframework.model.calls import parameters_of
 from wallframework.registry import name_of
-from wallframework.results.plain import described, plain
 from wallframework.scan.fingerprint import source_hash
 from wallframework.scan.job import Job
 

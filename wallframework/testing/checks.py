@@ -8,17 +8,18 @@ import attrs
 import numpy as np
 
 from wallframework.errors import ModelError, WallFrameworkError
+from wallframework.history.diagnostics import edge_warnings
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.species import Scalar, TreeScalars
-from wallframework.phases.landscape import Landscape, survey_landscape
-from wallframework.phases.minima import polish
-from wallframework.phases.rays import directions
-from wallframework.phases.traced_fluid import require_radiation
 from wallframework.pipeline import WallVelocityPipeline
+from wallframework.potential.analysis.analyse import PotentialAnalysis
+from wallframework.potential.analysis.rays import directions
+from wallframework.potential.minima import polish
 from wallframework.potential.sampled import SampledPotential
+from wallframework.potential.schemes import analyse_model
 from wallframework.results import diagnostics
-from wallframework.results.history_notes import edge_warnings
 from wallframework.results.result import WallVelocityResult
+from wallframework.thermo.phase_fluid import require_radiation
 
 _LARGE = 1e3  # field scales, where only the leading power of the fields is left
 _MARGIN = 0.3  # on a measured power
@@ -39,8 +40,8 @@ class Examination:
         self.model = model
 
     @functools.cached_property
-    def landscape(self) -> Landscape:
-        return survey_landscape(self.model)
+    def analysis(self) -> PotentialAnalysis:
+        return analyse_model(self.model)
 
     @functools.cached_property
     def result(self) -> WallVelocityResult:
@@ -48,7 +49,7 @@ class Examination:
 
     def values(self) -> None:
         """shapes are right and values finite"""
-        potential, scales = self.landscape.potential, self.landscape.potential.scales
+        potential, scales = self.analysis.potential, self.analysis.potential.scales
         rng = np.random.default_rng(0)
         shares = rng.uniform(-1.5, 1.5, (len(scales.centre), 500))
         fields = potential.domain.reflect(scales.centre[:, None] + scales.displace(shares))
@@ -58,17 +59,17 @@ class Examination:
 
     def domain(self) -> None:
         """the model says where it is defined"""
-        for problem in edge_warnings(self.landscape):
+        for problem in edge_warnings(self.analysis):
             raise ModelError(problem)
 
     def boundedness(self) -> None:
         """the potential is bounded below"""
-        if self.landscape.instability:
-            raise ModelError(self.landscape.instability)
+        if self.analysis.instability:
+            raise ModelError(self.analysis.instability)
 
     def radiation(self) -> None:
         """there is radiation pressure"""
-        require_radiation(self.landscape.hottest, "high-temperature")
+        require_radiation(self.analysis.hottest, "high-temperature")
 
     def mass_dimensions(self) -> None:
         """mass dimensions are right"""
@@ -91,9 +92,9 @@ class Examination:
                 raise ModelError(problem)
 
     def _thermal_dimensions(self) -> None:
-        hot = self.landscape.hottest
-        cooler, found = polish(self.landscape.potential, hot.fields, 0.8 * hot.temperature)
-        if not found[0] or self.landscape.potential.domain.is_limited:
+        hot = self.analysis.hottest
+        cooler, found = polish(self.analysis.potential, hot.fields, 0.8 * hot.temperature)
+        if not found[0] or self.analysis.potential.domain.is_limited:
             return  # nothing can be read from powers where the model is not asymptotic
         entropy = _power(cooler.entropy[0], hot.entropy[0], 1.25)
         if abs(entropy - 3) > 2 * _MARGIN:
@@ -109,12 +110,14 @@ class Examination:
             )
 
     def _species_dimensions(self) -> None:
-        potential, scales = self.landscape.potential, self.landscape.potential.scales
+        potential, scales = self.analysis.potential, self.analysis.potential.scales
         if potential.domain.limits_fields:
             return  # nothing can be read from powers where the fields cannot be large
-        size = scales.field
+        size = scales.max_field_scale
         rays = _LARGE * size * directions(len(scales.centre))
-        tree = SampledPotential(self.model, potential.domain, scales)
+        tree = attrs.evolve(
+            SampledPotential.of_tree(self.model), domain=potential.domain, scales=scales
+        )
         sizes = [np.abs(tree.values(k * rays, np.ones(rays.shape[1]))).max() for k in (1, 2)]
         degree = _power(sizes[0], sizes[1], 2)
         if degree < 4 - _MARGIN:
@@ -154,7 +157,7 @@ def check_model(model: ThermalModel) -> list[Finding]:
     """Run every check. Those that an earlier problem prevents are left out."""
     examination = Examination(model)
     try:
-        examination.landscape  # noqa: B018
+        examination.analysis  # noqa: B018
     except ModelError as error:
         return [Finding("the potential can be built", str(error))]
     findings: list[Finding] = []

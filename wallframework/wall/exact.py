@@ -9,10 +9,10 @@ import math
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array, length
+from wallframework._numerics.roots import Blocked, rising_root
 from wallframework.errors import InputError, NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.numerics import Array, length
-from wallframework.numerics.roots import Blocked, rising_root
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.field_equation import FieldProfile, relax
 from wallframework.wall.pseudopotential import IsentropicPseudopotential

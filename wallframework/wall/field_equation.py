@@ -17,14 +17,14 @@ import attrs
 import numpy as np
 import scipy
 
+from wallframework._numerics import TINY, Array, apply, length
 from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
-from wallframework.numerics import TINY, Array, apply, length
-from wallframework.phases.minima import polish
-from wallframework.phases.transition import Transition
 from wallframework.potential.effective import Derivatives
+from wallframework.potential.minima import polish
+from wallframework.thermo.transition import Transition
 
 _FLICKER = 1e-4  # of Δφ
 _WORK_NOISE = 1e5  # times the rounding of V: the least work in a cell that is used
@@ -32,7 +32,7 @@ _LEAST_DAMPING = 2e-3  # behind a hybrid nothing else restores the fields
 
 
 #: How the friction varies through a wall, from its fields and fluid.
-Shape = Callable[[MatchedWall, Array, Interior], Array]
+FrictionProfile = Callable[[MatchedWall, Array, Interior], Array]
 
 
 class Medium(Protocol):
@@ -83,7 +83,7 @@ def relax(
     wall: MatchedWall,
     start: FieldProfile,
     damping: float = 0.0,
-    shape: Shape | None = None,
+    shape: FrictionProfile | None = None,
 ) -> FieldProfile:
     """Newton's method. ``damping`` starts it as implicit steps of a dissipative evolution."""
     ends = end_points(walls, wall)[0]
@@ -131,7 +131,7 @@ def relax(
 
 
 def _linearised(
-    walls: Medium, wall: MatchedWall, profile: FieldProfile, shape: Shape | None
+    walls: Medium, wall: MatchedWall, profile: FieldProfile, shape: FrictionProfile | None
 ) -> tuple[Array, Array, Array | float]:
     """At the inner points: the residual, its derivatives at three points, the friction's shape."""
     whole, fields, area = profile.fluid(walls, wall), profile.fields, profile.width**2

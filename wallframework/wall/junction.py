@@ -2,13 +2,13 @@
 
 import math
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._kernels import layout
+from wallframework._numerics.roots import Blocked
 from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.kernels import layout
-from wallframework.numerics.roots import Blocked
-from wallframework.phases.fluid import Limit
-from wallframework.phases.transition import Transition
+from wallframework.thermo.fluid import Limit
+from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle
 
 _TOO_COLD = Obstacle("the fluid ahead of the wall would have to be colder than T_n")
@@ -26,9 +26,11 @@ def subsonic_inflow(transition: Transition, v_minus: float, t_minus: float) -> t
     false, true = transition.false, transition.true
     arguments = transition.nucleation_temperature, false.high.temperature, v_minus, t_minus
     if false.table is not None and true.table is not None:
-        ending, v_plus, t_plus = kernels.waves.inflow_in_tables(false.table, true.table, *arguments)
+        ending, v_plus, t_plus = kernels.self_similar.inflow_in_tables(
+            false.table, true.table, *arguments
+        )
     else:
-        ending, v_plus, t_plus = kernels.waves.inflow(false, true, *arguments)
+        ending, v_plus, t_plus = kernels.self_similar.inflow(false, true, *arguments)
     match ending:
         case layout.SOLVED:
             return v_plus, t_plus

@@ -8,13 +8,14 @@ from collections.abc import Callable, Sequence
 import attrs
 import scipy
 
+from wallframework._numerics import EPSILON
+from wallframework._numerics.roots import Blocked, Jump, rising_root
 from wallframework.errors import ModelError
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
+from wallframework.hydro.shocks import Shock
 from wallframework.hydro.solver import HydroSolver
-from wallframework.hydro.waves import Shock
-from wallframework.numerics import EPSILON
-from wallframework.numerics.roots import Blocked, Jump, rising_root
-from wallframework.phases.transition import Transition
+from wallframework.registry import Strategy
+from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Branch, Obstacle
 from wallframework.wall.junction import (
     detonation,
@@ -34,7 +35,7 @@ _NO_RAREFACTION = Obstacle(
 )
 
 
-class ProfileMatcher(abc.ABC):
+class ProfileMatcher(Strategy):
     """Joins wall and waves so that T = T_n far ahead."""
 
     @abc.abstractmethod

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.numerics import Array
 from wallframework.wall.branch import Obstacle
 from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import CHOKED

@@ -9,14 +9,15 @@ import attrs
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from wallframework import kernels
+from wallframework import _kernels as kernels
+from wallframework._numerics import Array
 from wallframework.errors import InputError
 from wallframework.hydro import interior
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
-from wallframework.numerics import Array
-from wallframework.phases.transition import Transition
+from wallframework.registry import Strategy
+from wallframework.thermo.transition import Transition
 
 _ORDERS = (32, 128, 512)
 _TOLERANCE = 2e-5  # of the driving pressure, on the error of the quadrature of half the order
@@ -41,7 +42,7 @@ class PseudopotentialProfile:
         return bool(self.value[1:-1].max() > max(self.value[0], self.value[-1]))
 
 
-class Pseudopotential(abc.ABC):
+class Pseudopotential(Strategy):
     """V̂(φ) and the net outward pressure on a matched wall."""
 
     @abc.abstractmethod

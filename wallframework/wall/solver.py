@@ -5,15 +5,21 @@ from typing import Protocol
 
 import attrs
 
+from wallframework._numerics import Array
 from wallframework.errors import InputError, NoWallError, NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver
-from wallframework.numerics import Array
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
-from wallframework.wall.stationary import CHOKED, Balance, Gauge, find_balance, held_at_jouguet
+from wallframework.wall.stationary import (
+    CHOKED,
+    Balance,
+    NetPressure,
+    find_balance,
+    held_at_jouguet,
+)
 
 _WITH_FRICTION = 1e-5  # of the driving pressure: a profile's own error is not far below
 
@@ -55,9 +61,13 @@ class Walls:
     ) -> "Walls":
         branches = tuple(SampledBranch(branch) for branch in matcher.branches(transition, hydro))
         # The exact roots cost nothing but the matching, and bracket the other method's tightly.
-        exact = find_balance(branches, Gauge.of(transition, hydro, IsentropicPseudopotential()))
+        exact = find_balance(
+            branches, NetPressure.of(transition, hydro, IsentropicPseudopotential())
+        )
         same = type(method) is IsentropicPseudopotential
-        chosen = exact if same else find_balance(branches, Gauge.of(transition, hydro, method))
+        chosen = (
+            exact if same else find_balance(branches, NetPressure.of(transition, hydro, method))
+        )
         return cls(transition, hydro, method, branches, chosen, exact)
 
     def with_friction(
@@ -75,12 +85,12 @@ class Walls:
             acting_on(self.transition, self.hydro),
             tuple(b.copy() for b in self.branches),
         )
-        gauge = Gauge(
+        net = NetPressure(
             self.transition, self.hydro, drag.search_pressure, "friction", _WITH_FRICTION, True
         )
-        chosen = find_balance(branches, gauge, slowest_only)
+        chosen = find_balance(branches, net, slowest_only)
         if not (slowest_only and chosen.settled):
-            every = (*chosen.solutions, *held_at_jouguet(branches, gauge))
+            every = (*chosen.solutions, *held_at_jouguet(branches, net))
             chosen = attrs.evolve(chosen, solutions=tuple(sorted(every, key=lambda s: s.velocity)))
         known = any(s.regime is Regime.DETONATION for s in chosen.solutions)
         beyond = [] if slowest_only else [sheet.with_friction(acting_on) for sheet in self.beyond]

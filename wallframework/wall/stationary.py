@@ -13,7 +13,7 @@ import scipy
 from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver
-from wallframework.phases.transition import Transition
+from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 
@@ -48,7 +48,7 @@ class Balance:
 
 
 @attrs.frozen(eq=False)
-class Gauge:
+class NetPressure:
     """A net pressure on walls, each computed once. Its roots are found to ``precision``."""
 
     transition: Transition
@@ -62,7 +62,9 @@ class Gauge:
     _known: dict[MatchedWall, float] = attrs.field(factory=dict, init=False)
 
     @classmethod
-    def of(cls, transition: Transition, hydro: HydroSolver, method: Pseudopotential) -> "Gauge":
+    def of(
+        cls, transition: Transition, hydro: HydroSolver, method: Pseudopotential
+    ) -> "NetPressure":
         pressure = functools.partial(method.net_pressure, transition, hydro)
         return cls(transition, hydro, pressure, type(method).__name__)
 
@@ -101,31 +103,31 @@ class Gauge:
 
 
 def find_balance(
-    branches: Sequence[SampledBranch], gauge: Gauge, slowest_only: bool = False
+    branches: Sequence[SampledBranch], net: NetPressure, slowest_only: bool = False
 ) -> Balance:
     """``slowest_only`` ends the search at the first branch that has a stable wall."""
     if not slowest_only:
-        gauge.measure([sample for branch in branches for sample in branch.samples])
-    small = gauge.precision * gauge.transition.driving_pressure + 1e-15 * gauge.transition.enthalpy
+        net.measure([sample for branch in branches for sample in branch.samples])
+    small = net.precision * net.transition.driving_pressure + 1e-15 * net.transition.enthalpy
     solutions: list[Solution] = []
     course: list[float | Obstacle | None] = []
     for branch in branches:
         if slowest_only and any(solution.stable for solution in solutions):
             break
-        gauge.measure(branch.samples)
-        _look_near_choking(branch, gauge)
-        _look_into_dips(branch, gauge)
-        gauge.confirm_changes(branch)
+        net.measure(branch.samples)
+        _look_near_choking(branch, net)
+        _look_into_dips(branch, net)
+        net.confirm_changes(branch)
         for left, right, first, second in branch.spans():
-            before, after = gauge(first), gauge(second)
+            before, after = net(first), net(second)
             if (before > 0) != (after > 0) and not math.isnan(before + after):
-                root = branch.root(gauge, left, right, small)
-                if isinstance(root, MatchedWall) and not math.isnan(gauge(root)):
-                    solutions.append(_checked(root, gauge, stable=before > 0))
+                root = branch.root(net, left, right, small)
+                if isinstance(root, MatchedWall) and not math.isnan(net(root)):
+                    solutions.append(_checked(root, net, stable=before > 0))
         course.append(branch.branch.before if course else None)
         for sample in branch.samples:
             obstacle = sample if isinstance(sample, Obstacle) else CHOKED
-            course.append(obstacle if math.isnan(pressure := gauge(sample)) else pressure)
+            course.append(obstacle if math.isnan(pressure := net(sample)) else pressure)
         course.append(branch.branch.after)
     pressures = [entry for entry in course if isinstance(entry, float)]
     start = course.index(pressures[0]) if pressures else 0
@@ -136,7 +138,7 @@ def find_balance(
     )
 
 
-def held_at_jouguet(branches: Sequence[SampledBranch], gauge: Gauge) -> list[Solution]:
+def held_at_jouguet(branches: Sequence[SampledBranch], net: NetPressure) -> list[Solution]:
     """The wall between hybrids that are pushed on and detonations that are pushed back.
 
     A friction jumps there, as the shock has merged with the wall. It takes the value between.
@@ -148,49 +150,47 @@ def held_at_jouguet(branches: Sequence[SampledBranch], gauge: Gauge) -> list[Sol
                 first.regime is Regime.DETONATION
                 and abs(first.velocity - last.velocity) < _RESIDUAL
             )
-            if meet and gauge(last) > 0 > gauge(first):
-                residual = gauge(first) / gauge.transition.driving_pressure
+            if meet and net(last) > 0 > net(first):
+                residual = net(first) / net.transition.driving_pressure
                 return [_solution(first, True, residual)]
     return []
 
 
-def _look_near_choking(branch: SampledBranch, gauge: Gauge) -> None:
+def _look_near_choking(branch: SampledBranch, net: NetPressure) -> None:
     """A root may hide between the last wall that the method can treat and the first it cannot."""
-    for _, _, first, second in branch.spans() if gauge.has_choked else ():
-        if math.isnan(gauge(first)) != math.isnan(gauge(second)):
-            choked, free = (first, second) if math.isnan(gauge(first)) else (second, first)
+    for _, _, first, second in branch.spans() if net.has_choked else ():
+        if math.isnan(net(first)) != math.isnan(net(second)):
+            choked, free = (first, second) if math.isnan(net(first)) else (second, first)
             there, here = IsentropicPseudopotential().net_pressure(
-                gauge.transition, gauge.hydro, [choked, free]
+                net.transition, net.hydro, [choked, free]
             )
             # The exact pressure, which never chokes, tells whether this one could change sign.
-            if there * gauge(free) <= 0 or abs(there) < 3 * abs(gauge(free) - here):
-                branch.resolve_edges(lambda sample: not math.isnan(gauge(sample)))
+            if there * net(free) <= 0 or abs(there) < 3 * abs(net(free) - here):
+                branch.resolve_edges(lambda sample: not math.isnan(net(sample)))
                 return
 
 
-def _look_into_dips(branch: SampledBranch, gauge: Gauge) -> None:
+def _look_into_dips(branch: SampledBranch, net: NetPressure) -> None:
     """Two roots may hide where the pressure turns back just short of zero."""
-    positions, values = branch.positions[:], [gauge(sample) for sample in branch.samples]
+    positions, values = branch.positions[:], [net(sample) for sample in branch.samples]
     for i in range(1, len(values) - 1):
         sign = math.copysign(1.0, values[i])
         left, middle, right = (sign * value for value in values[i - 1 : i + 2])
         if middle < left and middle < right and middle < max(left, right) - middle:
             scipy.optimize.minimize_scalar(
-                lambda x, sign=sign, worst=left: np.nan_to_num(
-                    sign * gauge(branch.at(x)), nan=worst
-                ),
+                lambda x, sign=sign, worst=left: np.nan_to_num(sign * net(branch.at(x)), nan=worst),
                 bounds=(positions[i - 1], positions[i + 1]),
                 options={"xatol": 1e-3 * (positions[i + 1] - positions[i - 1])},
             )
 
 
-def _checked(wall: MatchedWall, gauge: Gauge, stable: bool) -> Solution:
+def _checked(wall: MatchedWall, net: NetPressure, stable: bool) -> Solution:
     """A change of sign can be a jump, so a root counts only if its pressure is really small."""
-    residual = gauge(wall) / gauge.transition.driving_pressure
+    residual = net(wall) / net.transition.driving_pressure
     if abs(residual) <= _RESIDUAL:
         return _solution(wall, stable, residual)
-    noise = 1e-13 * wall.enthalpy_plus + 3 * gauge.transition.false.uncertainty(wall.t_plus)[0]
-    allowed = max(_RESIDUAL, 100 * gauge.precision) + noise / gauge.transition.driving_pressure
+    noise = 1e-13 * wall.enthalpy_plus + 3 * net.transition.false.uncertainty(wall.t_plus)[0]
+    allowed = max(_RESIDUAL, 100 * net.precision) + noise / net.transition.driving_pressure
     if abs(residual) > allowed and wall.velocity < 2 * LUMINAL - 1:
         raise NumericalError(
             "pressure",

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wallframework.numerics import Array
+from wallframework._numerics import Array
 from wallframework.wall.exact import ExactWall
 from wallframework.wall.solver import Walls
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import scipy
 
+from wallframework._numerics import Array, length
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.nucleation.routes import along_the_floor, arc_length
-from wallframework.numerics import Array, length
+from wallframework.nucleation.bounce.paths import along_the_floor, arc_length
 from wallframework.wall.field_equation import FieldProfile, Medium, end_points
 
 _POINTS = 121

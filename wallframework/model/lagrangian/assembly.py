@@ -6,16 +6,17 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
+from wallframework._numerics.polynomials import SparsePolynomial
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.atoms import merged
 from wallframework.model.lagrangian.expression import Expression, describe, expanded, multiplets_of
 from wallframework.model.lagrangian.groups import U1, Group
+from wallframework.model.lagrangian.identification import identify
 from wallframework.model.lagrangian.lagrangian import Lagrangian
 from wallframework.model.lagrangian.multiplets import Multiplet, RealScalar, WeylFermion
 from wallframework.model.lagrangian.scalar_potential import ROUNDING, ScalarPotential
 from wallframework.model.lagrangian.theory import Gauge, Theory
-from wallframework.numerics import Array
-from wallframework.numerics.polynomials import SparsePolynomial
 
 
 def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
@@ -39,18 +40,22 @@ def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
     form, solved = potential.solved(point)
     terms = form.polynomial.scaled(form.couplings[form.owners])
     weyl = sum(len(fermion.places) for fermion in fermions)
+    fermion_labels = tuple(m.name for m in coupled for _ in m.places)
+    yukawas, yukawa_terms = _yukawas(lagrangian.yukawas, starts, coupled, gauge)
     return Theory(
         labels,
         np.array(backgrounds),
         SparsePolynomial.sum_of([terms], terms.factors.shape[1]).tidied(),
         gauge,
-        tuple(m.name for m in coupled for _ in m.places),
-        *_yukawas(lagrangian.yukawas, starts, coupled, gauge),
+        fermion_labels,
+        yukawas,
+        yukawa_terms,
         len(labels) + 2 * len(gauge.labels) + 7 / 4 * weyl + lagrangian.spectator_dof,
         None if vacuum is None else tuple(map(float, vacuum)),
         lagrangian.scale,
         form,
         solved,
+        identify(fermions, gauge, fermion_labels, yukawas),
     )
 
 

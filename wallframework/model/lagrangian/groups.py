@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.errors import ModelError
-from wallframework.numerics import Array
 
 
 class Representation(NamedTuple):

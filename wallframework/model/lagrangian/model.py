@@ -9,6 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
+from wallframework._numerics.polynomials import SparsePolynomial
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import require_positive
@@ -20,8 +22,6 @@ from wallframework.model.lagrangian.symmetries import Symmetries, require_closed
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.own_code import place_of
 from wallframework.model.species import Species
-from wallframework.numerics import Array
-from wallframework.numerics.polynomials import SparsePolynomial
 
 _KEPT = "_derivation"
 
@@ -99,6 +99,9 @@ class LagrangianModel(ThermalModel):
     def forget_derivation(self) -> None:
         """Each run starts afresh, in case something that `lagrangian` refers to has changed."""
         vars(self).pop(_KEPT, None)
+
+    def _start_afresh(self) -> None:
+        self.forget_derivation()
 
     def __setattr__(self, name: str, value: Any) -> None:
         self.forget_derivation()

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from wallframework._numerics import Array
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.atoms import Atom, Components, Index
 from wallframework.model.lagrangian.expression import Expression
 from wallframework.model.lagrangian.groups import SU, U1, Group, Representation
-from wallframework.numerics import Array
 
 _BIRTHS = itertools.count()  # fields are listed in the order in which they were made
 _CHIRALITY = Index("chirality", 2)

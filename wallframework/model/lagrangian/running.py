@@ -13,10 +13,10 @@ import math
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
+from wallframework._numerics.polynomials import SparsePolynomial
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.theory import Theory
-from wallframework.numerics import Array
-from wallframework.numerics.polynomials import SparsePolynomial
 
 _STEP = 0.15  # in ln μ, times the largest coupling's own rate if that is faster
 _MOST_STEPS = 2000

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array
+from wallframework._numerics.polynomials import SparsePolynomial
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.expression import Expression, Term, describe, expanded
 from wallframework.model.lagrangian.multiplets import RealScalar
 from wallframework.model.lagrangian.theory import Form, Gauge
-from wallframework.numerics import Array
-from wallframework.numerics.polynomials import SparsePolynomial
 
 ROUNDING = 1e-11  # of a sum's largest term
 Monomials = dict[tuple[int, ...], complex]

@@ -6,23 +6,24 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
+from wallframework._numerics import Array, connected
+from wallframework._numerics.polynomials import Polynomials
 from wallframework.model.lagrangian.theory import Theory
-from wallframework.model.species import Fermion, Scalar, Species, Vector
-from wallframework.numerics import Array, connected
-from wallframework.numerics.polynomials import Polynomials
+from wallframework.model.species import OTHER, Fermion, Scalar, Species, Vector
 
 _ROUNDING = 1e-13  # of a monomial's largest coefficient in the same row and column
 
 
 @attrs.frozen(eq=False)
 class Block:
-    """States that mix, with all blocks that have the same masses counted in ``dof``."""
+    """Eigenstates that mix, with all blocks that have the same masses counted in ``dof``."""
 
     kind: type[Species]
     labels: tuple[str, ...]
     dof: float
     entries: Polynomials
     debye: Array
+    particle: str | None = None
 
     @property
     def size(self) -> int:
@@ -39,12 +40,12 @@ class Block:
             ", ".join(self._names),
             None if self.kind is Fermion else self.debye,
         )
+        kind = functools.partial(self.kind, name, dof=self.dof, particle=self.particle)
         if self.size == 1:
-            return self.kind(
-                name, values[0], self.dof, debye=debye if debye is None else debye[0, 0]
-            )
-        matrix = values.reshape(self.size, self.size, *values.shape[1:])
-        return self.kind(name, dof=self.dof, mass_matrix=matrix, debye=debye)
+            return kind(mass_squared=values[0], debye=debye if debye is None else debye[0, 0])
+        return kind(
+            mass_matrix=values.reshape(self.size, self.size, *values.shape[1:]), debye=debye
+        )
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -66,6 +67,8 @@ class Spectrum:
             *_blocks(Vector, 3, theory.gauge.labels, vectors, theory.vector_debye),
             *_blocks(Fermion, 2, theory.fermion_labels, fermions, None),
         )
+        if theory.particles:
+            blocks = tuple(_identified(block, theory.particles) for block in blocks)
         # Of a vector's three states, ghosts take one back. So this may be negative.
         listed = sum(b.dof * b.size * (7 / 8 if b.kind is Fermion else 1) for b in blocks)
         return cls(theory.restricted(theory.potential), blocks, theory.states - listed)
@@ -79,6 +82,11 @@ class Spectrum:
         values = self.masses(fields.reshape(len(fields), -1)).reshape(-1, *fields.shape[1:])
         parts = np.split(values, np.cumsum([block.size**2 for block in self.blocks]))
         return [block.species(part) for block, part in zip(self.blocks, parts, strict=False)]
+
+
+def _identified(block: Block, particles: dict[str, str]) -> Block:
+    known = (particles[label] for label in block.labels if label in particles)
+    return attrs.evolve(block, particle=OTHER if block.kind is Scalar else next(known, OTHER))
 
 
 def _squares(linear: Array) -> Polynomials:

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from wallframework.errors import ModelError
+from wallframework.model import inputs
 from wallframework.model.lagrangian.expression import Expression
 from wallframework.model.lagrangian.groups import SU, U1
 from wallframework.model.lagrangian.lagrangian import Lagrangian
@@ -23,23 +24,23 @@ _FERMIONS = {
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class StandardModel:
+class StandardModel(inputs.TreeLevelCouplings):
     """The Standard Model's gauge group, fermions and Higgs doublet, in GeV.
 
     Couplings follow from the masses at tree level, and hold at μ = ``vev``. The defaults are those
     of BSMPT (arXiv:1803.02846). Lighter fermions are massless, and Q = T₃ + Y.
     """
 
-    vev: float = 246.21965
-    m_higgs: float = 125.09
-    m_w: float = 80.385
-    m_z: float = 91.1876
-    m_top: float = 172.5
-    m_bottom: float = 4.92
-    m_charm: float = 1.51
-    m_tau: float = 1.77682
+    vev: float = inputs.VEV.bsmpt
+    m_higgs: float = inputs.M_HIGGS.bsmpt
+    m_w: float = inputs.M_W.bsmpt
+    m_z: float = inputs.M_Z.bsmpt
+    m_top: float = inputs.M_TOP.bsmpt
+    m_bottom: float = inputs.M_BOTTOM.bsmpt
+    m_charm: float = inputs.M_CHARM.bsmpt
+    m_tau: float = inputs.M_TAU.bsmpt
     #: g_s at μ = vev, from α_s(m_Z) = 0.118. It enters the running only.
-    strong_coupling: float = 1.145
+    strong_coupling: float = inputs.STRONG_COUPLING
 
     #: The doublet H = (0, h/√2).
     higgs: ComplexScalar = attrs.field(init=False, eq=False, repr=False)
@@ -53,11 +54,11 @@ class StandardModel:
 
     @functools.cached_property
     def weak(self) -> SU:
-        return SU(2, 2 * self.m_w / self.vev, "W")
+        return SU(2, self.g2, "W")
 
     @functools.cached_property
     def hypercharge(self) -> U1:
-        return U1(2 * math.sqrt(self.m_z**2 - self.m_w**2) / self.vev, "B")
+        return U1(self.g_prime, "B")
 
     @functools.cached_property
     def fermions(self) -> dict[str, WeylFermion]:
@@ -75,7 +76,7 @@ class StandardModel:
     @property
     def potential(self) -> Expression:
         """λ (H†H − v²/2)², with λ = m_h²/2v²."""
-        return (self.m_higgs / self.vev) ** 2 / 2 * (abs(self.higgs) ** 2 - self.vev**2 / 2) ** 2
+        return self.quartic * (abs(self.higgs) ** 2 - self.vev**2 / 2) ** 2
 
     def doublet(self, name: str, **options: Any) -> ComplexScalar:
         """A scalar with the Higgs's charges. The options are those of `ComplexScalar`."""
@@ -107,7 +108,8 @@ class StandardModel:
             if not (vev := math.hypot(*doublet.vevs.values())):
                 raise ModelError(f"{doublet.name} needs a vev, to give {right} its mass.")
             scalar = doublet.tilde if right.startswith("u") else doublet
-            terms += [math.sqrt(2) * mass / vev * own[left].bar @ scalar @ own[right]] * bool(mass)
+            if mass:
+                terms.append(math.sqrt(2) * mass / vev * own[left].bar @ scalar @ own[right])
         spectators = (*own.values(), *options.pop("spectators", ()))
         extra = list(yukawas) if isinstance(yukawas, list | tuple) else [yukawas]
         options.setdefault("scale", self.vev)

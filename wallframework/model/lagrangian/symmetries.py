@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wallframework._numerics import TINY, Array
+from wallframework._numerics.polynomials import Polynomials
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.spectrum import Spectrum
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Vector
-from wallframework.numerics import TINY, Array
-from wallframework.numerics.polynomials import Polynomials
 
 _EXACT = 1e-10
 _MOST_PERMUTED, _MOST_MIRRORED = 4, 8  # fields
@@ -18,7 +18,7 @@ _MOST_PERMUTED, _MOST_MIRRORED = 4, 8  # fields
 
 class Symmetries(NamedTuple):
     generators: Array  # of rotations, (count, n, n)
-    mirrors: Array  # the changes of sign and exchanges of fields, (count, n, n)
+    discrete: Array  # the changes of sign and exchanges of fields, (count, n, n)
 
 
 def symmetries_of(spectrum: Spectrum) -> Symmetries:

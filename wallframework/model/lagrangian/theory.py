@@ -8,8 +8,8 @@ import functools
 import attrs
 import numpy as np
 
-from wallframework.numerics import Array
-from wallframework.numerics.polynomials import Polynomials, SparsePolynomial
+from wallframework._numerics import Array
+from wallframework._numerics.polynomials import Polynomials, SparsePolynomial
 
 
 @attrs.frozen(eq=False)
@@ -57,6 +57,7 @@ class Theory:
     scale: float | None
     form: Form
     solved: dict[str, float]  # the couplings that the vacuum has fixed
+    particles: dict[str, str]  # the Standard Model's, by label. Empty if it has no quarks
 
     @property
     def field_names(self) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""Reading tables, and writing values as text or JSON."""

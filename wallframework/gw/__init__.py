@@ -1,0 +1,1 @@
+"""Gravitational waves: their source, their spectrum and the detectors."""

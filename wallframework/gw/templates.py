@@ -1,0 +1,137 @@
+"""The fitted spectra of the LISA Cosmology Working Group."""
+
+import functools
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework._numerics import Array
+from wallframework.errors import InputError
+from wallframework.gw.source import Source, SpectralShape, SpectrumModel
+
+_OF_MANY = 0.6  # the kinetic energy of many bubbles over that of one
+
+
+@attrs.frozen(kw_only=True)
+class WithOtherParts(SpectrumModel):
+    """A model of sound waves, with the turbulence and collisions of arXiv:2403.03723 beside it.
+
+    ``turbulence`` is the share ε of the kinetic energy that turns turbulent, which is unknown.
+    """
+
+    turbulence: float = attrs.field(default=0.1)
+
+    @turbulence.validator
+    def _is_a_share(self, _: Any, share: Any) -> None:
+        if not (isinstance(share, numbers.Real) and 0 <= float(share) <= 1):
+            raise InputError(f"turbulence is a share between 0 and 1, not {share!r}.")
+
+    def with_others(self, source: Source, sound: SpectralShape) -> dict[str, SpectralShape]:
+        parts, r, hubble = (
+            {"sound": sound} if source.kinetic_fraction else {},
+            source.separation,
+            source.hubble_today,
+        )
+        if energy := self.turbulence * _OF_MANY * source.kinetic_fraction:
+            breaks = (
+                math.sqrt(3 * energy / source.plasma_share) * hubble / (4 * r),
+                2.2 * hubble / r,
+            )
+            height = source.dilution * 4.37e-3 * (energy * r) ** 2
+            parts["turbulence"] = functools.partial(
+                _double_broken, height, breaks, (3, 1, -8 / 3), (4, 2.15)
+            )
+        if source.wall_fraction:
+            # The fit is in β, which only exponential nucleation has. R* always exists.
+            speed = (8 * math.pi) ** (1 / 3) * max(source.wall_velocity, source.sound_speed) / r
+            height = source.dilution * 0.05 * (source.wall_fraction / speed) ** 2
+            parts["collisions"] = functools.partial(_collisions, height, 0.11 * hubble * speed)
+        return parts
+
+
+@attrs.frozen(kw_only=True)
+class LisaTemplates(WithOtherParts):
+    """The double broken power law of arXiv:2403.03723, as implemented in TransitionListener.
+
+    With r = R* H, K = 0.6 of one bubble's, and Δ the shell's thickness over max(v_w, c_s), the
+    slopes 3, 1 and −3 meet at 0.2 H₀*/r and 0.5 H₀*/rΔ, and ∫ h²Ω dln f = 0.11 h²F K² r Hτ.
+    """
+
+    def parts(self, source: Source) -> dict[str, SpectralShape]:
+        r, energy = source.separation, _OF_MANY * source.kinetic_fraction
+        width = source.thickness / max(source.wall_velocity, source.sound_speed)
+        breaks = 0.2 * source.hubble_today / r, 0.5 * source.hubble_today / (r * width)
+        ratio = breaks[1] / breaks[0]
+        height = source.dilution * 0.11 * energy**2 * r * _lifetime(source, energy)
+        height *= (math.sqrt(2) + 2 * ratio / (1 + ratio**2)) / math.pi
+        return self.with_others(
+            source, functools.partial(_double_broken, height, breaks, (3, 1, -3), (2, 4))
+        )
+
+    def warnings(self, source: Source) -> Sequence[str]:
+        return outside_range(source, "The LISA template", strongest=0.5, slowest=0.3)
+
+
+@attrs.frozen(kw_only=True)
+class Lisa2019(WithOtherParts):
+    """The single peak of arXiv:1910.13125 with its erratum, as implemented in PTPlot.
+
+    h²Ω = 0.678² · 2.061 · 3.57e-5 (100/g)^(1/3) · 0.012 K² r Hτ s³ (7/(4 + 3s²))^(7/2), with
+    s = f/f_p and f_p = 2.6e-5 Hz (T/100 GeV) (g/100)^(1/6)/r.
+    """
+
+    def parts(self, source: Source) -> dict[str, SpectralShape]:
+        r, energy = source.separation, source.kinetic_fraction
+        dilution = 0.678**2 * 3.57e-5 * source.dilution / 1.64e-5
+        height = 3 * 0.687 * dilution * 0.012 * energy**2 * r * _lifetime(source, energy)
+        peak = 2.6e-5 / 1.65e-5 * source.hubble_today / r
+        return self.with_others(source, functools.partial(_single_peak, height, peak))
+
+    def warnings(self, source: Source) -> Sequence[str]:
+        near_sound = abs(source.wall_velocity - source.sound_speed) < 0.1
+        thin = "The 2019 formula has one peak, and a wall this near the sound speed gives two."
+        return [
+            *outside_range(source, "The 2019 formula", strongest=0.1, slowest=0.3),
+            *[thin] * near_sound,
+        ]
+
+
+def outside_range(source: Source, name: str, strongest: float, slowest: float) -> list[str]:
+    faults = [
+        f"α ≤ {strongest:g}, and it is {source.alpha:.3g}" * (source.alpha > strongest),
+        f"v_w ≥ {slowest:g}, and it is {source.wall_velocity:.3g}"
+        * (source.wall_velocity < slowest),
+        f"R* H ≪ 1, and it is {source.separation:.3g}" * (source.separation > 0.3),
+    ]
+    return [f"{name} was made for {fault}." for fault in faults if fault]
+
+
+def _lifetime(source: Source, energy: float) -> float:
+    """Hτ = min(1, r/U), with U² = 3K/4 in the plasma that moves."""
+    speed = math.sqrt(0.75 * energy / source.plasma_share)
+    return source.separation / max(speed, source.separation)
+
+
+def _double_broken(
+    height: float, breaks: Any, slopes: Any, sharpness: Any, frequency: Array
+) -> Array:
+    """``height`` is the value at the second break."""
+
+    def log_shape(log: Any) -> Any:
+        bends = zip(np.log(breaks), np.diff(slopes), sharpness, strict=True)
+        return slopes[0] * log + sum(n / a * np.logaddexp(0, a * (log - at)) for at, n, a in bends)
+
+    return height * np.exp(log_shape(np.log(frequency)) - log_shape(math.log(breaks[1])))
+
+
+def _single_peak(height: float, peak: float, frequency: Array) -> Array:
+    return height * (frequency / peak) ** 3 * (7 / (4 + 3 * (frequency / peak) ** 2)) ** 3.5
+
+
+def _collisions(height: float, peak: float, frequency: Array) -> Array:
+    power = (frequency / peak) ** 1.2
+    return height * power**2 * (2 / (1 + power)) ** 4

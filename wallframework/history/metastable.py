@@ -1,0 +1,154 @@
+"""The plasma's stay in one phase, and the ways out of it."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from wallframework._numerics import length
+from wallframework._numerics.tolerances import TOLERANCES
+from wallframework.errors import NumericalError
+from wallframework.history.step import Step
+from wallframework.nucleation.finder import Nucleation, NucleationFinder
+from wallframework.phases.diagram import PhaseDiagram
+from wallframework.phases.pair import PhasePair, favoured_ranges
+from wallframework.phases.phase import Phase
+from wallframework.phases.sheets import are_sheets, is_slight
+from wallframework.potential.minima import descend
+
+
+@attrs.frozen(eq=False)
+class MetastableRange:
+    """A phase that is entered at the temperature ``top``, with the phases that coexist with it."""
+
+    diagram: PhaseDiagram
+    phase: Phase
+    top: float
+    coexisting: Sequence[Phase]
+    #: Where a sheet of the same phase becomes the deeper one, which no real barrier guards.
+    handover: PhasePair | None
+    #: The ranges above that in which a rival is the deeper phase, hottest first.
+    channels: Sequence[PhasePair]
+
+    @classmethod
+    def survey(
+        cls, diagram: PhaseDiagram, phase: Phase, top: float, floor: float
+    ) -> "MetastableRange":
+        """With the rivals followed down to ``floor``."""
+        coexisting = diagram.coexisting(phase, top, floor)
+        sheets = [other_phase for other_phase in coexisting if are_sheets(phase, other_phase)]
+        handover = next(iter(_open_ranges(diagram, phase, sheets, top, 0.0)), None)
+        return cls.among(diagram, phase, top, [r for r in coexisting if r not in sheets], handover)
+
+    @classmethod
+    def among(
+        cls,
+        diagram: PhaseDiagram,
+        phase: Phase,
+        top: float,
+        coexisting: Sequence[Phase],
+        handover: PhasePair | None = None,
+    ) -> "MetastableRange":
+        channels = _open_ranges(
+            diagram, phase, coexisting, top, handover.t_max if handover else 0.0
+        )
+        return cls(diagram, phase, top, coexisting, handover, channels)
+
+    def lasts_to(self, temperature: float) -> bool:
+        """Whether the plasma is still here at this temperature, unless bubbles took it away."""
+        handed_over = self.handover is not None and self.handover.t_max > temperature
+        return bool(self.phase.exists_at(temperature)) and not handed_over
+
+    def channels_above(self, temperature: float) -> list[PhasePair]:
+        return [pair for pair in self.channels if pair.t_max > temperature]
+
+    def leave(self, finder: NucleationFinder) -> Step | None:
+        """The hottest nucleation, or a stalled step; None if no rival is ever the deeper phase."""
+        best: tuple[Nucleation, PhasePair] | None = None
+        for pair in self.channels:
+            # Only a nucleation hotter than the best so far matters.
+            floor = max(pair.t_min, best[0].temperature) if best else pair.t_min
+            if _is_open(floor, pair.t_max) and (
+                found := finder.find(attrs.evolve(pair, t_min=floor))
+            ):
+                if not pair.t_min <= found.temperature <= pair.t_max:
+                    raise NumericalError(
+                        "nucleation",
+                        f"{type(finder).__name__} gave T_n = {found.temperature:.9g}, but the true "
+                        f"phase is the deeper one from {pair.t_min:.9g} to {pair.t_max:.9g} only.",
+                    )
+                best = best if best and best[0].temperature >= found.temperature else (found, pair)
+        if best:
+            found, pair = best
+            content = self._content(found, pair)
+            if content is self.phase or are_sheets(self.phase, content):
+                self._require_departure(found)
+            elif content not in self.coexisting:
+                # The survey missed it. This ends, since the atlas holds only so many phases.
+                others = (
+                    r for r in self.coexisting if not self.diagram.belongs_to(r, content.middle)[0]
+                )
+                coexisting = [*others, content]
+                wider = MetastableRange.among(
+                    self.diagram, self.phase, self.top, coexisting, self.handover
+                )
+                return wider.leave(finder)
+            pair = next((p for p in self._open_at(found.temperature) if p.true is content), pair)
+            return Step("nucleation", found.temperature, self.phase, pair.true, pair, found)
+        if self.channels:
+            first, coldest = self.channels[0], min(pair.t_min for pair in self.channels)
+            return Step("stalled", coldest, self.phase, first.true, first)
+        return None
+
+    def _require_departure(self, found: Nucleation) -> None:
+        """A bubble that holds the next sheet of this phase must not pass for one of a rival."""
+        potential, start = (
+            self.diagram.potential,
+            self.phase.interpolate(np.array(found.temperature)),
+        )
+        if found.centre is not None and is_slight(potential, start, found.centre):
+            raise NumericalError(
+                "nucleation",
+                f"the cheapest bubble at {potential.describe(start, found.temperature)} only "
+                "crosses a kink of V, and stays in the phase. Pass nucleation_temperature "
+                "yourself.",
+            )
+
+    def _open_at(self, temperature: float) -> list[PhasePair]:
+        return [pair for pair in self.channels if pair.t_min <= temperature <= pair.t_max]
+
+    def _content(self, found: Nucleation, aim: PhasePair) -> Phase:
+        """Of several phases in a row, the bubble holds the one to which its centre rolls."""
+        if found.centre is None:
+            return aim.true
+        diagram, at, centre = self.diagram, np.array([found.temperature]), found.centre[:, None]
+        if len(self._open_at(found.temperature)) < 2:
+            way = centre + (aim.true.interpolate(at) - centre) * np.linspace(0, 0.95, 32)
+            if (np.diff(diagram.potential.values(way, at.repeat(32))) <= 0).all():
+                return aim.true
+        landing, arrived = descend(diagram.potential, centre, at, 0.01)
+        if not arrived[0] or landing.value[0] >= self.phase.minima(at).value[0]:
+            return aim.true
+        start = self.phase.interpolate(at)
+        for known in (aim.true, *self.coexisting, self.phase):
+            # The survey may have met only a far copy, and the wall leads to the near one.
+            if diagram.belongs_to(known, landing)[0] and (
+                length(known.interpolate(at) - start)[0] < 2 * length(landing.fields - start)[0]
+            ):
+                return known
+        return diagram.phase_through(landing, min(diagram.analysis.coldest, self.phase.t_min))
+
+
+def _is_open(low: float, high: float) -> bool:
+    return low < high * (1 - TOLERANCES.phase_end)
+
+
+def _open_ranges(
+    diagram: PhaseDiagram, phase: Phase, coexisting: Sequence[Phase], top: float, bottom: float
+) -> list[PhasePair]:
+    pairs = [
+        attrs.evolve(pair, t_min=max(pair.t_min, bottom), t_max=min(pair.t_max, top))
+        for other_phase in coexisting
+        for pair in favoured_ranges(phase, other_phase, diagram.analysis.vacuum_energy)
+    ]
+    return sorted((p for p in pairs if _is_open(p.t_min, p.t_max)), key=lambda p: -p.t_max)

@@ -1,0 +1,1 @@
+"""Solvers of the O(3) bounce equation."""

@@ -1,0 +1,77 @@
+"""The bounces of one pair of phases over temperature, in every valley that has been met.
+
+A bounce that is carried to the next temperature stays in its valley. So a cheaper valley that
+turns up at one temperature is followed to all the others, or S₃ would depend on their order.
+"""
+
+import itertools
+
+import attrs
+
+from wallframework._numerics import length
+from wallframework.errors import NumericalError
+from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.solver import carry_bounce, find_bounce
+from wallframework.phases.pair import PhasePair
+
+_SAME_HEADING = 0.9  # the cosine between two bubbles' centres, seen from the false phase
+_MOST_STEPS = 24
+
+
+@attrs.define(eq=False)
+class BounceBranches:
+    pair: PhasePair
+    _met: dict[float, Bounce] = attrs.field(factory=dict)
+    _followed: list[list[Bounce]] = attrs.field(factory=list)
+
+    def cheapest(self, temperature: float) -> Bounce:
+        if temperature not in self._met:
+            guess = _nearest(list(self._met.values()), temperature) if self._met else None
+            self._met[temperature] = find_bounce(self.pair, temperature, guess)
+        best = self._met[temperature]
+        for valley in self._followed:
+            best = self._follow(valley, temperature, best.action) or best
+        return best
+
+    def follow_another(self) -> bool:
+        """Follow the valley into which cooling made the bounce jump. False if there is none."""
+        known = [bounce for valley in self._followed for bounce in valley]
+        for hot, cold in itertools.pairwise(sorted(self._met.values(), key=_coolness)):
+            if cold.action < hot.action and not any(_alike(cold, b) for b in (hot, *known)):
+                self._followed.append([cold])
+                return True
+        return False
+
+    def _follow(self, valley: list[Bounce], temperature: float, ceiling: float) -> Bounce | None:
+        """The valley's bounce at this temperature, if it gets there with S₃ below the ceiling."""
+        last = _nearest(valley, temperature)
+        step = temperature - last.temperature
+        for _ in range(_MOST_STEPS):
+            rest = temperature - last.temperature
+            if last.action >= ceiling and last.action_slope * rest >= 0:
+                break
+            if not rest:
+                return last
+            target = temperature if abs(step) >= abs(rest) else last.temperature + step
+            try:
+                moved = carry_bounce(self.pair, target, last)
+            except NumericalError:  # the valley may end before that temperature
+                moved = None
+            if moved and _alike(moved, last):
+                valley.append(last := moved)
+            else:
+                step /= 3
+        return None
+
+
+def _coolness(bounce: Bounce) -> float:
+    return -bounce.temperature
+
+
+def _nearest(bounces: list[Bounce], temperature: float) -> Bounce:
+    return min(bounces, key=lambda bounce: abs(bounce.temperature - temperature))
+
+
+def _alike(first: Bounce, second: Bounce) -> bool:
+    a, b = (bounce.fields[:, 0] - bounce.false.fields[:, 0] for bounce in (first, second))
+    return bool(a @ b > _SAME_HEADING * length(a) * length(b))

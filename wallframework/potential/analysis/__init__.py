@@ -1,0 +1,1 @@
+"""Measuring a potential: its domain, scales, noise, vacua and symmetries."""

@@ -1,0 +1,241 @@
+"""The cold minima of a potential whose scales are not known yet.
+
+Minima give the scales, and the scales give the steps with which minima are found. So the two are
+iterated to a fixed point: descend, cast rays from the deepest minimum, read the scales from them,
+and descend again from their dips, until the scales and the deepest minimum hold.
+"""
+
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from wallframework._numerics import Array
+from wallframework._numerics.tolerances import TOLERANCES
+from wallframework.errors import ModelError, NumericalError
+from wallframework.potential.analysis.instabilities import instabilities, no_minimum
+from wallframework.potential.analysis.measured_scales import (
+    MeasuredScales,
+    measure_scales,
+    require_dependence,
+)
+from wallframework.potential.analysis.noise import (
+    with_enough_precision,
+    with_extended_precision,
+    with_floor,
+)
+from wallframework.potential.analysis.rays import Rays, cast_from_minimum, directions
+from wallframework.potential.analysis.starts import Start, starts
+from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.minima import Minima, descend, distinct
+from wallframework.warning_codes import CodedWarning
+
+_MOST_ROUNDS = 12
+_AGREEMENT = 8.0  # the factor within which scales count as unchanged
+_HIGHEST = 30.0  # depths above the deepest vacuum within which a minimum bears on the scales
+_NEIGHBOURHOOD = 100.0  # lengths around a vacuum in which dips are followed up
+_SHELLS = np.array([4.0, 16.0, 64.0])  # lengths
+_LOOP_RANGE = 2.0**8  # the ratio of field values over which a one-loop potential is looked at
+
+
+class Vacua(NamedTuple):
+    potential: EffectivePotential  # with scales that suit them
+    minima: Minima  # deepest first
+    shape: MeasuredScales
+    instability: str | None  # a bottomless direction that is not far enough away to ignore
+    warnings: tuple[CodedWarning, ...]
+
+
+def find_vacua(potential: EffectivePotential, start: Start | None = None) -> Vacua | None:
+    """Search from ``start``, or from rays through the origin. None if V has no scale."""
+    escape = None
+    for potential, seeds, temperature, coldest in [start] if start else starts(potential):  # noqa: B020
+        seeds = _with_named_points(potential, seeds)
+        temperatures = np.full(seeds.shape[1], temperature)
+        potential = with_enough_precision(potential, potential.domain.clip(seeds), temperatures)
+        found, bounded = descend(potential, seeds, temperatures)
+        if bounded.any():
+            return _iterate(potential, found, bounded, coldest)
+        escape = escape or no_minimum(potential, found)
+    if escape:
+        raise escape
+    return None
+
+
+def with_thermal_scale(vacua: Vacua, hot: Minima) -> Vacua | None:
+    """For a V with no structure when cold: the same with the smaller scale that it has when hot."""
+    potential, scales = vacua.potential, vacua.potential.scales
+    heated = with_floor(potential, hot.fields, hot.temperature)
+    rays = cast_from_minimum(heated, hot, float(hot.temperature[0]), *_ray_range(potential))
+    shape = measure_scales(heated, hot, rays, 0.0)
+    if not (
+        shape
+        and shape.sectors
+        and (ratio := shape.scales.max_field_scale / scales.max_field_scale) < 1 / _AGREEMENT
+    ):
+        return None
+    scales = attrs.evolve(
+        scales,
+        field_scales=ratio * scales.field_scales,
+        potential_scales=ratio**2 * scales.potential_scales,
+    )
+    potential = attrs.evolve(potential, scales=scales)
+    return vacua._replace(potential=potential, shape=_hinted_scales(potential))
+
+
+def named_minimum(potential: EffectivePotential, temperature: Array) -> Minima | None:
+    """The minimum downhill of the model's physical_vacuum, if it names one."""
+    if (named := potential.model.physical_vacuum) is None:
+        return None
+    point = np.array(named, dtype=float)[:, None]
+    found, bounded = descend(potential, point, temperature, 0.01)
+    if not bounded[0]:
+        raise ModelError(
+            f"No minimum lies downhill of physical_vacuum, {potential.describe(point[:, 0])}."
+        )
+    return found
+
+
+def cold_temperature(potential: EffectivePotential, scale: float) -> float:
+    low, high = potential.domain.temperatures
+    return float(min(max(TOLERANCES.cold * scale, low), high))
+
+
+def _with_named_points(potential: EffectivePotential, seeds: Array) -> Array:
+    model = potential.model
+    named = [
+        *model.phase_guesses,
+        *([] if model.physical_vacuum is None else [model.physical_vacuum]),
+    ]
+    return np.column_stack([seeds, *np.array(named, dtype=float)]) if named else seeds
+
+
+def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, coldest: float) -> Vacua:
+    explored: Minima | None = None  # the vacuum from whose rays the last descents started
+    mistaken = False  # about the scales, in any round
+    coolest, was_settled = np.inf, False
+    for _ in range(_MOST_ROUNDS):
+        vacua, used = _without_stalls(potential, found.take(bounded)), potential
+        deepest, temperature = vacua.at(0), float(vacua.temperature[0])
+        potential = with_floor(potential, deepest.fields, deepest.temperature)
+        rays, shape = _look_around(potential, vacua, temperature, coldest)
+        if potential.capabilities.thermal:
+            require_dependence(potential, rays)
+        potential, shape = _with_hidden_sectors(potential, vacua, shape, coldest)
+        potential = attrs.evolve(potential, scales=shape.scales)
+        settled = _is_settled(used, potential)
+        # A bend that heat gives a light field goes on cooling, and must not call the heat back.
+        coolest = min(shape.coolest, coolest) if settled and was_settled else shape.coolest
+        cold, was_settled = max(cold_temperature(potential, coolest), coldest), settled
+        is_cold = cold / 10 < temperature <= max(cold, 10 * TOLERANCES.cold * coolest)
+        holds = settled and (not used.capabilities.thermal or is_cold)
+        lone = shape.scales.distance(vacua.fields - deepest.fields).max() < 0.25
+        mistaken |= not shape.scales.agrees_with(used.scales, _AGREEMENT)
+        seeds = _seeds(potential, vacua, rays, thorough=holds and (lone or mistaken))
+        gain = explored.value - deepest.value if explored else np.inf
+        if holds and (gain < 1e-6 * shape.scales.min_potential_scale or not seeds.size):
+            return Vacua(potential, vacua, shape, *instabilities(potential, rays))
+        explored, seeds = deepest if holds else None, np.hstack([vacua.fields, seeds])
+        temperatures = np.full(seeds.shape[1], temperature if holds else cold)
+        found, bounded = descend(potential, seeds, temperatures)
+        if not bounded.any():
+            raise no_minimum(potential, found)
+    where = potential.describe(deepest.fields[:, 0], temperature)
+    raise NumericalError(
+        "phases",
+        f"the scales of V around {where} do not settle. If it is noisy, use TabulatedModel; if it "
+        "holds in a range only, set temperature_range or field_ranges.",
+    )
+
+
+def _without_stalls(potential: EffectivePotential, found: Minima) -> Minima:
+    """Deepest first. Far up a narrow valley, a descent can stall and pass for a minimum.
+
+    It is then very high, or high with a mode that is lost in the noise there and not in the vacuum.
+    """
+    if len(vacua := distinct(potential, found, TOLERANCES.same_vacuum)) == 1:
+        return vacua
+    lost, scales = (vacua.curvatures < 2 * vacua.curvature_noise).sum(axis=0), potential.scales
+    depths = np.where(lost > lost[0], scales.min_potential_scale, scales.max_potential_scale)
+    return vacua.take(vacua.value - vacua.value[0] < _HIGHEST * depths)
+
+
+def _look_around(
+    potential: EffectivePotential, vacua: Minima, temperature: float, coldest: float
+) -> tuple[Rays, MeasuredScales]:
+    rays = cast_from_minimum(potential, vacua.at(0), temperature, *_ray_range(potential))
+    could_be_colder = temperature > max(coldest, potential.domain.temperatures[0])
+    warmth = temperature if could_be_colder and potential.capabilities.thermal else 0.0
+    return rays, measure_scales(potential, vacua, rays, warmth) or _hinted_scales(potential)
+
+
+def _with_hidden_sectors(
+    potential: EffectivePotential, vacua: Minima, shape: MeasuredScales, coldest: float
+) -> tuple[EffectivePotential, MeasuredScales]:
+    """Turn to extended precision if the noise matters to a sector, or turns out to hide one."""
+    noisy = (
+        potential.noise.at_vacuum > TOLERANCES.extended_precision * shape.scales.min_potential_scale
+    )
+    if not (noisy or shape.hidden):
+        return potential, shape
+    widened = with_extended_precision(potential, vacua.fields[:, :1], vacua.temperature[:1])
+    if noisy or not shape.hidden:
+        return widened or potential, shape
+    cold = max(cold_temperature(potential, TOLERANCES.cold * shape.hidden), coldest)
+    closer = _look_around(widened or potential, vacua, cold, coldest)[1]
+    return (widened or potential, closer) if closer.sectors > shape.sectors else (potential, shape)
+
+
+def _is_settled(used: EffectivePotential, measured: EffectivePotential) -> bool:
+    """Whether the steps that found the vacua were about those that their surroundings call for."""
+    enough = max(
+        TOLERANCES.extended_precision * measured.scales.min_potential_scale,
+        100 * measured.noise.at_vacuum,
+    )
+    return (
+        used.noise.extended == measured.noise.extended
+        and used.noise.at_vacuum <= enough
+        and measured.scales.agrees_with(used.scales, _AGREEMENT)
+    )
+
+
+def _hinted_scales(potential: EffectivePotential) -> MeasuredScales:
+    """For a V with no shape around its minimum: the scales with which that was found."""
+    scales = potential.scales
+    hottest = float(np.maximum(scales.energies, scales.potential_scales**0.25).max())
+    return MeasuredScales(scales, hottest, scales.warm, 0)
+
+
+def _ray_range(potential: EffectivePotential) -> tuple[float, float]:
+    """The least fraction of a length, and the greatest distance, at which V is looked at."""
+    longest = potential.scales.max_field_scale
+    if potential.capabilities.loops:
+        return _LOOP_RANGE**-2, _LOOP_RANGE * max(longest, potential.mu)
+    hint = potential.model.field_scale
+    return 0.0, max(_LOOP_RANGE * hint, 4 * longest) if hint else np.inf
+
+
+def _seeds(potential: EffectivePotential, vacua: Minima, rays: Rays, thorough: bool) -> Array:
+    """The points on the rays from which further vacua may be reached.
+
+    Dips that are below the deepest vacuum always count. The rest do in a ``thorough`` search,
+    which is needed around a lone vacuum, and where the first scales were wrong.
+    """
+    scales = potential.scales
+    ray, index = rays.dips()
+    dips = rays.points(ray, index)
+    near = scales.distance(dips - vacua.fields[:, :1]) < _NEIGHBOURHOOD
+    lower = rays.rise[ray, index] < -rays.noise[ray, index]
+    seeds = dips[:, lower | (near & thorough)]
+    if thorough and len(seeds) > 1:  # a curved valley shows on no ray, but is found from outside
+        shells = scales.displace(directions(len(seeds)))[:, :, None] * _SHELLS
+        inner, outer = (
+            vacua.fields[:, :1] + f * shells.reshape(len(seeds), -1) for f in (0.9, 1.0)
+        )
+        with np.errstate(all="ignore"):
+            values = potential.values_inside(
+                np.hstack([inner, outer]), np.full(2 * outer.shape[1], vacua.temperature[0])
+            )
+        rising = np.greater(*np.split(values, 2)[::-1])
+        seeds = np.hstack([seeds, outer[:, rising]])
+    return seeds

@@ -1,0 +1,1 @@
+"""Counterterms that keep the tree-level vacuum and its masses."""

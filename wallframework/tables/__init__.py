@@ -1,6 +1,0 @@
-"""Tables of numbers, read as people and their programs save them."""
-
-from wallframework.tables.header import near_miss
-from wallframework.tables.reader import ROW_NAMES, Kind, read_columns, read_table
-
-__all__ = ["ROW_NAMES", "Kind", "near_miss", "read_columns", "read_table"]

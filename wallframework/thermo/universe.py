@@ -1,0 +1,116 @@
+"""The universe around a model's plasma."""
+
+import functools
+import math
+import numbers
+from typing import Any
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework._numerics import Array
+from wallframework.errors import InputError, unknown_name
+from wallframework.model.calls import require_positive
+
+REDUCED_PLANCK_MASS = 1.220910e19 / math.sqrt(8 * math.pi)  # GeV
+COLDEST = 1e-3  # GeV: where the table ends
+_UNITS = {"eV": 1e-9, "keV": 1e-6, "MeV": 1e-3, "GeV": 1.0, "TeV": 1e3, "PeV": 1e6}
+# log₁₀(T/MeV), g* and g*/g_s from Borsanyi et al., arXiv:1606.07494, table S2. The last row joins
+# them to the free gas.
+_STANDARD_MODEL = (
+    (0.00, 10.71, 1.00228),
+    (0.50, 10.74, 1.00029),
+    (1.00, 10.76, 1.00048),
+    (1.25, 11.09, 1.00505),
+    (1.60, 13.68, 1.02159),
+    (2.00, 17.61, 1.02324),
+    (2.15, 24.07, 1.05423),
+    (2.20, 29.84, 1.07578),
+    (2.40, 47.83, 1.06118),
+    (2.50, 53.04, 1.04690),
+    (3.00, 73.48, 1.01778),
+    (4.00, 83.10, 1.00123),
+    (4.30, 85.56, 1.00389),
+    (4.60, 91.97, 1.00887),
+    (5.00, 102.17, 1.00750),
+    (5.45, 104.98, 1.00023),
+    (6.50, 106.75, 1.0),
+)
+
+
+def _ratio(value: float) -> float:
+    return require_positive("temperature_ratio", value)
+
+
+def _in_gev(unit: float | str) -> float:
+    if isinstance(unit, str) and unit not in _UNITS:
+        raise unknown_name("unit of energy", unit, _UNITS)
+    return _UNITS[unit] if isinstance(unit, str) else require_positive("unit", unit)
+
+
+@attrs.frozen(kw_only=True)
+class Cosmology:
+    """What a model's potential does not say about the universe.
+
+    unit: the model's unit of energy, in GeV or by name, such as "MeV".
+    radiation: what expands the universe but does not touch the wall: "standard-model", or a
+        number of massless states. The model's own plasma is counted anyway.
+    temperature_ratio: the temperature of that radiation over the plasma's, taken as constant.
+    """
+
+    unit: float = attrs.field(default=1.0, converter=_in_gev)
+    radiation: float | str = attrs.field(default=0.0)
+    temperature_ratio: float = attrs.field(default=1.0, converter=_ratio)
+
+    @radiation.validator
+    def _is_known(self, _: Any, given: Any) -> None:
+        if given != "standard-model" and not (
+            isinstance(given, numbers.Real) and 0 <= float(given) < math.inf
+        ):
+            raise InputError(
+                f'radiation must be "standard-model" or a number of states, not {given!r}.'
+            )
+
+    @property
+    def planck_mass(self) -> float:
+        """The reduced one, in the model's unit."""
+        return REDUCED_PLANCK_MASS / self.unit
+
+    def g_star(self, temperature: Any) -> Any:
+        """The Standard Model's e/(π²T⁴/30) at a T in the model's unit. Constant below 1 MeV."""
+        return self._standard_model(temperature)[..., 0][()]
+
+    def g_s(self, temperature: Any) -> Any:
+        """Its s/(2π²T³/45)."""
+        both = self._standard_model(temperature)
+        return (both[..., 0] / both[..., 1])[()]
+
+    def radiation_energy(self, temperature: Any) -> Any:
+        """e of the ``radiation`` while the plasma has this temperature, in energy⁴."""
+        own = self.temperature_ratio * temperature
+        states = self.g_star(own) if isinstance(self.radiation, str) else self.radiation
+        return states * math.pi**2 / 30 * own**4
+
+    def radiation_entropy(self, temperature: Any) -> Any:
+        own = self.temperature_ratio * temperature
+        states = self.g_s(own) if isinstance(self.radiation, str) else self.radiation
+        return states * 2 * math.pi**2 / 45 * own**3
+
+    def hubble_rate(self, temperature: Any, energy_density: Any) -> Any:
+        """H = √(e/3)/M, with the radiation added to the plasma's e."""
+        return np.sqrt((energy_density + self.radiation_energy(temperature)) / 3) / self.planck_mass
+
+    def _standard_model(self, temperature: Any) -> Array:
+        if not np.all(np.greater(temperature, 0)):
+            raise InputError(f"A temperature must be positive, not {temperature!r}.")
+        table = _table()
+        return table(
+            np.log10(np.multiply(temperature, self.unit / COLDEST)).clip(*table.x[[0, -1]])
+        )
+
+
+@functools.cache
+def _table() -> Any:
+    rows = np.array(_STANDARD_MODEL)
+    return scipy.interpolate.PchipInterpolator(rows[:, 0], rows[:, 1:])

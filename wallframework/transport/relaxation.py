@@ -1,0 +1,169 @@
+"""An estimate of the true friction, between none and the ballistic one."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wallframework._numerics import TINY, Array, length
+from wallframework.errors import InputError, unknown_name
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.hydro.solver import HydroSolver
+from wallframework.model.calls import require_positive
+from wallframework.model.particles import particle_of
+from wallframework.model.species import TOP, WEAK_BOSON, Species
+from wallframework.thermo.transition import Transition
+from wallframework.transport.ballistic import ballistic_gains
+from wallframework.transport.eigenstates import Eigenstates, Listed
+from wallframework.transport.profiles import Cells, ProfileDrag, middles, per_entropy_flux
+from wallframework.wall.friction import Drag, Friction
+
+# HydrodynamicsFOPT's fits to WallGo's collision terms, in units of 1/T.
+# The top's two chiralities have six states each.
+_FITTED = {TOP: (20.791 + 58.980) / 2, WEAK_BOSON: 80.252}
+_LONGEST = 1e100  # stands for a τ that is infinite
+_NOTABLE = 0.01  # of σ: the least that a default time must add to be worth a warning
+_LADDER = 40 * np.exp(-0.5 * np.arange(30))[:, None, None]  # momenta over T
+
+
+@attrs.frozen
+class RelaxationFriction(Friction):
+    """An estimate of v_w from relaxation times, after HydrodynamicsFOPT by B. Laurent.
+
+        σ_near = Σ n τ ∫dz (dm²/dz)² (γv)²/(8π²T³) ∫dp (p²/E²) f (1 ± f) / s₊γ₊v₊
+
+    on the solved profile, and 1/σ = 1/σ_near + 1/σ_ballistic. It solves no Boltzmann equation.
+
+    times: τ in units of 1/T, by the species' names; or one for all. The top and the weak bosons
+        have fitted defaults. Any other takes τ = 8π/c⁴, with c² = Δm²/Δφ² its own coupling, and
+        is limited by its own σ_ballistic.
+    species: as for `BallisticFriction`.
+    width: L of a profile tanh(z/L), in 1/energy. Only an equation of state needs and takes it.
+    """
+
+    times: Mapping[str, float] | float | None = attrs.field(default=None)
+    species: Listed = attrs.field(default=None, kw_only=True)
+    width: float | None = attrs.field(default=None, kw_only=True)
+
+    solution = "estimate, from relaxation times,"
+
+    @times.validator
+    def _not_negative(self, _: Any, times: Any) -> None:
+        for time in (
+            times.values() if isinstance(times, Mapping) else [] if times is None else [times]
+        ):
+            if not (isinstance(time, numbers.Real) and float(time) >= 0):
+                raise InputError(
+                    f"A relaxation time must be a number that is not negative, not {time!r}."
+                )
+        if self.width is not None:
+            require_positive("width", self.width)
+
+    def entropy_gain(
+        self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
+    ) -> Array:
+        return self.acting_on(transition, hydro).entropy_gain(walls)
+
+    def acting_on(self, transition: Transition, hydro: HydroSolver) -> Drag:
+        states = Eigenstates.of(transition, self.species)
+        if transition.has_potential == (self.width is not None):
+            raise InputError(
+                "The estimate needs the wall's profile. A model's is solved for, and takes no "
+                "width; for an equation of state give its width=."
+            )
+        names = {species.name for species in states.species}
+        for name in set(self.times if isinstance(self.times, Mapping) else ()) - names:
+            raise unknown_name("species", name, names)
+        given = np.array([self._time(species) for species in states.species])
+        guessed = np.isnan(given)
+        times = np.where(guessed, _default_times(states, guessed), given).clip(0, _LONGEST)
+        return _RelaxationDrag(transition, hydro, self, states, times, guessed)
+
+    def _time(self, species: Species) -> float:
+        given = self.times.get(species.name) if isinstance(self.times, Mapping) else self.times
+        if given is not None:
+            return float(given)
+        return _FITTED.get(particle_of(species), math.nan)
+
+
+def _default_times(states: Eigenstates, needed: Array) -> Array:
+    """One over the rate c⁴T/8π at which a species' own coupling scatters it."""
+    transition = states.transition
+    if not transition.has_potential:
+        for index in np.flatnonzero(needed)[:1]:
+            raise InputError(
+                f"An equation of state does not tell the coupling of {states.species[index].name}, "
+                "so give its relaxation time in times=."
+            )
+        return np.zeros(len(needed))
+    at = np.array([transition.reference])
+    jump = float(length(np.subtract(*transition.end_points(at, at)))[0])
+    couplings = np.subtract(*states.at_temperatures(at, at))[:, 0] / jump**2
+    return 8 * math.pi / (couplings**2 + 1 / _LONGEST)
+
+
+@attrs.frozen(eq=False)
+class _RelaxationDrag(ProfileDrag):
+    friction: RelaxationFriction
+    states: Eigenstates
+    times: Array
+    guessed: Array
+
+    def near_equilibrium(self, wall: MatchedWall, cells: Cells) -> Array:
+        states = self.states
+        masses = np.maximum(states.along(cells.fields, cells.shares), 0.0)
+        response = _response(middles(masses) / cells.temperature**2, states.statistics)
+        weights = cells.speed**2 / (8 * math.pi**2 * cells.temperature**2 * cells.widths)
+        sums = (np.diff(masses) ** 2 * response) @ weights
+        return per_entropy_flux(wall) * states.dof[:, 0] * self.times * sums
+
+    def combined(self, walls: Sequence[MatchedWall], near: Array) -> Array:
+        return self._parts(walls, near).sum(axis=-1)
+
+    def cells(self, wall: MatchedWall) -> Cells:
+        if (width := self.friction.width) is None:
+            return super().cells(wall)
+        x = np.linspace(-8, 8, 321)
+        return Cells.of(wall, width * x, (1 - np.tanh(x))[None] / 2)
+
+    def warnings(self, solutions: Sequence[MatchedWall]) -> list[str]:
+        notes = super().warnings(solutions)
+        if solutions:
+            wall = solutions[0]
+            parts = self._parts(
+                [wall], self.near_equilibrium(wall, self._borrowed(wall, [wall]))[None]
+            )[0]
+            shares = parts[1:] / (parts.sum() + TINY)
+        else:
+            shares = np.ones(self.guessed.sum())
+        rows = zip(np.flatnonzero(self.guessed), shares, strict=True)
+        if listed := [
+            f"{self.states.species[k].name} ({self.times[k]:.2g}/T)"
+            for k, share in rows
+            if share > _NOTABLE
+        ]:
+            part = f"{shares.sum():.0%} of the estimate's friction" if solutions else "The estimate"
+            notes.append(
+                f"{part} rests on default relaxation times, guessed from the species' own "
+                f"couplings: {'; '.join(listed)}. RelaxationFriction takes yours."
+            )
+        return notes
+
+    def _borrowed(self, wall: MatchedWall, among: Sequence[MatchedWall]) -> Cells:
+        return self.cells(wall) if self.friction.width else super()._borrowed(wall, among)
+
+    def _parts(self, walls: Sequence[MatchedWall], near: Array) -> Array:
+        """σ of all species with known times, and then of each other one."""
+        grouping = np.column_stack([~self.guessed, np.eye(len(self.guessed))[:, self.guessed]])
+        near, ballistic = near @ grouping, ballistic_gains(self.states, walls)[0].T @ grouping
+        return near * ballistic / (near + ballistic + TINY)
+
+
+def _response(y: Array, statistics: Array) -> Array:
+    """∫dp (p²/E²) f (1 − a f) / T at m²/T² = y, by the trapezoid rule in ln p."""
+    squares = _LADDER**2 + y
+    decay = np.exp(-np.sqrt(squares))
+    return 0.5 * (_LADDER**3 / squares * decay / (1 + statistics * decay) ** 2).sum(axis=0)

@@ -1,0 +1,77 @@
+"""What particles do to a wall that LTE lets run away."""
+
+import attrs
+import numpy as np
+
+from wallframework._numerics import Array, length
+from wallframework.model.species import Vector
+from wallframework.transport.ballistic import gas_differences
+from wallframework.transport.eigenstates import Eigenstates
+
+
+@attrs.frozen
+class RunawayLimit:
+    """The pressures on a wall with γ ≫ 1, in energy⁴.
+
+    vacuum_pressure: ΔV₀, the gain in V at T = 0 between the two phases at T_n.
+    leading_order: T² Σ c n Δm²/24, with c = 1/2 for fermions (arXiv:0903.4099).
+    per_gamma: T³ Σ n g² Δm over the vectors, from their radiation (arXiv:1903.09642), with
+        g = m/Δφ. It is uncertain by a factor of a few.
+    """
+
+    vacuum_pressure: float
+    leading_order: float
+    per_gamma: float
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the leading-order pressure holds the wall at a modest γ after all."""
+        return self.leading_order >= self.vacuum_pressure
+
+    @property
+    def terminal_gamma(self) -> float | None:
+        """An order of magnitude. None if it is `stopped`, infinite if no vector gains mass."""
+        if self.stopped:
+            return None
+        excess = self.vacuum_pressure - self.leading_order
+        return max(excess / self.per_gamma, 1.0) if self.per_gamma else float("inf")
+
+    def __str__(self) -> str:
+        if self.stopped:
+            ratio = self.vacuum_pressure / self.leading_order
+            return f"The leading-order friction stops the wall: the vacuum gives {ratio:.3g} of it."
+        start = "The leading-order friction does not stop the wall"
+        if not self.per_gamma:
+            return f"{start}, and no vector's radiation is known to: γ grows until it collides."
+        return (
+            f"{start}. Radiation does, at γ ~ {self.terminal_gamma:.0e}, as an order of magnitude."
+        )
+
+
+def runaway_limit(states: Eigenstates) -> RunawayLimit:
+    transition = states.transition
+    t_n, at = transition.nucleation_temperature, np.array([transition.reference])
+    ahead, behind = states.at_temperatures(at, at)
+    if transition.has_potential and transition.potential.capabilities.loops:
+        cold = transition.potential.values(
+            np.hstack(transition.end_points(at, at)), 1e-9 * at[[0, 0]]
+        )
+        vacuum = float(cold[0] - cold[1])
+    else:  # what V holds beyond ideal gases is counted with the vacuum
+        ahead, behind = np.maximum(ahead, 0.0), np.maximum(behind, 0.0)
+        vacuum = transition.driving_pressure + float(
+            gas_differences(states, ahead, behind, at)[0].sum()
+        )
+    weights = states.dof * np.where(states.statistics > 0, 0.5, 1.0)
+    leading = float((weights * (behind - ahead)).sum()) * t_n**2 / 24
+    return RunawayLimit(vacuum, leading, _radiation(states, ahead, behind) * t_n**3)
+
+
+def _radiation(states: Eigenstates, ahead: Array, behind: Array) -> float:
+    if not states.transition.has_potential:
+        return 0.0
+    at = np.array([states.transition.reference])
+    jump = float(length(np.subtract(*states.transition.end_points(at, at)))[0])
+    gains = np.maximum(np.sqrt(np.abs(behind)) - np.sqrt(np.abs(ahead)), 0.0)
+    vectors = [isinstance(species, Vector) for species in states.species]
+    return float((states.dof * np.abs(behind - ahead) * gains)[vectors].sum()) / jump**2

@@ -1,0 +1,1 @@
+"""Theoretical uncertainties, from running the whole chain again."""

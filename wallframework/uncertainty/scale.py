@@ -1,0 +1,111 @@
+"""How much a result depends on the renormalisation scale."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+from wallframework.errors import InputError, WallFrameworkError
+from wallframework.model.base import ThermalModel
+from wallframework.potential.analysis.analyse import PotentialAnalysis
+from wallframework.results.outcome import Outcome
+
+if TYPE_CHECKING:
+    from wallframework.results.result import WallVelocityResult
+
+Range = tuple[float, float] | None
+VARIED = {
+    "nucleation_temperature": "T_n",
+    "alpha": "α",
+    "beta_over_h": "β/H",
+    "wall_velocity": "v_w",
+}
+_ALIGNED = 0.9  # the cosine between two jumps in field space that are of one kind
+
+
+@attrs.frozen(eq=False, repr=False)
+class ScaleUncertainty:
+    """The least and greatest value at μ/2, μ and 2μ, with the couplings run at one loop.
+
+    A runaway counts as v_w = 1. A range is None if the quantity does not exist at all three
+    ``scales``, whose ``results`` are kept. It estimates the higher orders, and does not bound them.
+    """
+
+    nucleation_temperature: Range
+    alpha: Range
+    beta_over_h: Range
+    wall_velocity: Range
+    scales: tuple[float, ...]
+    results: tuple["WallVelocityResult", ...]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        rows = [["μ", *(f"{scale:.6g}" for scale in self.scales)]]
+        for name, symbol in VARIED.items():
+            values = (_value(result, name) for result in self.results)
+            rows.append([symbol, *("none" if v is None else f"{v:.6g}" for v in values)])
+        lines = ["  " + "".join(f"{cell:<14}" for cell in row).rstrip() for row in rows]
+        return "\n".join([*lines, *(f"  Warning: {warning}" for warning in self.warnings)])
+
+
+def vary_scale(
+    central: "WallVelocityResult",
+    analysis: PotentialAnalysis | None,
+    run_all: Callable[[ThermalModel], Sequence["WallVelocityResult"]],
+) -> ScaleUncertainty:
+    phase = central.false_phase
+    if analysis is None or not analysis.potential.capabilities.lagrangian:
+        raise InputError(
+            "The running of the couplings needs a model that a Lagrangian alone gives."
+        )
+    if phase is None:
+        raise InputError(f"There is no first-order transition to vary. {central.reason}")
+    if central.method.get("nucleation_finder") is None:
+        raise InputError("T_n moves with μ, so run without a nucleation_temperature first.")
+    potential = phase.potential
+    vacuum = analysis.physical_vacuum.fields if analysis.physical_vacuum else None
+    scales = tuple(factor * potential.mu for factor in (0.5, 1.0, 2.0))
+    results, warnings = [central] * 3, []
+    for index in (0, 2):
+        try:
+            steps = run_all(potential.model_at_scale(vacuum, scales[index]))
+        except WallFrameworkError as error:
+            error.add_note(f"This happened with the couplings run to μ = {scales[index]:.6g}.")
+            raise
+        results[index] = other = max(steps, key=lambda step: _likeness(step, central))
+        where = f"At μ = {scales[index]:.6g}"
+        if other.outcome != central.outcome:
+            warnings.append(f"{where} the outcome is {other.outcome}.")
+        elif _likeness(other, central)[0] < 1:
+            warnings.append(f"{where} the transition is between other phases.")
+    ranges = [_range([_value(result, name) for result in results]) for name in VARIED]
+    return ScaleUncertainty(*ranges, scales, tuple(results), tuple(warnings))  # type: ignore[call-arg, arg-type]
+
+
+def _likeness(step: "WallVelocityResult", central: "WallVelocityResult") -> tuple[float, float]:
+    """By the direction of the jump, and then by its temperature."""
+    if step.true_phase is None:
+        return -1.0, 0.0
+    first, second = (_jump(result) for result in (step, central))
+    cosine = float(first @ second / np.linalg.norm(first) / np.linalg.norm(second))
+    ratio = step.history[-1].temperature / central.history[-1].temperature
+    return min(cosine / _ALIGNED, 1.0), -abs(float(np.log(ratio)))
+
+
+def _jump(result: "WallVelocityResult") -> np.ndarray:
+    step = result.history[-1]
+    before, after = (
+        np.abs(p.interpolate(np.array(step.temperature))) for p in (step.false, step.true)
+    )
+    return after - before
+
+
+def _value(result: "WallVelocityResult", name: str) -> float | None:
+    runs_away = name == "wall_velocity" and result.outcome is Outcome.RUNAWAY
+    return 1.0 if runs_away else getattr(result, name)
+
+
+def _range(values: Sequence[float | None]) -> Range:
+    known = [value for value in values if value is not None]
+    return (min(known), max(known)) if len(known) == len(values) else None
