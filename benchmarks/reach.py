@@ -44,7 +44,7 @@ def evolved(seed: int) -> Evolved | None:
         if result.exact_wall_velocity is None:
             return None
         mach, terms = features(result._walls.transition, result.exact_wall_velocity)
-        warned = any("may never be reached" in warning for warning in result.warnings)
+        warned = any(warning.code == "may-run-away" for warning in result.warnings)
         return Evolved(result.evolve().fate, warned, (mach, *terms))
     except WallFrameworkError:
         return Evolved("refused")

@@ -8,7 +8,6 @@ silently wrong, or more than one in a thousand is refused.
 import argparse
 import collections
 import multiprocessing
-import re
 import sys
 import time
 from collections.abc import Callable
@@ -27,9 +26,13 @@ FIRST_LAGRANGIAN = 1_000_000  # seed. They come on top, one for every ten other 
 _EVERY_FAMILY = (*FAMILIES, lagrangians)
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 #: The warnings that say that a result may be off in the ways that are checked.
-_ADMISSIONS = re.compile(
-    "no more accurate|within the noise|V alone cannot tell|still falling|The outcomes differ"
-)
+_ADMISSIONS = {
+    "noisy-input",
+    "jump-within-noise",
+    "possible-artefact",
+    "action-still-falling",
+    "outcomes-differ",
+}
 _DEFAULT, _FAST = WallVelocityPipeline(), WallVelocityPipeline(nucleation_finder="fast")
 
 
@@ -80,7 +83,7 @@ def examine(seed: int, strict: bool = False) -> Report:
         print(*judged, *(step for result in judged for step in result.history), sep="\n")
     if not problems:
         return report("right")
-    admitted = any(_ADMISSIONS.search(w) for result in judged for w in result.warnings)
+    admitted = any(w.code in _ADMISSIONS for result in judged for w in result.warnings)
     return report("flagged" if admitted else "silently wrong", problems[0])
 
 

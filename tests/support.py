@@ -16,6 +16,7 @@ from wallframework import (
     scan,
 )
 from wallframework.cli import main
+from wallframework.warning_codes import Code
 
 RADIATION = np.pi**2 / 90
 DEFAULT = WallVelocityPipeline()
@@ -97,8 +98,15 @@ def same_transition(result, expected, rel=1e-5):
 
 def doubts(result):
     """The warnings, but for the one that every wall near the speed of sound gets."""
-    return [warning for warning in result.warnings if "may never be reached" not in warning]
+    return [warning for warning in result.warnings if warning.code != "may-run-away"]
 
 
-def mentions(result, words):
-    return any(words in warning for warning in result.warnings)
+def warns(result, code):
+    assert code in list(Code), code
+    return any(note.code == code for note in result.warnings)
+
+
+def warning(result, code):
+    """The text of all warnings with this code, for the numbers in it."""
+    assert warns(result, code), result.warnings
+    return " ".join(note for note in result.warnings if note.code == code)

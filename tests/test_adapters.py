@@ -8,12 +8,12 @@ from pytest import approx
 
 from support import (
     FAST,
-    mentions,
     potential_model,
     quartic,
     result_of,
     same_transition,
     thermal_model,
+    warns,
 )
 from wallframework import (
     CosmoTransitionsModel,
@@ -99,12 +99,12 @@ def test_the_masses_of_a_model_tell_a_threshold_from_the_transition():
     ):
         result = FAST.run(model)
         assert result.critical_temperature == approx(108.22, rel=1e-3)
-        assert mentions(result, "passes through zero")
+        assert warns(result, "spurious-jump")
 
 
 def test_a_bare_potential_says_that_a_stronger_step_follows():
     model = potential_model(effective_potential(NATIVE), 2, temperature_range=(40.0, 400.0))
-    assert mentions(FAST.run(model), "A stronger first-order step follows at T = 9")
+    assert warns(FAST.run(model), "stronger-step-follows")
     assert FAST.run_all(model)[-1].critical_temperature == approx(108.22, rel=1e-3)
 
 
@@ -121,5 +121,5 @@ def test_a_bare_potential_doubts_a_slight_jump_after_a_stronger_one():
     (real,) = FAST.run_all(native)
     first, slight = FAST.run_all(potential_model(effective_potential(native), 1, light_dof=0.0))
     assert first.critical_temperature == approx(real.critical_temperature, rel=1e-6)
-    assert not mentions(first, "V alone cannot tell")
-    assert mentions(slight, "V alone cannot tell")
+    assert not warns(first, "possible-artefact")
+    assert warns(slight, "possible-artefact")

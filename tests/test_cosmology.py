@@ -10,7 +10,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import FAST, command, lagrangian_model, mentions, potential_model, quiet_scan
+from support import (
+    FAST,
+    command,
+    lagrangian_model,
+    potential_model,
+    quiet_scan,
+    warning,
+    warns,
+)
 from wallframework import (
     U1,
     ComplexScalar,
@@ -29,8 +37,8 @@ from wallframework import (
     gravitational_waves,
     load_model,
 )
-from wallframework.cosmology.fluids import bag_profile
 from wallframework.gw.detectors import Lisa
+from wallframework.gw.parameters import bag_profile
 from wallframework.plots import plot_spectrum
 
 SOURCE = {"alpha": 0.1, "beta_over_h": 100, "temperature": 100, "wall_velocity": 0.9}
@@ -107,9 +115,9 @@ def test_a_false_phase_whose_entropy_oscillates_when_cold():
 def test_the_heated_shell():
     result = FAST.run(load_model("sm-singlets", lambda_hs=0.65))
     free, heated = result.percolation(0.2), result.percolation(0.2, heated_shell=True)
-    assert mentions(free, f"{heated.separation / free.separation:.2f} times as large")
-    assert mentions(free, "T_reh exceeds T_c")
-    assert heated.temperature < free.temperature and not mentions(heated, "suppress")
+    assert f"{heated.separation / free.separation:.2f}" in warning(free, "heated-shells")
+    assert warns(free, "reheating-above-critical")
+    assert heated.temperature < free.temperature and not warns(heated, "heated-shells")
     fast = [result.percolation(1.0, heated_shell=shell).separation for shell in (False, True)]
     assert fast[0] == fast[1]
 
@@ -131,7 +139,7 @@ def test_radiation_that_does_not_touch_the_wall():
     alone, together = (
         result.percolation(cosmology=Cosmology(radiation=r)) for r in (0, "standard-model")
     )
-    assert mentions(alone, "fewer than the Standard Model's") and not mentions(together, "fewer")
+    assert warns(alone, "missing-radiation") and not warns(together, "missing-radiation")
     assert together.wall_velocity == approx(alone.wall_velocity, rel=0.02)
     sources = [p.gravitational_waves().source for p in (alone, together)]
     assert sources[1].g_star - sources[0].g_star == approx(
@@ -227,7 +235,7 @@ def test_a_hybrid_has_a_shell_and_a_runaway_has_collisions():
     )
     waves = FAST.run(load_model("conformal-u1", g=0.7)).percolation().gravitational_waves()
     assert list(waves.parts) == ["sound", "turbulence", "collisions"]
-    assert mentions(waves, "was made for α ≤ 0.5")
+    assert warns(waves, "outside-fit-range")
 
 
 def test_detectors(tmp_path):

@@ -10,13 +10,14 @@ from support import (
     FAST,
     QUARTIC_T_C,
     doubts,
-    mentions,
     mexican_hat,
     potential_model,
     quartic,
     result_of,
     same_transition,
     thermal_model,
+    warning,
+    warns,
     z2,
 )
 from wallframework import InputError, ModelError, TreeScalars, Vector, effective_potential
@@ -88,7 +89,7 @@ def test_the_end_of_a_running_coupling_is_found(raises):
     )
     result = FAST.run(model)
     assert result.critical_temperature == approx(QUARTIC_T_C, rel=1e-7)
-    assert mentions(result, "ends at T = 30.") and mentions(result, "state it in temperature_range")
+    assert "T = 30." in warning(result, "domain-edge")
 
 
 def test_a_logarithm_that_is_nan_at_zero_and_below():
@@ -97,7 +98,7 @@ def test_a_logarithm_that_is_nan_at_zero_and_below():
 
     result = FAST.run(potential_model(potential, light_dof=500.0))
     assert result.critical_temperature == approx(100 * np.exp(-0.25) * 0.2**0.5, rel=1e-6)
-    assert mentions(result, "ends at x = 0.")
+    assert "x = 0." in warning(result, "domain-edge")
 
 
 def splined(fields, digits=17):
@@ -113,13 +114,13 @@ def splined(fields, digits=17):
 def test_a_spline_that_is_flat_outside_its_table(start):
     result = FAST.run(splined(np.linspace(start, 350, 150)))
     same_transition(result, result_of("quartic"))
-    assert mentions(result, "flat") and mentions(result, "ends at T = 130.")
+    assert "T = 130." in warning(result, "domain-edge")
 
 
 def test_a_spline_through_rounded_values_is_smoothed():
     result = FAST.run(splined(np.linspace(-350, 350, 180), digits=6))
     same_transition(result, result_of("quartic"), 1e-3)
-    assert mentions(result, "was smoothed")
+    assert warns(result, "potential-smoothed")
 
 
 @pytest.mark.parametrize("span", [None, (200.0, 400.0), (100.0, 1e3)])

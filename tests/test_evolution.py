@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 from pytest import approx
 
-from support import FAST, command, mentions, potential_model, quartic, quiet_scan, result_of
+from support import FAST, command, potential_model, quartic, quiet_scan, result_of, warns
 from wallframework import (
     EquationOfState,
     InputError,
@@ -58,7 +58,7 @@ def test_settling_walls_against_a_separate_solver(name, parameters, t_n, eta, sp
 def test_walls_that_miss_their_stationary_state(name, parameters, t_n, speed):
     """The first two are from a sixth-order solver, on meshes that resolve the thinned wall."""
     result = result_of(name, t_n, **parameters)
-    assert result.outcome == "stationary" and mentions(result, "may never be reached")
+    assert result.outcome == "stationary" and warns(result, "may-run-away")
     bubble = result.evolve(10)
     assert (bubble.fate, bubble.wall) == ("runs_away", None)
     assert speeds_at(bubble, 10) == approx([speed], abs=2e-3)
@@ -75,7 +75,7 @@ def test_walls_that_miss_their_stationary_state(name, parameters, t_n, speed):
 )
 def test_late_speeds_and_profiles_tend_to_the_stationary_ones(result):
     result = result()
-    assert not mentions(result, "may never be reached")
+    assert not warns(result, "may-run-away")
     bubble, fluid = result.evolve(30), result.fluid_profile(result.exact_wall_velocity)
     assert bubble.wall.velocity == result.exact_wall_velocity
     misses = np.abs(speeds_at(bubble, 10, 30) / result.exact_wall_velocity - 1)

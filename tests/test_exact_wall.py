@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import FAST, YUKAWA, result_of, thermal_model
+from support import FAST, YUKAWA, result_of, thermal_model, warns
 from wallframework import (
     Fermion,
     NoWallError,
@@ -72,7 +72,7 @@ def test_says_so_where_there_is_no_smooth_wall():
         result.exact_wall(result.exact_solutions[-1])
     # Here the gradient-free method has a root that the field equation has not.
     result = result_of("yukawa", g=-1.2, lam=0.2, y=0.3, m=0.3)
-    assert any("outcomes differ" in warning for warning in result.warnings)
+    assert warns(result, "outcomes-differ")
     with pytest.raises(NoWallError, match="artefact"):
         result.exact_wall()
 

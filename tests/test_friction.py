@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, command, mentions, quiet_scan, result_of
+from support import DEFAULT, command, quiet_scan, result_of, warns
 from wallframework import (
     BallisticFriction,
     EquationOfState,
@@ -64,7 +64,9 @@ def test_local_friction_against_a_real_time_solver(eta, speed):
     (wall,) = (s for s in result.solutions if s.stable and abs(s.velocity - speed) < 0.05)
     assert wall.velocity == approx(speed, rel=3e-3)
     assert result.exact_wall_velocity == DEFAULT.run(*TOY).exact_wall_velocity
-    assert result.exact_wall().velocity == approx(result.exact_wall_velocity, rel=1e-5)
+    assert result.exact_wall().velocity == result.wall_velocity
+    in_lte = result.exact_wall(result.exact_solutions[0])
+    assert in_lte.velocity == approx(result.exact_wall_velocity, rel=1e-5)
     profile = result.exact_wall(wall)
     boost = profile.fluid_velocity / np.sqrt(1 - profile.fluid_velocity**2)
     made = eta * (boost * profile.gradient[0]) ** 2 / profile.temperature
@@ -132,7 +134,7 @@ def test_the_bounds_enclose_wallgos_boltzmann_solutions():
     assert bounds.upper == approx(0.62037, rel=1e-3)
     assert bounds.lower < 0.373 < 0.452 < 0.588 < bounds.upper
     assert bounds.lower < bounds.estimate < bounds.upper
-    assert "default relaxation times" in bounds.warnings[0]
+    assert bounds.warnings[0].code == "guessed-relaxation-times"
 
 
 @pytest.mark.parametrize("name", ["sm-singlets", "z2-singlet"])
@@ -194,7 +196,7 @@ def test_a_runaway_and_what_stops_it():
 def test_a_slow_and_a_fast_wall_coexist():
     result = with_friction(LocalFriction(1.0), *TOY)
     assert [s.regime == "detonation" for s in result.solutions if s.stable] == [False, True]
-    assert mentions(result, "A faster wall is stable too")
+    assert warns(result, "faster-stable-wall")
 
 
 @pytest.mark.parametrize(

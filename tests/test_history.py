@@ -15,6 +15,7 @@ from support import (
     result_of,
     same_transition,
     thermal_model,
+    warns,
 )
 from wallframework import (
     Fermion,
@@ -86,7 +87,7 @@ def test_just_below_the_critical_temperature_the_wall_is_slow():
     t_c = 100 / np.sqrt(1 - 0.03**2 / 0.01)
     near, nearer = (result_of("quartic", t_c * (1 - gap)) for gap in (4e-8, 1e-8))
     assert near.wall_velocity == approx(2 * nearer.wall_velocity, rel=1e-2)
-    assert "isentropic pseudopotential is used" in near.warnings[0]
+    assert near.warnings[0].code == "isentropic-fallback"
     with pytest.raises(NumericalError, match="isentropic"):
         WallVelocityPipeline(pseudopotential="gradient-free").run(
             near.model, near.nucleation_temperature
@@ -107,7 +108,7 @@ def test_a_wall_with_no_gradient_free_temperature_gets_the_isentropic_answer(par
     )
     assert result.outcome == exact.outcome == outcome
     assert result.wall_velocity == approx(exact.wall_velocity)
-    assert any("isentropic pseudopotential is used" in warning for warning in result.warnings)
+    assert warns(result, "isentropic-fallback")
     with pytest.raises(ModelError, match="no frozen sound speed"):
         WallVelocityPipeline(hydro_solver="frozen").run(model)
 
@@ -127,7 +128,7 @@ def test_every_step_and_the_phase_occupied_at_a_given_temperature():
     assert FAST.run(model).wall_velocity == first.wall_velocity
     given = FAST.run(model, second.nucleation_temperature)
     assert given.wall_velocity == approx(second.wall_velocity, rel=1e-6)
-    assert "follows a first-order step" in given.warnings[0]
+    assert given.warnings[0].code == "earlier-reheating-neglected"
 
 
 def test_picking_a_pair_of_phases():
@@ -165,7 +166,7 @@ def test_a_jump_at_a_mass_threshold_is_not_the_transition():
     result = result_of("z2-singlet", daisy="none", renormalisation="msbar")
     assert [step.kind for step in result.history] == ["continuous", "threshold", "nucleation"]
     assert result.critical_temperature == approx(108.22, rel=1e-3)
-    assert "artefact" in result.warnings[0]
+    assert result.warnings[0].code == "spurious-jump"
 
 
 @pytest.mark.parametrize(
@@ -184,7 +185,7 @@ def test_a_jump_at_a_mass_threshold_is_not_the_transition():
 def test_true_phases_that_break_into_sheets(n_singlets, coupling):
     result = FAST.run(load_model("sm-singlets", n_singlets=n_singlets, lambda_hs=coupling))
     assert [s.regime for s in result.solutions if s.stable] == ["deflagration"]
-    assert not any("past the criterion" in warning for warning in result.warnings)
+    assert not warns(result, "immediate-nucleation")
     again = FAST.run(result.model, result.nucleation_temperature)
     assert again.wall_velocity == approx(result.wall_velocity, rel=1e-6)
 

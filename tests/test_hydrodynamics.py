@@ -221,14 +221,13 @@ def test_weak_shocks_where_the_sound_speed_changes_fast():
 
 
 def test_a_shock_condition_that_jumps_is_located_inside_its_step(monkeypatch):
-    def lead(fluid, shock, point):
+    def lead(fluid, shock, limits, point):
         return 0.008 if point[0] < -0.29 else -0.001 - 0.04 * (point[0] + 0.29)
 
     monkeypatch.setattr(self_similar, "slopes", lambda *_: (1.0, 0.0))
     monkeypatch.setattr(self_similar, "_lead_at", lead)
-    assert self_similar.front(None, (1.0,), 2.0, (0.0, 0.0, 0.0), -1.0) == approx(
-        (-0.29, -0.29, 0.0)
-    )
+    end, _ = self_similar.front(None, None, None, (0.0, 0.0, 0.0), -1.0, 1e-7, None)
+    assert end == approx((-0.29, -0.29, 0.0))
 
 
 def test_hybrids_that_end_below_the_false_phases_sound_speed():

@@ -15,6 +15,7 @@ from support import (
     quartic,
     same_transition,
     thermal_model,
+    warns,
     z2,
 )
 from wallframework import ModelError, Scalar, TreeScalars, Vector
@@ -133,10 +134,7 @@ def raised_by(constant, kind=None):
 def test_a_constant_in_a_tree_potential_is_harmless_or_flagged():
     plain, raised = FAST.run(raised_by(0.0)), FAST.run(raised_by(1e13, float))
     assert (raised.wall_velocity, doubts(raised)) == (approx(plain.wall_velocity, rel=1e-5), [])
-    assert (
-        "rounding error"
-        in FAST.run(raised_by(1e16, float), plain.nucleation_temperature).warnings[0]
-    )
+    assert warns(FAST.run(raised_by(1e16, float), plain.nucleation_temperature), "noisy-input")
     with pytest.raises(ModelError, match="rounding error"):
         FAST.run(raised_by(1e19, float))
 

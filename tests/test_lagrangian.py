@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import FAST, command, doubts, lagrangian_model, mentions, quiet_scan
+from support import FAST, command, doubts, lagrangian_model, quiet_scan, warning, warns
 from wallframework import (
     SU,
     U1,
@@ -211,8 +211,12 @@ def test_a_component_with_no_background_that_turns_unstable_is_named():
             sm.potential + mass_squared * abs(s) ** 2 + abs(s) ** 4 + 1e3 * (s**2).real
         )
 
-    assert mentions(FAST.run(lagrangian_model(lambda: lagrangian("s"))), "Im S has no background")
-    assert not mentions(FAST.run(lagrangian_model(lambda: lagrangian(("s", "a")))), "no background")
+    assert "Im S" in warning(
+        FAST.run(lagrangian_model(lambda: lagrangian("s"))), "unstable-component"
+    )
+    assert not warns(
+        FAST.run(lagrangian_model(lambda: lagrangian(("s", "a")))), "unstable-component"
+    )
     assert not doubts(FAST.run(load_model("real-triplet")))
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import FAST, potential_model, quartic, thermal_model
+from support import FAST, potential_model, quartic, thermal_model, warns
 from wallframework import Fermion, Scalar, StandardModelSector, TreeScalars, load_model
 
 
@@ -40,7 +40,7 @@ def test_a_decoupled_field_that_grows_with_t_keeps_t_n(mass_squared, seed):
     found = FAST.run(with_spectator(0.3, 0.01, mass_squared, seed=seed))
     expected = FAST.run(load_model("quartic", e=0.03))
     assert found.nucleation_temperature == approx(expected.nucleation_temperature, rel=1e-6)
-    assert any("does not restore" in warning for warning in found.warnings)
+    assert warns(found, "symmetry-not-restored")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, doubts, potential_model, quartic, result_of, thermal_model
+from support import (
+    DEFAULT,
+    FAST,
+    doubts,
+    potential_model,
+    quartic,
+    result_of,
+    thermal_model,
+    warning,
+)
 from wallframework import (
     CosmoTransitionsFinder,
     FastFinder,
@@ -119,13 +128,13 @@ def test_strong_supercooling_warns_about_the_criterion():
     result = DEFAULT.run(conformal(0.6))
     assert result.outcome == "runaway"
     assert result.nucleation_temperature < 0.01 * result.critical_temperature
-    assert ["HubbleCriterion" in warning for warning in result.warnings] == [True]
+    assert [note.code for note in result.warnings] == ["vacuum-domination"]
 
 
 def test_the_end_of_the_search_range_is_named():
     result = FAST.run(conformal(0.3))
     assert result.outcome == "no_nucleation"
-    assert "still falling" in result.warnings[0]
+    assert result.warnings[0].code == "action-still-falling"
 
 
 @pytest.mark.parametrize("scale", [1e3, 1e12])
@@ -147,7 +156,7 @@ def test_a_failure_of_cosmotransitions_is_reported(monkeypatch):
 
     monkeypatch.setattr(finder, "cosmotransitions_action", failing)
     result = DEFAULT.run(load_model("quartic"))
-    assert "CosmoTransitions fails (NaN)" in result.warnings[0]
+    assert "NaN" in warning(result, "bounce-solvers-disagree")
     assert result.wall_velocity == FAST.run(result.model).wall_velocity
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import FAST, mentions, same_transition, thermal_model
+from support import FAST, same_transition, thermal_model, warns
 from wallframework import (
     ModelError,
     Scalar,
@@ -85,7 +85,7 @@ def test_the_named_vacuum_gives_the_published_transition():
     assert result.critical_temperature == approx(97.44, rel=5e-3)
     h1, h2 = result.true_phase.fields(result.critical_temperature)
     assert h2 > 10 * h1 > 0
-    assert not mentions(result, "vacuum,")
+    assert not warns(result, "ambiguous-vacuum") and not warns(result, "wrong-vacuum")
     same_transition(FAST.run(two_doublets(ortho_group.rvs(2, random_state=3), 70.0)), result, 1e-4)
 
 
@@ -100,7 +100,7 @@ def test_a_soft_breaking_stays_soft():
 
 
 def test_an_ambiguous_vacuum_is_mentioned():
-    assert mentions(FAST.run(two_doublets(named=False)), "Set physical_vacuum")
+    assert warns(FAST.run(two_doublets(named=False)), "ambiguous-vacuum")
 
 
 def test_a_history_that_ends_elsewhere_is_mentioned():
@@ -115,7 +115,7 @@ def test_a_history_that_ends_elsewhere_is_mentioned():
         renormalisation="on-shell",
         physical_vacuum=(100, 0),
     )
-    assert mentions(FAST.run(model), "not in physical_vacuum, x = 100, y = 0")
+    assert warns(FAST.run(model), "wrong-vacuum")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from support import DEFAULT, FAST, RADIATION, YUKAWA, potential_model, result_of
+from support import DEFAULT, FAST, RADIATION, YUKAWA, potential_model, result_of, warning, warns
 from wallframework import CosmoTransitionsModel, load_model
 
 # λ_HS: the paper's T_n and T_c (arXiv:2511.22711); the prototype's T_c, T_n and β/H; and its
@@ -58,7 +58,7 @@ def test_paper_temperatures(coupling, pipeline):
     assert result.nucleation_temperature == approx(t_n, abs=0.002)
     assert result.nucleation_temperature == approx(paper_t_n, abs=0.004)
     assert result.beta_over_h == approx(beta, rel=0.01)
-    assert not any("CosmoTransitions" in warning for warning in result.warnings)
+    assert not warns(result, "bounce-solvers-disagree")
 
 
 def test_ten_singlets():
@@ -122,7 +122,7 @@ def test_yukawa():
     assert result.critical_temperature == approx(8.490869, rel=1e-6)
     assert result.wall_velocity == approx(0.410458, rel=1e-4)
     assert result.exact_wall_velocity == approx(0.434522, rel=1e-5)
-    assert any("differs by -5.5%" in warning for warning in result.warnings)
+    assert "-5.5%" in warning(result, "velocities-differ")
 
 
 @pytest.mark.parametrize(

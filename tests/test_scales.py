@@ -10,13 +10,13 @@ from support import (
     FAST,
     QUARTIC_T_C,
     doubts,
-    mentions,
     needs_long_doubles,
     potential_model,
     quartic,
     result_of,
     same_transition,
     thermal_model,
+    warns,
 )
 from wallframework import (
     FastFinder,
@@ -145,7 +145,7 @@ def test_the_history_goes_as_cold_as_the_action_keeps_falling():
     assert FAST.run(result.model, t_n).alpha == approx(result.alpha, rel=1e-6)
     # The daisy term of the heavy vector is all of the entropy, and goes as T².
     assert result.sound_speed_true == approx(0.5**0.5, rel=1e-3)
-    assert mentions(result, "Arnold-Espinosa term")
+    assert warns(result, "heavy-daisy")
 
 
 @pytest.mark.parametrize("far", [2e3, pytest.param(1e5, marks=needs_long_doubles)])
@@ -162,13 +162,13 @@ def test_an_instability_far_beyond_a_light_field_is_not_mentioned(far):
         lambda x: 0.005 * (x[0] ** 2 - far**2) ** 2, lambda x: species(x)[:1], **settings
     )
     assert both.critical_temperature == approx(FAST.run(alone).critical_temperature, rel=1e-6)
-    assert not mentions(both, "unbounded")
+    assert not warns(both, "unbounded-direction")
 
 
 @pytest.mark.parametrize(("cutoff", "warned"), [(2e3, True), (1e5, False)])
 def test_only_an_instability_near_the_phases_is_mentioned(cutoff, warned):
     model = potential_model(lambda x, t: quartic(x[0], t) - x[0] ** 6 / (80 * cutoff**2))
-    assert mentions(FAST.run(model), "unbounded") == warned
+    assert warns(FAST.run(model), "unbounded-direction") == warned
 
 
 def test_tree_scalars_far_outside_the_vacuum():
@@ -210,5 +210,5 @@ def test_tree_scalars_far_outside_the_vacuum():
 )
 def test_an_action_of_140_far_from_the_electroweak_scale(t0, warned):
     model = load_model("quartic", t0=t0)
-    assert mentions(FAST.run(model), "suits the electroweak scale") == warned
+    assert warns(FAST.run(model), "criterion-scale") == warned
     assert not doubts(WallVelocityPipeline(nucleation_finder=FastFinder(100)).run(model))

@@ -9,12 +9,12 @@ from pytest import approx
 from support import (
     DEFAULT,
     FAST,
-    mentions,
     mexican_hat,
     quartic,
     result_of,
     same_transition,
     thermal_model,
+    warns,
     z2,
 )
 from wallframework import (
@@ -38,7 +38,7 @@ def test_a_table_is_as_accurate_as_its_digits_and_says_so(digits, accuracy):
     result = DEFAULT.run(TabulatedModel(PHI, T, rounded(quartic(PHI[:, None], T), digits)))
     same_transition(result, result_of("quartic"), accuracy)
     assert result.sound_speed_true == approx(result_of("quartic").sound_speed_true, rel=accuracy)
-    assert mentions(result, "noise of the table") == (digits == 6)
+    assert warns(result, "noisy-input") == (digits == 6)
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
 
 
@@ -46,7 +46,7 @@ def test_noise_that_no_digits_explain_is_measured():
     noise = 300 * np.random.default_rng(0).normal(size=(len(PHI), len(T)))
     result = FAST.run(TabulatedModel(PHI, T, quartic(PHI[:, None], T) + noise))
     same_transition(result, result_of("quartic"), 1e-3)
-    assert mentions(result, "noise of the table")
+    assert warns(result, "noisy-input")
 
 
 def test_an_even_one_loop_potential_from_its_positive_side():
@@ -87,7 +87,7 @@ def test_a_barrier_within_the_noise_is_no_transition():
     assert FAST.run(TabulatedModel(PHI, T, table)).outcome == "stationary"
     result = FAST.run(TabulatedModel(PHI, T, table, noise=3e3))
     assert result.outcome == "no_first_order_transition"
-    assert mentions(result, "within the noise")
+    assert warns(result, "jump-within-noise")
 
 
 BAD_FILES = {
@@ -138,7 +138,7 @@ def test_a_rounded_equation_of_state_is_smoothed(rows):
     result = DEFAULT.run(bag_tables(rows, 6), 98.0)
     assert result.wall_velocity == approx(expected.wall_velocity, rel=1e-4)
     assert result.sound_speed_true == approx(3**-0.5, rel=1e-4)
-    assert mentions(result, "noise of the table")
+    assert warns(result, "noisy-input")
 
 
 def test_an_equation_of_state_that_is_lost_in_its_noise_is_refused():

@@ -1,5 +1,6 @@
 """From a Lagrangian to the velocity of its bubble walls, and to their gravitational waves."""
 
+from wallframework.cosmology.percolation import Percolation
 from wallframework.errors import (
     InputError,
     ModelError,
@@ -10,11 +11,18 @@ from wallframework.errors import (
     ScanError,
     WallFrameworkError,
 )
+from wallframework.evolution.bubble import Bubble
+from wallframework.evolution.fate import Fate
 from wallframework.gw.detectors import NoiseTable
+from wallframework.gw.parameters import gravitational_waves
 from wallframework.gw.sound_shell import SoundShell
-from wallframework.gw.source import Detector, SpectrumModel
+from wallframework.gw.source import Detector, Source, SpectrumModel
 from wallframework.gw.templates import Lisa2019, LisaTemplates
-from wallframework.gw.waves import gravitational_waves
+from wallframework.gw.waves import GravitationalWaves
+from wallframework.history.outcome import Outcome
+from wallframework.history.step import Step
+from wallframework.hydro.fluid_profile import FluidProfile
+from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.adapters import CosmoTransitionsModel, WallGoModel
@@ -33,6 +41,7 @@ from wallframework.model.lagrangian.standard_model import StandardModel
 from wallframework.model.species import Fermion, Scalar, Species, TreeScalars, Vector
 from wallframework.model.standard_model import StandardModelSector
 from wallframework.model.tabulated import TabulatedModel
+from wallframework.nucleation.bounce.profile import Bounce
 from wallframework.nucleation.criterion import HubbleCriterion, NucleationCriterion
 from wallframework.nucleation.finder import (
     CosmoTransitionsFinder,
@@ -40,9 +49,13 @@ from wallframework.nucleation.finder import (
     Nucleation,
     NucleationFinder,
 )
+from wallframework.nucleation.prefactor import DimensionalPrefactor, Prefactor
+from wallframework.nucleation.rate import NucleationRate
+from wallframework.phases.pair import PhasePair
+from wallframework.phases.phase import Phase
 from wallframework.pipeline import WallVelocityPipeline, find_phases
 from wallframework.potential.capabilities import Capabilities
-from wallframework.potential.effective import EffectivePotential
+from wallframework.potential.effective import Derivatives, EffectivePotential
 from wallframework.potential.sampled import potential_from_function
 from wallframework.potential.schemes import (
     GivenPotential,
@@ -52,23 +65,32 @@ from wallframework.potential.schemes import (
 )
 from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
-from wallframework.results.outcome import Outcome
 from wallframework.results.result import WallVelocityResult
 from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
 from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.fluid import Fluid, Limit
+from wallframework.thermo.transition import Transition
 from wallframework.thermo.universe import Cosmology
 from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.bounds import VelocityBounds
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
+from wallframework.transport.runaway import RunawayLimit
+from wallframework.uncertainty.scale import ScaleUncertainty
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle
+from wallframework.wall.exact import ExactWall
 from wallframework.wall.friction import Friction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
+from wallframework.wall.pressure_curve import Gap, PressureCurve
 from wallframework.wall.pseudopotential import (
     GradientFreePseudopotential,
     IsentropicPseudopotential,
     Pseudopotential,
+    PseudopotentialProfile,
 )
+from wallframework.wall.stationary import Solution
+from wallframework.wall.validity import Validity
 from wallframework.warning_codes import CodedWarning
 
 __all__ = [
@@ -76,30 +98,42 @@ __all__ = [
     "U1",
     "Axis",
     "BallisticFriction",
+    "Bounce",
     "Branch",
+    "Bubble",
     "Capabilities",
     "CodedWarning",
     "ComplexScalar",
     "CosmoTransitionsFinder",
     "CosmoTransitionsModel",
     "Cosmology",
+    "Derivatives",
     "Detector",
+    "DimensionalPrefactor",
     "DiracFermion",
     "EffectivePotential",
     "EquationOfState",
+    "ExactWall",
     "FastFinder",
+    "Fate",
     "Fermion",
+    "Fluid",
+    "FluidProfile",
     "Friction",
     "FromVacuum",
+    "Gap",
     "GivenPotential",
     "GradientFreePseudopotential",
+    "GravitationalWaves",
     "Grid",
     "HubbleCriterion",
     "HydroSolver",
     "InputError",
+    "Interior",
     "IsentropicPseudopotential",
     "Lagrangian",
     "LagrangianModel",
+    "Limit",
     "Lisa2019",
     "LisaTemplates",
     "LocalFriction",
@@ -110,34 +144,49 @@ __all__ = [
     "Nucleation",
     "NucleationCriterion",
     "NucleationFinder",
+    "NucleationRate",
     "NumericalError",
     "Obstacle",
     "OneLoop",
     "Outcome",
+    "Percolation",
+    "Phase",
+    "PhasePair",
     "PluginError",
     "PluginWarning",
     "PotentialModel",
     "PotentialScheme",
+    "Prefactor",
+    "PressureCurve",
     "ProfileMatcher",
     "Pseudopotential",
+    "PseudopotentialProfile",
     "RealScalar",
     "Regime",
     "RelaxationFriction",
+    "RunawayLimit",
     "Sample",
     "Scalar",
+    "ScaleUncertainty",
     "ScanError",
     "ScanResults",
     "SelfSimilarHydro",
+    "Solution",
     "SoundShell",
+    "Source",
     "Species",
     "SpectrumModel",
     "StandardModel",
     "StandardModelSector",
+    "Step",
     "TabulatedModel",
     "ThermalModel",
     "ThreeBranchMatcher",
+    "Transition",
     "TreeScalars",
+    "Validity",
     "Vector",
+    "VelocityBounds",
     "WallFrameworkError",
     "WallGoModel",
     "WallVelocityPipeline",

@@ -7,6 +7,7 @@ from wallframework.gw.sound_shell import SoundShell
 from wallframework.gw.templates import Lisa2019, LisaTemplates
 from wallframework.hydro.solver import SelfSimilarHydro
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder
+from wallframework.nucleation.prefactor import DimensionalPrefactor
 from wallframework.potential.schemes import GivenPotential, OneLoop
 from wallframework.registry import hookimpl
 from wallframework.transport.ballistic import BallisticFriction
@@ -41,6 +42,7 @@ def wallframework_strategies() -> dict[str, type]:
         "potential:one-loop": OneLoop,
         "cosmotransitions": CosmoTransitionsFinder,
         "fast": FastFinder,
+        "dimensional": DimensionalPrefactor,
         "spherical": SelfSimilarHydro,
         "planar": PlanarHydro,
         "frozen": FrozenHydro,

@@ -1,5 +1,6 @@
 """From a model to its wall velocity."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,36 +10,39 @@ from wallframework import history
 from wallframework._io.parameters import IF_GIVEN
 from wallframework._io.plain import described
 from wallframework.errors import InputError, stage
-from wallframework.history import Step
+from wallframework.history import Step, outcome
 from wallframework.history import diagnostics as notes
+from wallframework.history.decay import Decay
 from wallframework.history.hidden_components import instability_warnings
+from wallframework.history.validity import validity_warnings
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import require_positive
-from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
-from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder, NucleationFinder
+from wallframework.nucleation.finder import CosmoTransitionsFinder, NucleationFinder
+from wallframework.nucleation.prefactor import DimensionalPrefactor, Prefactor
+from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
-from wallframework.potential.schemes import analyse_model
+from wallframework.potential.minima import Minima
+from wallframework.potential.schemes import PotentialScheme, analyse_model, as_scheme
+from wallframework.potential.snapshot import Snapshot, private_copy
 from wallframework.registry import resolve_strategy
-from wallframework.results import diagnostics, outcome
 from wallframework.results.result import WallVelocityResult
-from wallframework.thermo import noise as accuracy
 from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.thermo.noise import noise_warnings
 from wallframework.thermo.phase_fluid import require_radiation
 from wallframework.thermo.transition import Transition
-from wallframework.thermo.universe import Cosmology
-from wallframework.wall.attainability import attainability_warnings
+from wallframework.thermo.universe import Cosmology, as_cosmology
 from wallframework.wall.friction import Friction, NoFriction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pseudopotential import (
-    GradientFreePseudopotential,
-    IsentropicPseudopotential,
     Pseudopotential,
 )
-from wallframework.wall.solver import Walls
+from wallframework.wall.solver import WallSolver
+from wallframework.warning_codes import CodedWarning
 
-_ROUNDING = 1e-14  # of the enthalpy: a driving pressure below it is none
+_DIMENSIONAL = DimensionalPrefactor()
+_HIGHEST_ACCURACY = 1000  # past it, the tolerances would be below the rounding of doubles
 
 
 @attrs.frozen(eq=False)
@@ -49,10 +53,10 @@ class _Findings:
     method: Mapping[str, Any]
     steps: tuple[Step, ...]
     critical_temperature: float | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[CodedWarning, ...] = ()
     diagram: PhaseDiagram | None = None
 
-    def warning(self, *more: str) -> "_Findings":
+    def warning(self, *more: CodedWarning) -> "_Findings":
         return attrs.evolve(self, warnings=(*self.warnings, *more)) if more else self
 
 
@@ -79,16 +83,26 @@ def _friction(choice: Friction | str | None) -> Friction | None:
     return None if isinstance(friction, NoFriction) else friction
 
 
-def _cosmology(given: Cosmology | None) -> Cosmology | None:
-    if given is not None and not isinstance(given, Cosmology):
-        raise InputError(f"cosmology must be a Cosmology, not {given!r}.")
-    return given
+def _prefactor(choice: Prefactor | str | None) -> Prefactor:
+    return _DIMENSIONAL if choice is None else resolve_strategy(choice, Prefactor)
+
+
+def _accuracy(given: float) -> float:
+    if isinstance(given, bool) or not (
+        isinstance(given, numbers.Real) and 1 <= given <= _HIGHEST_ACCURACY
+    ):
+        raise InputError(f"accuracy must be a number from 1 to {_HIGHEST_ACCURACY}, not {given!r}.")
+    return float(given)
 
 
 @stage("phases")
-def find_phases(model: ThermalModel) -> tuple[Phase, ...]:
+def find_phases(
+    model: ThermalModel, potential: PotentialScheme | str | None = None
+) -> tuple[Phase, ...]:
     """Every phase of the model, hottest first, with its copies and its sheets made one."""
-    return tuple(history.all_phases(PhaseDiagram(analyse_model(model))))
+    return tuple(
+        history.all_phases(PhaseDiagram(analyse_model(private_copy(model), as_scheme(potential))))
+    )
 
 
 @attrs.frozen(kw_only=True)
@@ -107,7 +121,16 @@ class WallVelocityPipeline:
     pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_method)
     profile_matcher: ProfileMatcher = attrs.field(default=None, converter=_matcher)
     friction: Friction | None = attrs.field(default=None, converter=_friction, metadata=IF_GIVEN)
-    cosmology: Cosmology | None = attrs.field(default=None, converter=_cosmology, metadata=IF_GIVEN)
+    cosmology: Cosmology | None = attrs.field(
+        default=None, converter=as_cosmology, metadata=IF_GIVEN
+    )
+    potential: PotentialScheme | None = attrs.field(
+        default=None, converter=as_scheme, metadata=IF_GIVEN
+    )
+    prefactor: Prefactor = attrs.field(
+        default=_DIMENSIONAL, converter=_prefactor, metadata=IF_GIVEN
+    )
+    accuracy: float = attrs.field(default=1.0, converter=_accuracy, metadata=IF_GIVEN)
 
     @stage("phases and nucleation")
     def run(
@@ -131,46 +154,68 @@ class WallVelocityPipeline:
                 raise InputError(
                     "An equation of state needs a nucleation_temperature, and takes no phases."
                 )
-            transition = Transition.of_fluids(model, t_n)
+            transition = Transition.of_fluids(model, t_n, self.accuracy)
             found = _Findings(model, {}, (), transition.critical_temperature())
             return self._with_walls(found, transition, ())
-        diagram = _plasma(model)
+        diagram = self._diagram(model := private_copy(model))
         if phases is not None:
-            step = history.chosen_step(diagram, self.nucleation_finder, phases, t_n)
-            return self._result(diagram, [step])
+            step = history.chosen_step(diagram, self._nucleation, phases, t_n)
+            return self._result(model, diagram, [step])
         if t_n is not None:
-            return self._result(diagram, list(history.cool(diagram, self._quick_finder, t_n)))
+            return self._result(
+                model, diagram, list(history.cool(diagram, self._nucleation.quick, t_n))
+            )
         steps = []
-        for step in history.cool(diagram, self.nucleation_finder):
+        for step in history.cool(diagram, self._nucleation):
             steps.append(step)
             if step.is_first_order:
                 break
-        return self._result(diagram, steps)
+        return self._result(model, diagram, steps)
 
     @stage("phases and nucleation")
     def run_all(self, model: ThermalModel) -> tuple[WallVelocityResult, ...]:
         """A result for each first-order step, hottest first, or the one that says there is none."""
-        diagram = _plasma(model)
-        steps = list(history.cool(diagram, self.nucleation_finder))
+        diagram = self._diagram(model := private_copy(model))
+        steps = list(history.cool(diagram, self._nucleation))
         ends = [i + 1 for i, step in enumerate(steps) if step.is_first_order] or [len(steps)]
-        return tuple(self._result(diagram, steps[:end], steps[end:]) for end in ends)
+        return tuple(self._result(model, diagram, steps[:end], steps[end:]) for end in ends)
 
     @stage("phases and nucleation")
     def cooling_history(self, model: ThermalModel) -> tuple[Step, ...]:
         """Every change of phase, hottest first. No fluid is solved, so no radiation is needed."""
-        return tuple(history.cool(PhaseDiagram(analyse_model(model)), self.nucleation_finder))
+        analysis = analyse_model(private_copy(model), self.potential, self.accuracy)
+        return tuple(history.cool(PhaseDiagram(analysis), self._nucleation))
 
     @property
-    def _criterion(self) -> NucleationCriterion | None:
-        return getattr(self.nucleation_finder, "criterion", None)
+    def _nucleation(self) -> NucleationStage:
+        return NucleationStage(self.nucleation_finder, self.prefactor, self.cosmology)
 
     @property
-    def _quick_finder(self) -> NucleationFinder:
-        """For steps of the history that only decide which phase is occupied."""
-        return FastFinder(self._criterion or ActionCriterion())
+    def _wall_solver(self) -> WallSolver:
+        return WallSolver(
+            self.hydro_solver, self.profile_matcher, self.pseudopotential, self.friction
+        )
+
+    @property
+    def _further_settings(self) -> dict[str, Any]:
+        """Those that are recorded only if they were given."""
+        given = {"scheme": self.potential, "prefactor": self.prefactor}
+        found: dict[str, Any] = {
+            k: described(v) for k, v in given.items() if v not in (None, _DIMENSIONAL)
+        }
+        return found | ({} if self.accuracy == 1 else {"accuracy": self.accuracy})
+
+    def _diagram(self, model: ThermalModel) -> PhaseDiagram:
+        analysis = analyse_model(model, self.potential, self.accuracy)
+        require_radiation(analysis.hottest, "high-temperature")
+        return PhaseDiagram(analysis)
 
     def _result(
-        self, diagram: PhaseDiagram, steps: Sequence[Step], rest: Iterable[Step] | None = None
+        self,
+        model: ThermalModel,
+        diagram: PhaseDiagram,
+        steps: Sequence[Step],
+        rest: Iterable[Step] | None = None,
     ) -> WallVelocityResult:
         """The result of the last of these steps. The ``rest`` of the history may be known."""
         analysis, step = diagram.analysis, steps[-1] if steps else None
@@ -178,7 +223,7 @@ class WallVelocityPipeline:
         given = step is not None and step.kind == "nucleation" and step.nucleation is None
         finder = None if given else described(self.nucleation_finder)
         found = _Findings(
-            diagram.potential.model,
+            model,
             diagram.potential.choices() | {"nucleation_finder": finder},
             tuple(steps),
             step.pair.critical_temperature if step and step.pair else None,
@@ -189,24 +234,20 @@ class WallVelocityPipeline:
             ),
             diagram,
         )
-        rest = history.cool(diagram, self._quick_finder, after=step) if rest is None else rest
+        rest = history.cool(diagram, self._nucleation.quick, after=step) if rest is None else rest
         later = notes.later_history_warnings(analysis, step, phase, rest)
         if step is None or step.kind != "nucleation":
-            stalling = notes.stalling_warnings(step.pair) if step and step.pair else []
+            stalling = self._nucleation.stalling_warnings(step.pair) if step and step.pair else []
             verdict = outcome.without_bubbles(diagram, steps, phase)
             return self._assembled(found.warning(*stalling, *later), verdict)
         transition = Transition.of_phases(diagram, step.false, step.true, step.temperature)
         found = found.warning(
-            *diagnostics.negative_mass_warnings(step, transition),
-            *diagnostics.expansion_warnings(step.false, step.true, step.temperature),
-            *diagnostics.daisy_warnings(step, transition),
+            *validity_warnings(step, transition),
             *(step.nucleation.warnings if step.nucleation else ()),
             *later,
         )
-        if step.nucleation and isinstance(criterion := self._criterion, ActionCriterion):
-            found = found.warning(
-                *diagnostics.criterion_warnings(transition, criterion.value, self.cosmology)
-            )
+        if step.nucleation:
+            found = found.warning(*self._nucleation.criterion_warnings(transition))
         critical = history.critical_temperature(diagram, step, transition)
         return self._with_walls(
             attrs.evolve(found, critical_temperature=critical),
@@ -218,13 +259,13 @@ class WallVelocityPipeline:
     def _with_walls(
         self, found: _Findings, transition: Transition, neighbours: Iterable[Transition]
     ) -> WallVelocityResult:
-        found = found.warning(*accuracy.noise_warnings(transition))
-        walls, warnings = self._solved(transition, neighbours)
-        hydro, matcher, found = self.hydro_solver, self.profile_matcher, found.warning(*warnings)
-        chosen = walls.method if walls else self._method_for(transition)
+        found = found.warning(*noise_warnings(transition))
+        walls = self._wall_solver.solve(transition, neighbours)
+        found = found.warning(*walls.warnings) if walls else found
+        chosen = walls.method if walls else self._wall_solver.method_for(transition)
         strategies: dict[str, Any] = {
-            "hydro_solver": hydro,
-            "profile_matcher": matcher,
+            "hydro_solver": self.hydro_solver,
+            "profile_matcher": self.profile_matcher,
             "pseudopotential": chosen,
         }
         strategies |= {"friction": self.friction} if self.friction else {}
@@ -241,51 +282,29 @@ class WallVelocityPipeline:
             walls=walls,
         )
 
-    def _solved(
-        self, transition: Transition, neighbours: Iterable[Transition] = ()
-    ) -> tuple[Walls | None, list[str]]:
-        """The walls, if anything drives them, and their warnings."""
-        if transition.driving_pressure <= _ROUNDING * transition.enthalpy:
-            return None, []
-        strategies = self.hydro_solver, self.profile_matcher, self._method_for(transition)
-        walls, on_sheets = outcome.across_sheets(
-            lambda t: Walls.solve(t, *strategies), transition, neighbours
-        )
-        if self.friction:
-            walls = walls.with_friction(self.friction.acting_on)
-            return walls, on_sheets * bool(walls.nucleated) + diagnostics.friction_warnings(walls)
-        walls, on_method = (walls, []) if self.pseudopotential else outcome.with_fallback(walls)
-        on_walls = [*diagnostics.wall_warnings(walls), *attainability_warnings(walls)]
-        return walls, [*on_sheets, *on_method, *on_walls]
-
     def _assembled(
         self, found: _Findings, verdict: outcome.Verdict, **more: Any
     ) -> WallVelocityResult:
         nucleation = found.steps[-1].nucleation if found.steps else None
+        diagram, decay, snapshot = found.diagram, None, None
+        if diagram and found.steps and (step := found.steps[-1]).is_first_order:
+            decay = Decay.of(diagram, found.steps, self._nucleation)
+            snapshot = Snapshot.of(
+                diagram.potential, Minima.join(step.true.middle, step.false.middle)
+            )
         return WallVelocityResult(
             outcome=verdict.outcome,
             reason=verdict.reason,
             model=found.model,
-            method=found.method,
+            method={**found.method, **self._further_settings},
             critical_temperature=found.critical_temperature,
             beta_over_h=nucleation.beta_over_h if nucleation else None,
             warnings=found.warnings,
             history=found.steps,
-            pipeline=self,
-            diagram=found.diagram,
+            decay=decay,
+            analysis=diagram.analysis if diagram else None,
+            solver=self._wall_solver,
+            rerun=self.run_all,
+            snapshot=snapshot,
             **more,
         )
-
-    def _method_for(self, transition: Transition) -> Pseudopotential:
-        one_field = transition.has_potential and len(transition.potential.model.field_names) == 1
-        return self.pseudopotential or (
-            GradientFreePseudopotential()
-            if one_field and not self.friction
-            else IsentropicPseudopotential()
-        )
-
-
-def _plasma(model: ThermalModel) -> PhaseDiagram:
-    analysis = analyse_model(model)
-    require_radiation(analysis.hottest, "high-temperature")
-    return PhaseDiagram(analysis)

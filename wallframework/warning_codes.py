@@ -64,6 +64,7 @@ class Code(enum.StrEnum):
     NEGATIVE_MASS_SQUARED = "negative-mass-squared"
     HIGH_TEMPERATURE_EXPANSION = "high-temperature-expansion"
     HEAVY_DAISY = "heavy-daisy"
+    NON_PERTURBATIVE = "non-perturbative"
     # The cooling history
     SPURIOUS_JUMP = "spurious-jump"
     JUMP_WITHIN_NOISE = "jump-within-noise"
@@ -79,6 +80,7 @@ class Code(enum.StrEnum):
     IMMEDIATE_NUCLEATION = "immediate-nucleation"
     BOUNCE_SOLVERS_DISAGREE = "bounce-solvers-disagree"
     BUILT_IN_BOUNCE = "built-in-bounce"
+    QUANTUM_TUNNELLING = "quantum-tunnelling"
     VACUUM_DOMINATION = "vacuum-domination"
     CRITERION_SCALE = "criterion-scale"
     # The wall
@@ -95,6 +97,7 @@ class Code(enum.StrEnum):
     SONIC_POINT = "sonic-point"
     UNSOLVED_PROFILE = "unsolved-profile"
     GUESSED_RELAXATION_TIMES = "guessed-relaxation-times"
+    ESTIMATE_FAILED = "estimate-failed"
     RUNAWAY_STOPPED = "runaway-stopped"
     RUNAWAY_NOT_STOPPED = "runaway-not-stopped"
     # Real time
@@ -108,10 +111,13 @@ class Code(enum.StrEnum):
     HEATED_SHELLS = "heated-shells"
     MISSING_RADIATION = "missing-radiation"
     CONSTANT_SOUND_SPEEDS = "constant-sound-speeds"
+    NO_FLUID_PROFILE = "no-fluid-profile"
     # Gravitational waves
     COLLISIONS_UNKNOWN = "collisions-unknown"
     BELOW_ONE_MEV = "below-one-mev"
     OUTSIDE_FIT_RANGE = "outside-fit-range"
+    EXCEEDS_ENERGY = "exceeds-energy"
+    SLOW_WALL_SUPPRESSION = "slow-wall-suppression"
     DOUBLE_PEAK = "double-peak"
     INFRARED_SLOPE = "infrared-slope"
     # Uncertainties

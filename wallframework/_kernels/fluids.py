@@ -21,7 +21,7 @@ _MOST_KINKS = 6
 
 
 @helper
-def _defect(nodes: Array, m: int) -> tuple[float, float]:
+def _defect(nodes: Array, m: int, accuracy: float) -> tuple[float, float]:
     """What Δp lacks of the integral of the cubic through s and ds/dT, and how much it may."""
     width = nodes[TEMPERATURE, m + 1] - nodes[TEMPERATURE, m]
     left, right = nodes[CAPACITY, m], nodes[CAPACITY, m + 1]
@@ -30,7 +30,7 @@ def _defect(nodes: Array, m: int) -> tuple[float, float]:
     )
     rise = nodes[VALUE, m] - nodes[VALUE, m + 1] + (nodes[REMAINDER, m] - nodes[REMAINDER, m + 1])
     floor = nodes[VALUE_NOISE, m + 1] * (30 + 3e3 * width / nodes[TEMPERATURE, m + 1])
-    allowed = _TOLERANCE * width**2 * min(left, right) + floor
+    allowed = _TOLERANCE / accuracy * width**2 * min(left, right) + floor
     return rise - integral if abs(rise - integral) > floor else 0.0, allowed
 
 
@@ -45,7 +45,7 @@ def _take_largest(scores: Array) -> int:
 
 
 @kernel
-def splits(nodes: Matrix, grid: Vector, before: Vector) -> tuple[Array, Array]:
+def splits(nodes: Matrix, grid: Vector, before: Vector, accuracy: float) -> tuple[Array, Array]:
     """The temperatures at which more nodes would help, and the error of each interval.
 
     ``before`` holds the errors on the ``grid`` of the last round, if there was one.
@@ -56,7 +56,7 @@ def splits(nodes: Matrix, grid: Vector, before: Vector) -> tuple[Array, Array]:
     for m in range(count):
         while parent + 1 < len(before) and grid[parent + 1] <= nodes[TEMPERATURE, m]:
             parent += 1
-        defect, allowed = _defect(nodes, m)
+        defect, allowed = _defect(nodes, m, accuracy)
         errors[m] = abs(defect) / (nodes[TEMPERATURE, m + 1] - nodes[TEMPERATURE, m])
         excess[m] = abs(defect) / allowed if abs(defect) > 2 * allowed else 0.0
         # An error that did not shrink lies in the derivatives of V, or at one of a few kinks.
@@ -88,7 +88,7 @@ def quintics(nodes: Matrix, zero: float, remainder: float) -> tuple[Array, Array
     table, temperatures = np.empty((count, 7)), np.empty(count)
     for m in range(count):
         width = nodes[TEMPERATURE, m + 1] - nodes[TEMPERATURE, m]
-        defect, allowed = _defect(nodes, m)
+        defect, allowed = _defect(nodes, m, 1.0)
         secant = (nodes[ENTROPY, m + 1] - nodes[ENTROPY, m]) / width
         left, right, bump = nodes[CAPACITY, m], nodes[CAPACITY, m + 1], defect / width**2
         # Across a kink or a second-order point a polynomial would ring, so s is drawn straight.
@@ -124,3 +124,11 @@ def state_in(table: Array, temperature: float) -> tuple[float, float, float]:
 @kernel
 def state(table: ContiguousMatrix, temperature: float) -> tuple[float, float, float]:
     return state_in(table, temperature)
+
+
+@kernel
+def states(table: ContiguousMatrix, temperatures: Vector) -> Array:
+    rows = np.empty((3, len(temperatures)))
+    for m in range(len(temperatures)):
+        rows[0, m], rows[1, m], rows[2, m] = state_in(table, temperatures[m])
+    return rows

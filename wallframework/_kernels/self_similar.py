@@ -1,4 +1,4 @@
-"""From the fluid behind a wall to the shock ahead. `hydro.waves` has the equations.
+"""From the fluid behind a wall to the shock ahead. `hydro.shocks` has the equations.
 
 These functions run compiled for a fluid that is a table of polynomials, and as they stand for any
 other. A shock is (T, p, ω, c_s²) of the fluid at rest, and a point is (ln η, m, ln T/T_n).
@@ -6,11 +6,12 @@ other. A shock is (T, p, ω, c_s²) of the fluid at rest, and a point is (ln η,
 
 import math
 from math import exp, expm1, sinh, tanh
-from typing import Any
+from typing import Annotated, Any
 
+from numba import types
 from numba.extending import overload, register_jitable
 
-from wallframework._kernels.compiling import ContiguousMatrix, kernel
+from wallframework._kernels.compiling import ContiguousMatrix, Three, kernel
 from wallframework._kernels.fluids import state_in
 from wallframework._kernels.layout import (
     NO_SUBSONIC_INFLOW,
@@ -19,8 +20,11 @@ from wallframework._kernels.layout import (
     TOO_COLD,
     TOO_HOT,
 )
+from wallframework._numerics import Array
 
 Point = tuple[float, float, float]
+Trail = Annotated[Array, types.Array(types.float64, 2, "C")]
+_NO_SHOCK = -1.0  # in place of a shock's c_s², for a rarefaction
 _TOLERANCE = 2e-7  # per step, on the error estimate, which is an order behind the solution
 _WEAK = 1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more near an end
 _WILD = 20.0  # a trial step may go past this where c_s changes fast. Clipped, it is only rejected
@@ -165,14 +169,21 @@ def _advance(fluid: Any, limits: Point, point: Point, h: float) -> tuple[Point, 
 
 
 @_shared
-def _lead_at(fluid: Any, shock: Any, point: Point) -> float:
-    return lead(fluid, shock, exp(point[0]), point[1], shock[0] * exp(point[2]))
+def _lead_at(fluid: Any, shock: Any, limits: Point, point: Point) -> float:
+    """What rises through zero where the flow ends."""
+    temperature = limits[0] * exp(point[2])
+    if shock[3] == _NO_SHOCK:
+        # Where c_s grows fast on cooling, a rarefaction's faint tail steepens into a jump.
+        temperature = min(max(temperature, limits[1]), limits[2])
+        _, entropy, capacity = _state(fluid, temperature)
+        return math.sqrt(entropy / (temperature * capacity)) - tanh(point[1]) - 1e-9
+    return lead(fluid, shock, exp(point[0]), point[1], temperature)
 
 
 @_shared
 def _locate(fluid: Any, shock: Any, limits: Point, near: Point, far: Point) -> Point:
     """The shock inside one step, by secants in η, in which its condition is nearly linear."""
-    below, above = _lead_at(fluid, shock, near), _lead_at(fluid, shock, far)
+    below, above = _lead_at(fluid, shock, limits, near), _lead_at(fluid, shock, limits, far)
     start, span, low, high = near, above - below, far[0], near[0]
     for count in range(50):
         share = below / (below - above) if above != below else math.nan
@@ -186,51 +197,88 @@ def _locate(fluid: Any, shock: Any, limits: Point, near: Point, far: Point) -> P
         if abs(above) < abs(below):
             near, below = far, above
         far = _advance(fluid, limits, start, t - start[0])[0]
-        above = _lead_at(fluid, shock, far)
+        above = _lead_at(fluid, shock, limits, far)
         low, high = (t, high) if above >= 0 else (low, t)
     return far
 
 
 @_shared
-def front(fluid: Any, shock: Any, hottest: float, point: Point, stop: float) -> Point:
-    """The point just behind the shock, or at ln η = ``stop`` if it has faded. NaN on failure."""
-    limits, step, eta = (shock[0], shock[0], hottest), -0.3, exp(point[0])
-    allowed = _TOLERANCE * eta * min(eta + point[1], 1.0)
+def _record(fluid: Any, limits: Point, point: Point, trail: Any, count: int) -> int:
+    """Note the point with its slopes, if a trail is kept."""
+    if trail is not None:
+        trail[count, 0], trail[count, 1], trail[count, 2] = point
+        trail[count, 3], trail[count, 4] = slopes(fluid, limits, point[0], point[1], point[2])
+    return count + 1
+
+
+@_shared
+def front(
+    fluid: Any, shock: Any, limits: Point, point: Point, stop: float, tolerance: float, trail: Any
+) -> tuple[Point, int]:
+    """The flow's last point, or that at ln η = ``stop``, and the number of points. 0 on failure."""
+    step, eta, count = -0.3, exp(point[0]), _record(fluid, limits, point, trail, 0)
+    allowed = tolerance * eta * min(eta + point[1], 1.0)
     for _ in range(5000):
         last = point[0] + step <= stop
         step = stop - point[0] if last else step
         trial, dm, dw = _advance(fluid, limits, point, step)
-        # An error in m matters in proportion to the heating that is still to come.
-        size = (abs(dm) * exp(point[0]) + abs(dw)) / allowed
+        # For the shock, an error in m matters in proportion to the heating that is still to come.
+        weight = exp(point[0]) if trail is None else max(exp(point[0]), 1e-2 * eta)
+        size = (abs(dm) * weight + abs(dw)) / allowed
         if not size <= 1:
             step *= max(0.1, 0.85 * size**-0.2) if size < math.inf else 0.1
-        elif _lead_at(fluid, shock, trial) >= 0:
-            return _locate(fluid, shock, limits, point, trial)
-        elif last:
-            return trial
-        else:
-            point, step = trial, max(step * min(4.0, 0.95 * (size + 1e-9) ** -0.2), -2.5)
-    return point[0], math.nan, math.nan
+            continue
+        if _lead_at(fluid, shock, limits, trial) >= 0:
+            trial, last = _locate(fluid, shock, limits, point, trial), True
+        count = _record(fluid, limits, trial, trail, count)
+        if last:
+            return trial, count
+        point, step = trial, max(step * min(4.0, 0.95 * (size + 1e-9) ** -0.2), -2.5)
+    return point, 0
 
 
 @_shared
-def overheating(
-    fluid: Any, t_n: float, hottest: float, eta: float, m: float, temperature: float
+def temperature_residual(
+    fluid: Any, t_n: float, hottest: float, wall: Point, accuracy: float
 ) -> float:
-    """The `excess` at the shock of a spherical wave that leaves the wall at this point, or NaN."""
-    shock = at_rest(fluid, t_n)
+    """The `excess` at the shock of a spherical flow from (η, m, T) at the wall, or NaN."""
+    shock, (eta, m, temperature) = at_rest(fluid, t_n), wall
     if eta > 0 and lead(fluid, shock, eta, m, temperature) < 0:
-        start = math.log(eta), m, math.log(temperature / t_n)
-        log_eta, m, warmth = front(fluid, shock, hottest, start, faded(eta, m))
-        eta, temperature = exp(log_eta), t_n * exp(warmth)
+        start, limits = (math.log(eta), m, math.log(temperature / t_n)), (t_n, t_n, hottest)
+        end, count = front(fluid, shock, limits, start, faded(eta, m), _TOLERANCE / accuracy, None)
+        if not count:
+            return math.nan
+        eta, m, temperature = exp(end[0]), end[1], t_n * exp(end[2])
     return math.nan if math.isnan(m) else excess(fluid, shock, eta, m, temperature)
 
 
+@_shared
+def flow(
+    fluid: Any, limits: Point, start: Point, has_shock: bool, tolerance: float, trail: Any
+) -> int:
+    """Fill the trail with the steps of a compression or a rarefaction, and count them."""
+    shock = at_rest(fluid, limits[0]) if has_shock else (0.0, 0.0, 0.0, _NO_SHOCK)
+    stop = faded(exp(start[0]), start[1]) - 3
+    return front(fluid, shock, limits, start, stop, tolerance, trail)[1]
+
+
 @kernel
-def overheating_in_table(
-    fluid: ContiguousMatrix, t_n: float, hottest: float, eta: float, m: float, temperature: float
+def temperature_residual_in_table(
+    fluid: ContiguousMatrix, t_n: float, hottest: float, wall: Three, accuracy: float
 ) -> float:
-    return overheating(fluid, t_n, hottest, eta, m, temperature)
+    return temperature_residual(fluid, t_n, hottest, wall, accuracy)
+
+
+@kernel
+def flow_in_table(
+    fluid: ContiguousMatrix,
+    limits: Three,
+    start: Three,
+    has_shock: bool,
+    tolerance: float,
+    trail: Trail,
+) -> int:
+    return flow(fluid, limits, start, has_shock, tolerance, trail)
 
 
 @kernel

@@ -26,7 +26,13 @@ _END = TOLERANCES.phase_end
 
 @helper
 def _grid(
-    here: float, limit: float, ahead: float, behind: float, trouble: float, out: Array
+    here: float,
+    limit: float,
+    ahead: float,
+    behind: float,
+    trouble: float,
+    spacing: float,
+    out: Array,
 ) -> int:
     """Fill in temperatures graded towards the end ``ahead`` and away from the one ``behind``."""
     sign = math.copysign(1.0, limit * limit - here)
@@ -38,7 +44,7 @@ def _grid(
     gone, count = 0.0, 0
     while count < _BATCH and ahead - gone > margin and gone < 1.5 * trouble:
         room = _GRADING * min(ahead - gone, behind + gone)
-        gone += min(_LONGEST_STEP * (here + sign * gone), room, trouble / 16)
+        gone += min(spacing * _LONGEST_STEP * (here + sign * gone), spacing * room, trouble / 16)
         out[count] = math.sqrt(here + sign * gone)
         count += 1
         if sign * (limit - out[count - 1]) <= _END / 100 * limit:
@@ -105,7 +111,13 @@ def _widened(trails: Array, lasts: Array) -> Array:
 
 @kernel
 def trace(
-    callback: Callback, seed: Matrix, low: float, high: float, geometry: Matrix, box: Matrix
+    callback: Callback,
+    seed: Matrix,
+    low: float,
+    high: float,
+    spacing: float,
+    geometry: Matrix,
+    box: Matrix,
 ) -> tuple[Array, Array, Array]:
     """The phase's nodes, coldest first; how it ends below and above; and warning temperatures.
 
@@ -142,7 +154,7 @@ def trace(
                 continue
             behind = -sign * branch_point if sign * branch_point < 0 else math.inf
             bounds[side + 1] += _grid(
-                here, limit, ahead, behind, troubles[side], at[bounds[side] :]
+                here, limit, ahead, behind, troubles[side], spacing, at[bounds[side] :]
             )
             for m in range(bounds[side], bounds[side + 1]):
                 # φ = φ₀ + a √(branch_point − shift), written so that it tends to a straight line.

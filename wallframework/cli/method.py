@@ -17,7 +17,15 @@ from wallframework.wall.friction import Friction
 
 
 def pipeline_of(options: Namespace) -> WallVelocityPipeline:
-    roles = ("nucleation_finder", "hydro_solver", "pseudopotential", "profile_matcher")
+    roles = (
+        "nucleation_finder",
+        "hydro_solver",
+        "pseudopotential",
+        "profile_matcher",
+        "potential",
+        "prefactor",
+        "accuracy",
+    )
     given = {field.name: getattr(options, field.name) for field in attrs.fields(Cosmology)}
     given = {name: single(text) for name, text in given.items() if text is not None}
     pipeline = WallVelocityPipeline(

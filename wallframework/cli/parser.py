@@ -200,6 +200,8 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         help="for 'hubble': the reduced one, in the model's unit (default: GeV)",
     )
     for flag, choices in (
+        ("potential", "one-loop, given (default: the model's own)"),
+        ("prefactor", "dimensional (default)"),
         ("nucleation-finder", "cosmotransitions (default), fast"),
         ("hydro-solver", "spherical (default), planar, frozen"),
         ("pseudopotential", "gradient-free (default for one field), isentropic"),
@@ -207,6 +209,13 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         ("friction", "none (default), ballistic (a lower bound), relaxation (an estimate), local"),
     ):
         group.add_argument(f"--{flag}", metavar="NAME", help=f"{choices}, or a plugin's")
+    group.add_argument(
+        "--accuracy",
+        type=float,
+        default=1.0,
+        metavar="FACTOR",
+        help="divide the tolerances by this, to check convergence",
+    )
     group.add_argument(
         "--eta", type=float, help="of a local friction, in the model's unit of energy"
     )

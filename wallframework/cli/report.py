@@ -10,10 +10,11 @@ from wallframework.cli.method import relaxation_of
 from wallframework.cosmology.percolation import Percolation
 from wallframework.gw.source import SpectrumModel
 from wallframework.gw.waves import GravitationalWaves
+from wallframework.history.outcome import Outcome
 from wallframework.registry import resolve_strategy
-from wallframework.results.outcome import Outcome
 from wallframework.results.result import WallVelocityResult
 from wallframework.transport.bounds import VelocityBounds
+from wallframework.warning_codes import codes_of
 
 
 @attrs.frozen
@@ -33,7 +34,7 @@ class Report:
         percolation = result.percolation() if model and result.true_phase else None
         waves = (
             percolation.gravitational_waves(model)
-            if percolation and percolation.temperature
+            if percolation and percolation.completes
             else None
         )
         return cls(result, bounds, percolation, waves)
@@ -42,6 +43,7 @@ class Report:
         data = self.result.to_dict()
         if bounds := self.bounds:
             data["velocity_bounds"] = plain(attrs.asdict(bounds))
+            data["velocity_bounds"]["warning_codes"] = codes_of(bounds.warnings)
             if limit := bounds.runaway:
                 data["velocity_bounds"]["runaway"] |= plain(
                     {"stopped": limit.stopped, "terminal_gamma": limit.terminal_gamma}
@@ -51,4 +53,11 @@ class Report:
         return data
 
     def __str__(self) -> str:
-        return "\n\n".join(map(repr, filter(None, attrs.astuple(self, recurse=False))))
+        # A warning on the wall at T_n is not given again for T_p, or for the bounds.
+        parts, given = [repr(self.result)], {warning.code for warning in self.result.warnings}
+        further: list[Any] = [self.bounds, self.percolation]
+        for part in filter(None, further):
+            fresh = [warning for warning in part.warnings if warning.code not in given]
+            parts.append(repr(attrs.evolve(part, warnings=fresh)))
+            given |= {warning.code for warning in fresh}
+        return "\n\n".join([*parts, *([repr(self.waves)] if self.waves else [])])

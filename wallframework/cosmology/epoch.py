@@ -1,80 +1,89 @@
 """One transition through time: its bounces and walls, each solved once."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
 import scipy
 
 from wallframework._numerics import Array
-from wallframework.cosmology.action_curve import ActionCurve
 from wallframework.cosmology.growth import COMPLETE, Growth
+from wallframework.cosmology.rate_curve import RateCurve
 from wallframework.errors import NumericalError
-from wallframework.hydro.solver import HydroSolver
-from wallframework.thermo.transition import Transition
-from wallframework.wall.solver import Walls, runs_away, undecided
+from wallframework.history.decay import Decay
+from wallframework.thermo.universe import Cosmology
+from wallframework.wall.solver import WallSolver
+from wallframework.wall.walls import Walls, velocity_of
 
 _JUMP = 0.05  # in v_w between two temperatures: its place is then looked for
 _HALVINGS = 5
 
 
-class Moment(NamedTuple):
-    """The walls at one temperature, as the pipeline finds them."""
-
-    walls: Walls
-    warnings: tuple[str, ...]
-
-    @property
-    def velocity(self) -> float:
-        if wall := self.walls.chosen.settled:
-            return wall.velocity
-        if runs_away(self.walls, self.walls.chosen):
-            return 1.0
-        raise undecided(self.walls, self.walls.chosen)
-
-
 @attrs.define(eq=False)
 class Epoch:
-    curve: ActionCurve
-    transition_at: Callable[[float], Transition]
-    solve: Callable[[float], tuple[Walls | None, Sequence[str]]]
-    hydro: HydroSolver
-    _moments: dict[float, Moment] = attrs.field(factory=dict)
+    decay: Decay
+    solver: WallSolver
+    curve: RateCurve
+    _walls: dict[float, Walls] = attrs.field(factory=dict)
     _velocities: dict[float, float] = attrs.field(factory=dict)
 
-    def moment(self, temperature: float) -> Moment:
-        if temperature not in self._moments:
-            walls, warnings = self.solve(temperature)
+    @classmethod
+    def of(cls, decay: Decay, solver: WallSolver, cosmology: Cosmology) -> "Epoch":
+        near = decay.step.temperature if decay.step.kind == "nucleation" else None
+        return cls(decay, solver, RateCurve.starting(decay.rate, cosmology, near))
+
+    def walls_at(self, temperature: float) -> Walls:
+        if temperature not in self._walls:
+            walls = self.solver.solve(*self.decay.transition_at(temperature))
             if walls is None:
                 raise NumericalError(
-                    "percolation", f"nothing drives a wall at T = {temperature:.6g}."
+                    "percolation", f"no pressure drives a wall at T = {temperature:.6g}."
                 )
-            self._moments[temperature] = Moment(walls, tuple(warnings))
-        return self._moments[temperature]
+            self._walls[temperature] = walls
+        return self._walls[temperature]
+
+    def has_run_away(self, temperature: float) -> bool:
+        """Whether the wall runs away just above this temperature, and so at it too."""
+        hotter = min((t for t in self._velocities if t > temperature), default=None)
+        return hotter is not None and self._velocities[hotter] == 1
 
     def growth(self, velocity: float | None, blocked: float, level: float = COMPLETE) -> Growth:
         """Until I reaches this level, or the two phases end."""
         curve = self.curve
-        if len(curve.bounces) < 2 and not curve.extend():
+        if len(curve.nodes) < 2 and not curve.extend():
             raise NumericalError("percolation", "the two phases hardly coexist.")
         # No wall is faster than light, so the real ones need not be solved for before this.
-        while Growth.of(curve, np.ones_like, 0.0).filled[-1] < level and curve.extend():
+        while Growth.of(curve, np.ones_like, 0.0).filled[-1] < level and self._extend():
             pass
         while True:  # the curve has a limited number of bounces
             speeds = self._speeds() if velocity is None else lambda t: np.full(len(t), velocity)
             growth = Growth.of(curve, speeds, blocked)
-            if growth.filled[-1] >= level or not curve.extend():
+            if growth.filled[-1] >= level or not self._extend():
                 return growth
+
+    def _extend(self) -> bool:
+        """By one bounce. While the rate is still rising, the phases are followed further down."""
+        curve = self.curve
+        if curve.extend():
+            return True
+        if not curve.still_rises or (deeper := self.decay.supercooled()) is None:
+            return False
+        self.decay = deeper
+        curve.follow(deeper.rate)
+        return curve.extend()
+
+    def _velocity(self, temperature: float) -> float:
+        walls = self.walls_at(temperature)
+        return velocity_of(walls, walls.chosen)
 
     def _speeds(self) -> Callable[[Array], Array]:
         known = self._velocities
         for index, temperature in enumerate(self.curve.temperatures.tolist()):
             if temperature not in known and self.curve.matters(index):
                 hotter = min((t for t in known if t > temperature), default=None)
-                # A wall that runs away does so at every lower temperature.
                 known[temperature] = (
-                    1.0 if hotter and known[hotter] == 1 else self.moment(temperature).velocity
+                    1.0 if self.has_run_away(temperature) else self._velocity(temperature)
                 )
                 if hotter:
                     self._locate_jump(temperature, hotter)
@@ -86,10 +95,10 @@ class Epoch:
 
     def _locate_jump(self, cold: float, hot: float) -> None:
         known = self._velocities
-        for _ in range(_HALVINGS):
+        for _ in range(_HALVINGS + round(math.log2(self.curve.accuracy))):
             if abs(known[cold] - known[hot]) < _JUMP:
                 return
             middle = (cold + hot) / 2
-            known[middle] = self.moment(middle).velocity
+            known[middle] = self._velocity(middle)
             colder = abs(known[cold] - known[middle]) > abs(known[hot] - known[middle])
             cold, hot = (cold, middle) if colder else (middle, hot)

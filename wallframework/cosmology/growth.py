@@ -10,10 +10,11 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import TINY, Array
-from wallframework.cosmology.action_curve import ActionCurve
+from wallframework.cosmology.rate_curve import RateCurve
 from wallframework.errors import NumericalError
 
-PERCOLATED, COMPLETE = -math.log(1 - 0.28957), math.log(100)  # values of I
+AT_PERCOLATION = 0.28957  # the share of space that is in the true phase
+PERCOLATED, COMPLETE = -math.log(1 - AT_PERCOLATION), math.log(100)  # values of I
 _STEPS = 96  # between two bounces
 
 
@@ -27,11 +28,12 @@ class Growth:
     bubbles: Array
 
     @classmethod
-    def of(cls, curve: ActionCurve, velocity: Callable[[Array], Array], blocked: float) -> "Growth":
+    def of(cls, curve: RateCurve, velocity: Callable[[Array], Array], blocked: float) -> "Growth":
         """Each bubble stops nucleation in ``blocked`` times its volume of false phase."""
         nodes, pair = curve.temperatures, curve.pair
+        steps = round(_STEPS * curve.accuracy**0.25)  # the bounces are closer too
         temperature = np.interp(
-            np.arange(_STEPS * (len(nodes) - 1) + 1) / _STEPS, range(len(nodes)), nodes
+            np.arange(steps * (len(nodes) - 1) + 1) / steps, range(len(nodes)), nodes
         )
         value, entropy, _ = pair.potential.thermal(pair.false.interpolate(temperature), temperature)
         if not (entropy > 0).all():

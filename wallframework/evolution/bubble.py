@@ -15,12 +15,13 @@ from wallframework.evolution.fate import Fate, Judge
 from wallframework.evolution.potential_grid import PotentialGrid
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.model.calls import require_positive
-from wallframework.nucleation.bounce.minimisation import Bounce
-from wallframework.nucleation.bounce.solver import find_bounce, refine
-from wallframework.phases.pair import PhasePair
+from wallframework.nucleation.bounce.profile import Bounce
+from wallframework.nucleation.rate import NucleationRate
 from wallframework.transport.local import LocalFriction
-from wallframework.wall.solver import Walls
+from wallframework.wall.friction import Friction
 from wallframework.wall.stationary import Solution
+from wallframework.wall.walls import Walls
+from wallframework.warning_codes import Code, CodedWarning, as_warnings
 
 if TYPE_CHECKING:
     from wallframework.evolution.course import Course
@@ -48,7 +49,7 @@ class Bubble:
     snapshots: tuple["Snapshot", ...]
     energy_drift: float
     wall: Solution | None
-    warnings: tuple[str, ...]
+    warnings: tuple[CodedWarning, ...] = attrs.field(converter=as_warnings)
 
     def __repr__(self) -> str:
         lines = [
@@ -69,22 +70,30 @@ class Start:
     judge: Judge
     width: float
     heaviest: float
+    true_fields: Array
+    accuracy: float
+    warnings: tuple[CodedWarning, ...]
 
     @classmethod
-    def of(cls, walls: Walls, pair: PhasePair, friction: LocalFriction | None) -> "Start":
-        transition = walls.transition
-        bounce = refine(pair.potential, find_bounce(pair, transition.nucleation_temperature))
+    def of(cls, walls: Walls, rate: NucleationRate, friction: Friction | None) -> "Start":
+        if friction is not None and not isinstance(friction, LocalFriction):
+            raise InputError("A bubble evolves in LTE or with a LocalFriction, and with no other.")
+        transition, pair = walls.transition, rate.pair
+        bounce = rate.bounce(transition.nucleation_temperature)
+        false, true = (
+            p.minima(np.array([bounce.temperature])).fields for p in (pair.false, pair.true)
+        )
         samples = [s for b in walls.branches for s in b.samples if isinstance(s, MatchedWall)]
         hottest = max(max(wall.t_plus, wall.t_minus) for wall in samples)
         warm = np.linspace(transition.reference, max(wall.t_minus for wall in samples), 4)
         behind = transition.end_points(warm, warm)[1]
-        path = np.hstack([bounce.false.fields, bounce.fields[:, ::-1], bounce.true_fields, behind])
+        path = np.hstack([false, bounce.fields[:, ::-1], true, behind])
         at = np.full(path.shape[1], bounce.temperature)
         table = PotentialGrid.around(transition, friction, path.astype(float), hottest)
         hessian = pair.potential.derivatives(path, at).hessian[:-1, :-1]
         masses = eigensystem(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
-        r = np.linspace(0, bounce.mesh.radii[-1], 4001)
-        steps = length(np.diff(bounce.mesh.resample(bounce.fields, r))).astype(float)
+        r = np.linspace(0, bounce.radii[-1], 4001)
+        steps = length(np.diff(bounce.profile(r))).astype(float)
         width = float(steps.sum() / (2 * steps.max()) * r[1])
         if (thinness := r[steps.argmax()] / width) > THINNEST:
             raise NumericalError(
@@ -92,7 +101,10 @@ class Start:
                 f"the critical bubble is {thinness:.0f} times as wide as its wall, and the limit "
                 f"is {THINNEST:g}.",
             )
-        return cls(bounce, table, Judge.of(walls), width, 1.5 * math.sqrt(masses.max()))
+        heaviest, warnings = 1.5 * math.sqrt(masses.max()), rate._profile_warnings
+        return cls(
+            bounce, table, Judge.of(walls), width, heaviest, true, transition.accuracy, warnings
+        )
 
     def course(
         self, stretch: float, cells: float, radii: float | None, report: Callable[[float], None]
@@ -101,14 +113,15 @@ class Start:
         from wallframework.evolution.mesh import Mesh
 
         bounce, table = self.bounce, self.table
+        cells *= self.accuracy ** (1 / 6)  # the differences are of sixth order
 
         def profile(r: Array) -> Array:
-            return bounce.mesh.resample(bounce.fields, r / stretch).astype(float)
+            return bounce.profile(r / stretch)
 
         mesh = Mesh.at_rest(
-            table, profile, stretch * bounce.mesh.radii[-1], self.width / cells, self.heaviest
+            table, profile, stretch * bounce.radii[-1], self.width / cells, self.heaviest
         )
-        chord = table.axes.T @ (bounce.true_fields - table.origin)[:, 0].astype(float)
+        chord = table.axes.T @ (self.true_fields - table.origin)[:, 0].astype(float)
         return Course(mesh, chord, cells).run(self.judge, radii, report)
 
 
@@ -140,13 +153,15 @@ def evolve(start: Start, radii: Any, stretch: Any, progress: bool) -> Bubble:
         coarse, *varied = (
             [run(*entry) for entry in plan[1:]] if fine.fate is not Fate.UNDECIDED else [fine]
         )
-    return _assembled(fine, coarse, dict(zip(others, varied, strict=False)))
+    return _assembled(fine, coarse, dict(zip(others, varied, strict=False)), [*start.warnings])
 
 
-def _assembled(fine: "Course", coarse: "Course", varied: dict[float, "Course"]) -> Bubble:
+def _assembled(
+    fine: "Course", coarse: "Course", varied: dict[float, "Course"], warnings: list[CodedWarning]
+) -> Bubble:
     time, radius, velocity = fine.track()
     state = f"At {radius[-1] / radius[0]:.3g} starting radii its speed is {velocity[-1]:.4g}."
-    fate, warnings = fine.fate, []
+    fate = fine.fate
     if fate is Fate.UNDECIDED:
         why = fine.limit or "radii ended the evolution"
         reason = f"It has neither settled nor run away when {why}. {state}"
@@ -154,13 +169,19 @@ def _assembled(fine: "Course", coarse: "Course", varied: dict[float, "Course"]) 
         fate = Fate.UNDECIDED
         reason = f"It {_outcome(fine)}, but on a coarser mesh it {_outcome(coarse)}."
     else:
-        reason = f"It {_outcome(fine)}. {state * (fate is not Fate.COLLAPSES)}".strip()
-        warnings += [f"It was not followed to the end, as {fine.limit}."] * bool(fine.limit)
-        warnings += [
-            f"The fate depends on the start: stretched by {stretch:.3g}, it {_outcome(other)}."
-            for stretch, other in varied.items()
-            if other.fate is not Fate.UNDECIDED and _outcome(other) != _outcome(fine)
-        ]
+        reason = (
+            f"It {_outcome(fine)}." if fate is Fate.COLLAPSES else f"It {_outcome(fine)}. {state}"
+        )
+        if fine.limit:
+            text = f"It was not followed to the end, as {fine.limit}."
+            warnings.append(Code.EVOLUTION_CUT_SHORT.warning(text))
+        for stretch, other in varied.items():
+            if other.fate is not Fate.UNDECIDED and _outcome(other) != _outcome(fine):
+                text = (
+                    f"The fate depends on the start: stretched by {stretch:.3g}, it "
+                    f"{_outcome(other)}."
+                )
+                warnings.append(Code.FATE_DEPENDS_ON_START.warning(text))
     wall = fine.wall if fate is Fate.SETTLES else None
     return Bubble(
         fate,

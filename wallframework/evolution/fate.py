@@ -8,8 +8,8 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.wall.solver import Walls, runs_away
 from wallframework.wall.stationary import LUMINAL, Solution
+from wallframework.wall.walls import Walls, runs_away
 
 _EARLIEST = 4.0  # starting radii, before which a wall is not taken to have settled
 _WINDOW = 1.6  # the growth of the radius over which its speed is followed

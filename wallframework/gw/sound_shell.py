@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -14,12 +14,14 @@ from wallframework.errors import InputError, unknown_name
 from wallframework.gw.source import Source, SpectralShape
 from wallframework.gw.templates import WithOtherParts, outside_range
 from wallframework.hydro.fluid_profile import FluidProfile
+from wallframework.warning_codes import Code, CodedWarning
 
 _LIFETIMES = {
     "exponential": lambda t: np.exp(-t),
     "simultaneous": lambda t: t * t / 2 * np.exp(-(t**3) / 6),
 }
 _SPAN = 1e-2, 1e4  # of k R*. Beyond it the spectrum is a power law
+_SUPPRESSED = 0.05  # α/v_w², from which the heating of the false phase slows a deflagration
 _STEP = 0.004  # in ln q, which samples the ringing of a shell's transform
 _SMOOTH = 3.0  # the q below which a transform's kernel is smooth on the profile's own mesh
 
@@ -30,8 +32,11 @@ class SoundShell(WithOtherParts):
 
     Ω = F r Hτ P_gw(k R*), with r = R* H and Hτ = 1 − (1 + 2r/√K)^(−1/2). ``nucleation`` is
     "exponential" or "simultaneous". Its rise as k⁹ below the peak is too steep: the expansion of
-    the universe makes it k³ (arXiv:2308.12943).
+    the universe makes it k³ (arXiv:2308.12943). Unlike PTtools by default, it applies no
+    suppression factor from simulations to slow walls, and warns where one would matter.
     """
+
+    _may_exceed_energy: ClassVar[bool] = True
 
     nucleation: str = "exponential"
 
@@ -51,7 +56,7 @@ class SoundShell(WithOtherParts):
             - (1 + 2 * r / math.sqrt(source.kinetic_fraction / source.plasma_share + TINY)) ** -0.5
         )
         height = (
-            source.dilution
+            source.redshift_factor
             * r
             * lifetime
             * (source.plasma_share * source.kinetic_fraction / own) ** 2
@@ -61,11 +66,19 @@ class SoundShell(WithOtherParts):
         spline = scipy.interpolate.CubicSpline(np.log(frequency), np.log(height * power + TINY))
         return self.with_others(source, functools.partial(_continued, spline))
 
-    def warnings(self, source: Source) -> Sequence[str]:
-        return [
-            *outside_range(source, "The sound shell model", strongest=0.1, slowest=0.0),
-            "Below its peak the sound shell model falls as f⁹, and the true spectrum as f³.",
-        ]
+    def warnings(self, source: Source) -> Sequence[CodedWarning]:
+        notes = outside_range(source, "The sound shell model", strongest=0.1, slowest=0.0)
+        has_shock = source.profile is not None and source.profile.shock_position is not None
+        if has_shock and source.alpha > _SUPPRESSED * source.wall_velocity**2:
+            text = (
+                "Simulations find much less power than the sound shell model for deflagrations of "
+                "this strength, as reheated droplets slow the walls (arXiv:1906.00480). PTtools "
+                "applies that suppression by default. It is not applied here, so this spectrum "
+                "can be tens of times higher."
+            )
+            notes.append(Code.SLOW_WALL_SUPPRESSION.warning(text))
+        text = "Below its peak the sound shell model falls as f⁹, and the true spectrum as f³."
+        return [*notes, Code.INFRARED_SLOPE.warning(text)]
 
     def power(self, profile: FluidProfile, sound_speed: float, z: Array) -> Array:
         """P_gw at these k R*."""

@@ -3,10 +3,13 @@
 import abc
 import math
 from collections.abc import Callable, Mapping, Sequence
+from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from wallframework._numerics import Array
+from wallframework.errors import NumericalError
 from wallframework.hydro.fluid_profile import FluidProfile
 from wallframework.registry import Strategy
 
@@ -32,6 +35,25 @@ class Source:
     plasma_share: float  # of the fluid that the walls move
     thickness: float  # of its shell, in ξ
     profile: FluidProfile | None = attrs.field(repr=False)
+    bubble_fraction: float = 1.0  # of all bubbles that will form, which ``separation`` counts
+
+    def __attrs_post_init__(self) -> None:
+        shares = self.kinetic_fraction, self.wall_fraction
+        if not (min(shares) >= 0 and sum(shares) <= self.plasma_share * (1 + 1e-4)):
+            raise NumericalError(
+                "gravitational waves",
+                f"the fluid has {shares[0]:.6g} of the energy and the walls {shares[1]:.6g}, but "
+                f"only {self.plasma_share:.6g} of it takes part in the transition.",
+            )
+
+    @property
+    def inverse_duration(self) -> float:
+        r"""The β/H of the exponential nucleation that makes as many bubbles.
+
+        That is $(8\pi/x)^{1/3}\max(v_w, c_s)/(R_* H)$, with x the ``bubble_fraction``.
+        """
+        final = self.separation * self.bubble_fraction ** (1 / 3)
+        return (8 * math.pi) ** (1 / 3) * max(self.wall_velocity, self.sound_speed) / final
 
     @property
     def hubble_today(self) -> float:
@@ -45,13 +67,26 @@ class Source:
         )
 
     @property
-    def dilution(self) -> float:
+    def redshift_factor(self) -> float:
         """h²F, which turns Ω then into h²Ω today."""
         return 1.64e-5 * self.g_star / 100 * (100 / self.g_s) ** (4 / 3)
+
+    @property
+    def dilution(self) -> float:
+        """Another name for `redshift_factor`."""
+        return self.redshift_factor
+
+
+def thickness_of(profile: FluidProfile) -> float:
+    """Of the shell in which the fluid moves, in ξ."""
+    return float(np.ptp(profile.xi[profile.velocity > 0]))
 
 
 class SpectrumModel(Strategy):
     """From a source to its spectrum."""
+
+    #: Whether it is known to overshoot outside its range, so that this is warned of and no error.
+    _may_exceed_energy: ClassVar[bool] = False
 
     @abc.abstractmethod
     def parts(self, source: Source) -> Mapping[str, SpectralShape]:

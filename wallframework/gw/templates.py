@@ -12,6 +12,7 @@ import numpy as np
 from wallframework._numerics import Array
 from wallframework.errors import InputError
 from wallframework.gw.source import Source, SpectralShape, SpectrumModel
+from wallframework.warning_codes import Code, CodedWarning
 
 _OF_MANY = 0.6  # the kinetic energy of many bubbles over that of one
 
@@ -41,14 +42,14 @@ class WithOtherParts(SpectrumModel):
                 math.sqrt(3 * energy / source.plasma_share) * hubble / (4 * r),
                 2.2 * hubble / r,
             )
-            height = source.dilution * 4.37e-3 * (energy * r) ** 2
+            height = source.redshift_factor * 4.37e-3 * (energy * r) ** 2
             parts["turbulence"] = functools.partial(
                 _double_broken, height, breaks, (3, 1, -8 / 3), (4, 2.15)
             )
         if source.wall_fraction:
             # The fit is in β, which only exponential nucleation has. R* always exists.
-            speed = (8 * math.pi) ** (1 / 3) * max(source.wall_velocity, source.sound_speed) / r
-            height = source.dilution * 0.05 * (source.wall_fraction / speed) ** 2
+            speed = source.inverse_duration
+            height = source.redshift_factor * 0.05 * (source.wall_fraction / speed) ** 2
             parts["collisions"] = functools.partial(_collisions, height, 0.11 * hubble * speed)
         return parts
 
@@ -66,13 +67,13 @@ class LisaTemplates(WithOtherParts):
         width = source.thickness / max(source.wall_velocity, source.sound_speed)
         breaks = 0.2 * source.hubble_today / r, 0.5 * source.hubble_today / (r * width)
         ratio = breaks[1] / breaks[0]
-        height = source.dilution * 0.11 * energy**2 * r * _lifetime(source, energy)
+        height = source.redshift_factor * 0.11 * energy**2 * r * _lifetime(source, energy)
         height *= (math.sqrt(2) + 2 * ratio / (1 + ratio**2)) / math.pi
         return self.with_others(
             source, functools.partial(_double_broken, height, breaks, (3, 1, -3), (2, 4))
         )
 
-    def warnings(self, source: Source) -> Sequence[str]:
+    def warnings(self, source: Source) -> Sequence[CodedWarning]:
         return outside_range(source, "The LISA template", strongest=0.5, slowest=0.3)
 
 
@@ -86,28 +87,30 @@ class Lisa2019(WithOtherParts):
 
     def parts(self, source: Source) -> dict[str, SpectralShape]:
         r, energy = source.separation, source.kinetic_fraction
-        dilution = 0.678**2 * 3.57e-5 * source.dilution / 1.64e-5
-        height = 3 * 0.687 * dilution * 0.012 * energy**2 * r * _lifetime(source, energy)
+        redshift = 0.678**2 * 3.57e-5 * source.redshift_factor / 1.64e-5
+        height = 3 * 0.687 * redshift * 0.012 * energy**2 * r * _lifetime(source, energy)
         peak = 2.6e-5 / 1.65e-5 * source.hubble_today / r
         return self.with_others(source, functools.partial(_single_peak, height, peak))
 
-    def warnings(self, source: Source) -> Sequence[str]:
-        near_sound = abs(source.wall_velocity - source.sound_speed) < 0.1
-        thin = "The 2019 formula has one peak, and a wall this near the sound speed gives two."
-        return [
-            *outside_range(source, "The 2019 formula", strongest=0.1, slowest=0.3),
-            *[thin] * near_sound,
-        ]
+    def warnings(self, source: Source) -> Sequence[CodedWarning]:
+        notes = outside_range(source, "The 2019 formula", strongest=0.1, slowest=0.3)
+        if abs(source.wall_velocity - source.sound_speed) < 0.1:
+            text = "The 2019 formula has one peak, but a wall this near the sound speed gives two."
+            notes.append(Code.DOUBLE_PEAK.warning(text))
+        return notes
 
 
-def outside_range(source: Source, name: str, strongest: float, slowest: float) -> list[str]:
-    faults = [
-        f"α ≤ {strongest:g}, and it is {source.alpha:.3g}" * (source.alpha > strongest),
-        f"v_w ≥ {slowest:g}, and it is {source.wall_velocity:.3g}"
-        * (source.wall_velocity < slowest),
-        f"R* H ≪ 1, and it is {source.separation:.3g}" * (source.separation > 0.3),
-    ]
-    return [f"{name} was made for {fault}." for fault in faults if fault]
+def outside_range(
+    source: Source, name: str, strongest: float, slowest: float
+) -> list[CodedWarning]:
+    limits = (
+        (f"α ≤ {strongest:g}", source.alpha, source.alpha > strongest),
+        (f"v_w ≥ {slowest:g}", source.wall_velocity, source.wall_velocity < slowest),
+        ("R* H ≪ 1", source.separation, source.separation > 0.3),
+    )
+    if not (passed := [f"{limit} (here {value:.3g})" for limit, value, fails in limits if fails]):
+        return []
+    return [Code.OUTSIDE_FIT_RANGE.warning(f"{name} holds only for {' and '.join(passed)}.")]
 
 
 def _lifetime(source: Source, energy: float) -> float:

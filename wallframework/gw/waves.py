@@ -1,10 +1,10 @@
-"""A gravitational-wave spectrum, from a model's percolation or from four numbers."""
+"""A gravitational-wave spectrum, and what a detector sees of it."""
 
 import functools
 import math
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol, Self
 
 import attrs
 import numpy as np
@@ -12,17 +12,34 @@ import scipy
 
 from wallframework._io.text import wrapped
 from wallframework._numerics import Array
-from wallframework.cosmology.fluids import bag_profile, checked_velocity
-from wallframework.errors import InputError
+from wallframework.errors import InputError, NumericalError
 from wallframework.gw.detectors import Lisa, NoiseTable, Taiji, TianQin, signal_to_noise
 from wallframework.gw.source import Detector, Source, SpectralShape, SpectrumModel
 from wallframework.gw.templates import LisaTemplates
-from wallframework.hydro.fluid_profile import FluidProfile
-from wallframework.model.calls import require_positive
 from wallframework.registry import resolve_strategy
-from wallframework.thermo.universe import COLDEST, Cosmology
+from wallframework.thermo.universe import COLDEST
+from wallframework.transport.bounds import VelocityBounds
+from wallframework.warning_codes import Code, CodedWarning, as_warnings, codes_of
 
 DETECTORS = {"lisa": Lisa(), "taiji": Taiji(), "tianqin": TianQin()}
+
+
+class Origin(Protocol):
+    """The `Percolation` that a spectrum comes from, which is built on this module."""
+
+    @property
+    def warnings(self) -> tuple[CodedWarning, ...]: ...
+
+    @property
+    def completes(self) -> bool: ...
+
+    def velocity_bounds(self) -> VelocityBounds: ...
+
+    def at_velocity(self, velocity: float) -> Self: ...
+
+    def gravitational_waves(
+        self, model: SpectrumModel | str | None = None
+    ) -> "GravitationalWaves": ...
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -31,9 +48,10 @@ class GravitationalWaves:
 
     source: Source
     model: SpectrumModel
-    warnings: tuple[str, ...]
-    percolation: Any  # that it comes from, if any
+    warnings: tuple[CodedWarning, ...]
+    percolation: Origin | None  # that it comes from, if any
     _shapes: Mapping[str, SpectralShape]
+    _accuracy: float = 1.0
 
     @property
     def parts(self) -> dict[str, "GravitationalWaves"]:
@@ -55,9 +73,7 @@ class GravitationalWaves:
     @functools.cached_property
     def peak_frequency(self) -> float:
         """In Hz."""
-        grid = math.log(self.source.hubble_today / self.source.separation) + np.linspace(
-            -12, 12, 481
-        )
+        grid = _around_the_peak(self.source, 12.0)
         best = grid[self.spectrum(np.exp(grid)).argmax()]
         found = scipy.optimize.minimize_scalar(
             lambda shift: -math.log(self.spectrum(math.exp(best + shift))),
@@ -85,16 +101,16 @@ class GravitationalWaves:
             "peak_amplitude": self.peak_amplitude,
             **{f"snr_{name}": self.snr(detector) for name, detector in DETECTORS.items()},
             "model": type(self.model).__name__,
-            "warnings": list(self.warnings),
+            "warnings": list(map(str, self.warnings)),
+            "warning_codes": codes_of(self.warnings),
         }
 
     def __repr__(self) -> str:
         data, known = self.to_dict(), getattr(self.percolation, "warnings", ())
         ratios = ", ".join(f"{d.label} {data[f'snr_{name}']:.3g}" for name, d in DETECTORS.items())
-        own = [
-            *(w for w in self.warnings if w not in known),
-            *["Those of the percolation apply too."] * bool(known),
-        ]
+        own = [str(warning) for warning in self.warnings if warning not in known]
+        if known:
+            own.append("Those of the percolation apply too.")
         return "\n".join(
             [
                 f"Gravitational waves, by {data['model']}: {', '.join(self._shapes)}",
@@ -114,81 +130,43 @@ def as_detector(choice: Any) -> Detector:
 
 
 def waves_of(
-    source: Source, model: Any, warnings: tuple[str, ...], percolation: Any = None
+    source: Source,
+    model: SpectrumModel | str | None,
+    warnings: Iterable[CodedWarning],
+    percolation: Origin | None = None,
+    accuracy: float = 1.0,
 ) -> GravitationalWaves:
     model = LisaTemplates() if model is None else resolve_strategy(model, SpectrumModel)
+    notes = [*warnings, *as_warnings(model.warnings(source))]
     if source.temperature < COLDEST:
-        warnings += (
-            "Below 1 MeV, the Standard Model's g* and g_s are kept at their values there.",
-        )
-    return GravitationalWaves(
-        source, model, (*warnings, *model.warnings(source)), percolation, model.parts(source)
+        text = "Below 1 MeV, the Standard Model's g* and g_s are kept at their values there."
+        notes.append(Code.BELOW_ONE_MEV.warning(text))
+    waves = GravitationalWaves(source, model, (), percolation, model.parts(source), accuracy)
+    return attrs.evolve(waves, warnings=as_warnings([*notes, *_energy_warnings(waves)]))
+
+
+def _energy_warnings(waves: GravitationalWaves) -> list[CodedWarning]:
+    """The waves take their energy from the fluid and the walls. More than all there is raises."""
+    source, name = waves.source, type(waves.model).__name__
+    grid = _around_the_peak(source, 6.0)  # which holds all but a per cent of the energy
+    spectrum = waves.spectrum(np.exp(grid))
+    if not (spectrum >= 0).all():
+        raise NumericalError("gravitational waves", f"{name} gives a negative or undefined h²Ω.")
+    carried = float(scipy.integrate.trapezoid(spectrum, grid)) / source.redshift_factor
+    if carried <= (available := source.kinetic_fraction + source.wall_fraction):
+        return []
+    text = (
+        f"{name} puts {carried:.3g} of the universe's energy into gravitational waves, but the "
+        f"fluid and the walls have only {available:.3g}. It does not hold at α = "
+        f"{source.alpha:.3g}, v_w = {source.wall_velocity:.3g} and R* H = {source.separation:.3g}."
     )
+    if carried > 1 and not waves.model._may_exceed_energy:
+        raise NumericalError("gravitational waves", text)
+    return [Code.EXCEEDS_ENERGY.warning(text)]
 
 
-def thickness_of(profile: FluidProfile) -> float:
-    """Of the shell in which the fluid moves, in ξ."""
-    moving: Array = profile.xi[profile.velocity > 0]
-    return float(np.ptp(moving))
-
-
-def gravitational_waves(
-    *,
-    alpha: float,
-    beta_over_h: float,
-    temperature: float,
-    wall_velocity: float,
-    model: SpectrumModel | str | None = None,
-    g_star: float | None = None,
-    kappa: float | None = None,
-    thickness: float | None = None,
-    kappa_collisions: float = 0.0,
-    cosmology: Cosmology | None = None,
-) -> GravitationalWaves:
-    """The spectrum of a bag-model transition, with R* = (8π)^(1/3) max(v_w, c_s)/β.
-
-    temperature: that after the transition, in the unit of the ``cosmology``, by default GeV.
-    g_star: by default the Standard Model's g* and g_s there.
-    kappa, thickness: of the fluid's shell. By default they are those of its solved profile.
-    kappa_collisions: the share of the vacuum energy that the walls themselves carry.
-    """
-    cosmology, velocity, sound = cosmology or Cosmology(), checked_velocity(wall_velocity), 3**-0.5
-    given = {
-        "alpha": alpha,
-        "beta_over_h": beta_over_h,
-        "temperature": temperature,
-        "g_star": g_star,
-        "kappa": kappa,
-        "thickness": thickness,
-    }
-    for name, value in given.items():
-        if value is not None or name in ("alpha", "beta_over_h", "temperature"):
-            require_positive(name, value)
-    if not 0 <= kappa_collisions <= 1 or cosmology.radiation:
-        raise InputError(
-            "kappa_collisions must lie between 0 and 1, and with numbers alone g_star counts all "
-            "radiation: a cosmology gives the unit only."
-        )
-    profile = None if kappa and thickness else bag_profile(alpha, velocity)
-    if profile:
-        kappa, thickness = (
-            kappa or (1 - kappa_collisions) * profile.kappa,
-            thickness or thickness_of(profile),
-        )
-    assert kappa is not None and thickness is not None
-    source = Source(
-        alpha=alpha,
-        beta_over_h=beta_over_h,
-        separation=(8 * math.pi) ** (1 / 3) * max(velocity, sound) / beta_over_h,
-        wall_velocity=velocity,
-        temperature=temperature * cosmology.unit,
-        g_star=g_star or float(cosmology.g_star(temperature)),
-        g_s=g_star or float(cosmology.g_s(temperature)),
-        sound_speed=sound,
-        kinetic_fraction=kappa * alpha / (1 + alpha),
-        wall_fraction=kappa_collisions * alpha / (1 + alpha),
-        plasma_share=1.0,
-        thickness=thickness,
-        profile=profile,
+def _around_the_peak(source: Source, span: float) -> Array:
+    """ln f, within this span of the frequency that belongs to R*."""
+    return math.log(source.hubble_today / source.separation) + np.linspace(
+        -span, span, round(40 * span) + 1
     )
-    return waves_of(source, model, ())

@@ -9,14 +9,14 @@ from wallframework._numerics import Array
 from wallframework.errors import InputError
 from wallframework.history.metastable import MetastableRange
 from wallframework.history.step import Step
-from wallframework.nucleation.finder import NucleationFinder
+from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
 from wallframework.potential.minima import descend
 
 
 def chosen_step(
-    diagram: PhaseDiagram, finder: NucleationFinder, phases: Any, temperature: float | None
+    diagram: PhaseDiagram, nucleation: NucleationStage, phases: Any, temperature: float | None
 ) -> Step:
     """The step between a pair (false, true), each a `Phase` or a point in field space near one."""
     if not isinstance(phases, Sequence | np.ndarray) or len(phases) != 2:
@@ -33,7 +33,9 @@ def chosen_step(
         handover = next(
             iter(MetastableRange.among(diagram, false, top, falses[index + 1 :]).channels), None
         )
-        found = MetastableRange.among(diagram, false, top, trues, handover).leave(finder) or found
+        found = (
+            MetastableRange.among(diagram, false, top, trues, handover).leave(nucleation) or found
+        )
         if found and found.nucleation:
             break
         top = handover.t_max if handover else top

@@ -14,7 +14,7 @@ from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import InputError, ModelError, NumericalError
 from wallframework.history.metastable import MetastableRange
 from wallframework.history.step import Step
-from wallframework.nucleation.finder import NucleationFinder, falling_action
+from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
 from wallframework.phases.sheets import split_between, with_sheets_joined
@@ -27,7 +27,7 @@ _JUST_BELOW = 0.999  # of a given T_n
 
 def cool(
     diagram: PhaseDiagram,
-    finder: NucleationFinder,
+    nucleation: NucleationStage,
     given: float | None = None,
     after: Step | None = None,
 ) -> Iterator[Step]:
@@ -55,12 +55,12 @@ def cool(
                 floor, coexisting_floor = analysis.coldest, min(analysis.coldest, coexisting_floor)
                 phase = diagram.phase_through(phase.middle, floor)
                 continue
-            step = _step_at(metastable, finder, given, coexisting_floor, left)
+            step = _step_at(metastable, nucleation, given, coexisting_floor, left)
             if step.temperature == given and step.nucleation is None:
                 yield step
                 return
         else:
-            step = metastable.leave(finder)
+            step = metastable.leave(nucleation)
         if step and step.kind == "nucleation":
             yield step
             phase, top, missed, left = step.true, step.temperature, None, phase
@@ -69,7 +69,7 @@ def cool(
             step
             and floor > analysis.supercooled
             and not given
-            and any(map(falling_action, metastable.channels))
+            and any(map(nucleation.is_still_falling, metastable.channels))
         ):
             floor = coexisting_floor = analysis.supercooled
             phase = diagram.phase_through(phase.middle, floor)
@@ -78,7 +78,7 @@ def cool(
         if metastable.handover:
             last = Step("threshold", metastable.handover.t_max, phase, metastable.handover.true)
         elif phase.ends_below:
-            last = _at_the_end(metastable, finder, step and missed, coexisting_floor)
+            last = _at_the_end(metastable, nucleation, step and missed, coexisting_floor)
         else:
             if not left or given:
                 _require_followed(diagram, phase, floor)
@@ -106,7 +106,7 @@ def _with_critical_temperature(step: Step, earlier: Step | None) -> Step:
 
 
 def _at_the_end(
-    metastable: MetastableRange, finder: NucleationFinder, search: Step | None, floor: float
+    metastable: MetastableRange, nucleation: NucleationStage, search: Step | None, floor: float
 ) -> Step:
     """What happens if the plasma is still in a phase when that phase ceases to exist.
 
@@ -124,7 +124,7 @@ def _at_the_end(
         following not in metastable.coexisting
     ):  # the survey missed the phase that the fields fall into
         search = (
-            MetastableRange.among(diagram, phase, metastable.top, [following]).leave(finder)
+            MetastableRange.among(diagram, phase, metastable.top, [following]).leave(nucleation)
             or search
         )
     if search is None:
@@ -146,7 +146,7 @@ def _only_channel(metastable: MetastableRange, temperature: float) -> Step | Non
 
 def _step_at(
     metastable: MetastableRange,
-    finder: NucleationFinder,
+    nucleation: NucleationStage,
     given: float,
     floor: float,
     left: Phase | None,
@@ -154,7 +154,7 @@ def _step_at(
     """The step that a given T_n means, or an earlier one if the plasma has left by then."""
     if sole := _only_channel(metastable, given):
         return sole
-    own = metastable.leave(finder) if metastable.channels_above(given) else None
+    own = metastable.leave(nucleation) if metastable.channels_above(given) else None
     if own and own.pair and own.nucleation:
         # A T_n near this step's own means this step, even if rounding put it a little lower.
         near = given > 2 * own.temperature - own.pair.t_max

@@ -7,28 +7,30 @@ import numpy as np
 from wallframework._numerics import length
 from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import WallFrameworkError
-from wallframework.history import Step, occupied_after
-from wallframework.nucleation.finder import falling_action
-from wallframework.phases.pair import PhasePair
+from wallframework.history.step import Step, occupied_after
 from wallframework.phases.phase import Phase
 from wallframework.phases.sheets import Split, is_slight, split_between
 from wallframework.potential.analysis.analyse import PotentialAnalysis
 from wallframework.potential.analysis.symmetry import same_state
-from wallframework.potential.minima import descend
+from wallframework.potential.minima import Minima, descend
+from wallframework.warning_codes import Code, CodedWarning
 
 _WEAK_JUMP = 0.5  # Δφ/T under which the kinks of a one-loop V can make a barrier
 _AT_HOME = 0.2  # lengths from a vacuum within which a phase is taken to end in it
-_DOUBT = (
-    "This jump is slight, and may be an artefact of a scalar's m² passing through zero: V alone "
-    "cannot tell."
+_DOUBT = Code.POSSIBLE_ARTEFACT.warning(
+    "This jump is small, and may be an artefact of a scalar's m² passing through zero. Only the "
+    "masses could tell, and this model gives V alone."
 )
 
 
-def potential_warnings(analysis: PotentialAnalysis) -> list[str]:
-    return [*filter(None, [analysis.instability]), *analysis.warnings, *edge_warnings(analysis)]
+def potential_warnings(analysis: PotentialAnalysis) -> list[CodedWarning]:
+    unbounded = (
+        [Code.UNBOUNDED_DIRECTION.warning(analysis.instability)] if analysis.instability else []
+    )
+    return [*unbounded, *analysis.warnings, *edge_warnings(analysis)]
 
 
-def edge_warnings(analysis: PotentialAnalysis) -> list[str]:
+def edge_warnings(analysis: PotentialAnalysis) -> list[CodedWarning]:
     """The edges that the model does not state, and that are near enough to matter."""
     potential, scales = analysis.potential, analysis.potential.scales
     domain, names = potential.domain, potential.model.field_names
@@ -42,75 +44,74 @@ def edge_warnings(analysis: PotentialAnalysis) -> list[str]:
         else:
             near = limit > TOLERANCES.coldest * scales.warm
         if near:
-            notes.append(domain.advice(names, axis, side))
+            notes.append(Code.DOMAIN_EDGE.warning(domain.advice(names, axis, side)))
     return notes
 
 
-def history_warnings(analysis: PotentialAnalysis, steps: Sequence[Step]) -> list[str]:
+def history_warnings(analysis: PotentialAnalysis, steps: Sequence[Step]) -> list[CodedWarning]:
     notes = [_threshold_warning(step) for step in steps if step.kind == "threshold"]
     if earlier := [step for step in steps[:-1] if step.is_first_order]:
-        notes.append(
+        text = (
             f"This follows a first-order step at T = {earlier[-1].temperature:.6g}, whose "
             "reheating is neglected."
         )
+        notes.append(Code.EARLIER_REHEATING_NEGLECTED.warning(text))
         if _may_be_a_kink(steps[-1]) and _jump(steps[-1]) < max(map(_jump, earlier)):
             notes.append(_DOUBT)
     elif not analysis.restored:
         start = steps[0].false.end(+1) if steps else analysis.hottest
-        notes.append(
+        text = (
             "Heating does not restore the symmetry: the history starts at "
             f"{analysis.potential.describe(start.fields[:, 0], start.temperature[0])}. If this "
             "is not the step that you want, run_all gives the later ones."
         )
+        notes.append(Code.SYMMETRY_NOT_RESTORED.warning(text))
     return notes
 
 
-def _threshold_warning(step: Step) -> str:
+def _threshold_warning(step: Step) -> CodedWarning:
     before, after = (p.interpolate(np.array(step.temperature)) for p in (step.false, step.true))
     if split_between(step.false.potential, before, after, step.temperature) is Split.NOISE:
-        return (
+        return Code.JUMP_WITHIN_NOISE.warning(
             f"At T = {step.temperature:.6g} the fields jump over a barrier that is within the "
             "noise of V. That is not counted as a transition: more digits would tell."
         )
-    return (
+    return Code.SPURIOUS_JUMP.warning(
         f"At T = {step.temperature:.6g} the fields jump where a scalar's m² passes through zero. "
         "That is an artefact of the one-loop real part, and is not counted as a transition."
     )
 
 
-def stalling_warnings(pair: PhasePair) -> list[str]:
-    """Say so if the search for T_n met the end of its range, rather than the end of the story."""
-    if (action := falling_action(pair)) is None:
-        return []
-    return [
-        f"S3/T = {action:.4g} is still falling at T = {pair.t_min:.3g}, the lowest temperature "
-        "that was followed, so bubbles may nucleate below it. temperature_range on the model "
-        "moves that limit."
-    ]
-
-
 def later_history_warnings(
     analysis: PotentialAnalysis, last: Step | None, phase: Phase, rest: Iterable[Step]
-) -> list[str]:
+) -> list[CodedWarning]:
     """On what follows the ``last`` step, after which the plasma is in this phase.
 
-    The ``rest`` of the history is gone through only if the step, or where it leads, is in doubt.
+    The ``rest`` of the history is gone through only if that phase does not plainly cool into the
+    vacuum.
     """
-    doubtful = last is not None and _may_be_a_kink(last)
-    astray = not _is_at_home(analysis, phase)
+    astray = not _cools_into(analysis, phase, analysis.physical_vacuum)
     later: list[Step] = []
-    if last and last.is_first_order and phase is last.true and (doubtful or astray):
-        try:
-            later.extend(rest)
-        except WallFrameworkError as error:
-            return [f"The history after this step could not be followed (run_all tries): {error}"]
+    if last and last.is_first_order and phase is last.true:
+        doubtful = _may_be_a_kink(last)
+        if doubtful or astray or not _cools_into(analysis, phase, analysis.vacua.at(0)):
+            try:
+                later.extend(rest)
+            except WallFrameworkError as error:
+                text = (
+                    f"The history after this step could not be followed, as run_all shows: {error}"
+                )
+                return [Code.LATER_HISTORY_FAILED.warning(text)]
     notes = []
     stronger = (s for s in later if last and s.is_first_order and _jump(s) > _jump(last))
-    if doubtful and (step := next(stronger, None)):
-        notes.append(
-            f"{_DOUBT} A stronger first-order step follows at T = {step.temperature:.6g}. run_all "
-            "gives it."
+    if last and (step := next(stronger, None)):
+        where = "at" if step.kind == "nucleation" else "and stalls down to"
+        text = (
+            f"A stronger first-order step follows, {where} T = {step.temperature:.6g}. "
+            "run_all gives every step."
         )
+        notes += [_DOUBT] if _may_be_a_kink(last) else []
+        notes.append(Code.STRONGER_STEP_FOLLOWS.warning(text))
     if astray:
         notes += _ending_warnings(analysis, occupied_after(later[-1]) if later else phase)
     return notes
@@ -131,9 +132,9 @@ def _jump(step: Step) -> float:
     return float(length(after - before)) / at
 
 
-def _is_at_home(analysis: PotentialAnalysis, phase: Phase) -> bool:
-    """Whether the phase plainly cools into the physical vacuum, or the model names none."""
-    if (home := analysis.physical_vacuum) is None:
+def _cools_into(analysis: PotentialAnalysis, phase: Phase, home: Minima | None) -> bool:
+    """Whether the phase plainly cools into this vacuum, if there is one, and it is the lowest."""
+    if home is None:
         return True
     copies = analysis.vacua.take(same_state(analysis.potential, analysis.vacua, home))
     if phase.ends_below or not same_state(analysis.potential, analysis.vacua.at(0), home)[0]:
@@ -143,7 +144,7 @@ def _is_at_home(analysis: PotentialAnalysis, phase: Phase) -> bool:
     )
 
 
-def _ending_warnings(analysis: PotentialAnalysis, phase: Phase) -> list[str]:
+def _ending_warnings(analysis: PotentialAnalysis, phase: Phase) -> list[CodedWarning]:
     potential, home = analysis.potential, analysis.physical_vacuum
     assert home is not None
     end = descend(potential, phase.end(-1).fields, home.temperature, 0.01)[0]
@@ -154,7 +155,8 @@ def _ending_warnings(analysis: PotentialAnalysis, phase: Phase) -> list[str]:
         return []
     named = potential.model.physical_vacuum is not None
     which = "physical_vacuum" if named else "the vacuum of the on-shell conditions"
-    return [
+    text = (
         f"The history ends at {potential.describe(end.fields[:, 0])}, and not in {which}, "
         f"{potential.describe(home.fields[:, 0])}."
-    ]
+    )
+    return [Code.WRONG_VACUUM.warning(text)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wallframework.history import Step
+from wallframework.history.step import Step
 from wallframework.phases.phase import Phase
 from wallframework.potential.minima import Minima
 from wallframework.warning_codes import Code, CodedWarning

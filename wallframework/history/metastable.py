@@ -9,7 +9,8 @@ from wallframework._numerics import length
 from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import NumericalError
 from wallframework.history.step import Step
-from wallframework.nucleation.finder import Nucleation, NucleationFinder
+from wallframework.nucleation.finder import Nucleation
+from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.pair import PhasePair, favoured_ranges
 from wallframework.phases.phase import Phase
@@ -62,20 +63,21 @@ class MetastableRange:
     def channels_above(self, temperature: float) -> list[PhasePair]:
         return [pair for pair in self.channels if pair.t_max > temperature]
 
-    def leave(self, finder: NucleationFinder) -> Step | None:
+    def leave(self, nucleation: NucleationStage) -> Step | None:
         """The hottest nucleation, or a stalled step; None if no rival is ever the deeper phase."""
         best: tuple[Nucleation, PhasePair] | None = None
         for pair in self.channels:
             # Only a nucleation hotter than the best so far matters.
             floor = max(pair.t_min, best[0].temperature) if best else pair.t_min
             if _is_open(floor, pair.t_max) and (
-                found := finder.find(attrs.evolve(pair, t_min=floor))
+                found := nucleation.find(attrs.evolve(pair, t_min=floor))
             ):
                 if not pair.t_min <= found.temperature <= pair.t_max:
                     raise NumericalError(
                         "nucleation",
-                        f"{type(finder).__name__} gave T_n = {found.temperature:.9g}, but the true "
-                        f"phase is the deeper one from {pair.t_min:.9g} to {pair.t_max:.9g} only.",
+                        f"{type(nucleation.finder).__name__} gave T_n = {found.temperature:.9g}, "
+                        f"but the true phase has the lower free energy only from {pair.t_min:.9g} "
+                        f"to {pair.t_max:.9g}.",
                     )
                 best = best if best and best[0].temperature >= found.temperature else (found, pair)
         if best:
@@ -92,7 +94,7 @@ class MetastableRange:
                 wider = MetastableRange.among(
                     self.diagram, self.phase, self.top, coexisting, self.handover
                 )
-                return wider.leave(finder)
+                return wider.leave(nucleation)
             pair = next((p for p in self._open_at(found.temperature) if p.true is content), pair)
             return Step("nucleation", found.temperature, self.phase, pair.true, pair, found)
         if self.channels:
@@ -109,9 +111,10 @@ class MetastableRange:
         if found.centre is not None and is_slight(potential, start, found.centre):
             raise NumericalError(
                 "nucleation",
-                f"the cheapest bubble at {potential.describe(start, found.temperature)} only "
-                "crosses a kink of V, and stays in the phase. Pass nucleation_temperature "
-                "yourself.",
+                f"at T = {found.temperature:.6g} the bounce of lowest action ends in the false "
+                f"phase itself, near {potential.describe(start)}, across a spurious barrier where "
+                "a scalar's m² changes sign. T_n could not be determined. Pass "
+                "nucleation_temperature= to skip the bounce.",
             )
 
     def _open_at(self, temperature: float) -> list[PhasePair]:

@@ -1,23 +1,22 @@
 """The fluid around a whole bubble, and the kinetic energy that it holds."""
 
 import math
-from collections.abc import Callable
 
 import attrs
 import numpy as np
-import scipy
 
-from wallframework import _kernels as kernels
 from wallframework._numerics import Array
 from wallframework._numerics.roots import Blocked, rising_root
 from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
+from wallframework.hydro.self_similar import Flow, spherical_flow
 from wallframework.hydro.shocks import Shock, WavePoint, planar_front
 from wallframework.thermo.fluid import Fluid
 from wallframework.thermo.transition import Transition
 
-_POINTS = 601  # in each wave
-_LUMINAL = 7.5  # a rapidity past which the profile changes by under 1e-6
+_LUMINAL = 7.5  # a rapidity of the outflow past which the profile changes by under 1e-6
+_NEGLIGIBLE = 1e-5  # of the kinetic energy
+_CONSERVED = 1e-2  # of the energy that the bubble has released, on the balance of a profile
 
 
 @attrs.frozen(eq=False)
@@ -43,81 +42,121 @@ class FluidProfile:
 
 @stage("fluid profile")
 def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> FluidProfile:
-    t_n, speed = transition.nucleation_temperature, rapidity(wall.velocity)
-    inner, outer = (
-        WavePoint(speed - rapidity(v), rapidity(v), t)
-        for v, t in ((wall.v_minus, wall.t_minus), (wall.v_plus, wall.t_plus))
+    t_n, accuracy = transition.nucleation_temperature, transition.accuracy
+    inner, outer = _at_the_wall(wall)
+    behind, ahead = (
+        Flow(*np.array([[wall.velocity], [0.0], [t], [0.0]])) for t in (wall.t_minus, t_n)
     )
-    if wall.regime is Regime.DETONATION and speed > _LUMINAL:  # v₋ no longer tells its rapidity
-        outflow = math.asinh(math.sinh(2 * _LUMINAL) * wall.enthalpy_plus / wall.enthalpy_minus) / 2
-        inner = WavePoint(_LUMINAL - outflow, outflow, wall.t_minus)
-    behind, ahead = (np.array([[wall.velocity], [0.0], [t]]) for t in (wall.t_minus, t_n))
     core, shock_position = wall.t_minus, None
     if wall.regime is not Regime.DEFLAGRATION and inner.rapidity > 0:
-        behind, core = (_planar_rarefaction if planar else _rarefaction)(transition.true, inner)
-        behind = behind[:, ::-1]
+        true = transition.true
+        behind, core = (
+            _planar_rarefaction(true, inner) if planar else _rarefaction(true, inner, accuracy)
+        )
+        behind = Flow(*(row[::-1] for row in behind))
     if wall.regime is not Regime.DETONATION and outer.rapidity > 0:
-        ahead = _compression(Shock(transition.false, t_n), outer, planar)
-        shock_position = float(ahead[0, -1])
-    behind[0, -1] = ahead[0, 0] = wall.velocity
+        ahead = _compression(Shock(transition.false, t_n), outer, planar, accuracy)
+        shock_position = float(ahead.xi[-1])
+    behind.xi[-1] = ahead.xi[0] = wall.velocity
 
-    inside = _with_state(transition.true, [0.0, 0.0, core], [behind[0, 0], 0.0, core], behind)
-    outside = _with_state(transition.false, ahead, [ahead[0, -1], 0.0, t_n], [1.0, 0.0, t_n])
-    dimensions = 1 if planar else 3
-    kinetic = _kinetic(inside[:, 2:], dimensions) + _kinetic(outside[:, :-2], dimensions)
-    kinetic = kinetic / wall.velocity**dimensions if kinetic else 0.0
-    xi, velocity, temperature, enthalpy, pressure = np.hstack([inside, outside])
+    # The fluid is at rest from the centre to the rarefaction, and from the shock on.
+    dimensions, edge = 1 if planar else 3, behind.xi[0]
+    centre = [[0.0, edge], [0.0, 0.0], [core, core], [edge**dimensions, 0.0]]
+    far = [[ahead.xi[-1], 1.0], [0.0, 0.0], [t_n, t_n], [0.0, 0.0]]
+    inside = _with_state(transition.true, np.hstack([centre, behind]))
+    outside = _with_state(transition.false, np.hstack([ahead, far]))
+    xi, eta, temperature, volumes, enthalpy, pressure = np.hstack([inside, outside])
+
+    bubble = wall.velocity**dimensions
+    kinetic = float(volumes @ (enthalpy * np.sinh(eta) ** 2))
+    thermal = float(volumes @ (enthalpy - transition.enthalpy - (pressure - transition.pressure)))
+    _require_conservation(transition, wall, kinetic, thermal, bubble)
+    density = kinetic / bubble if kinetic else 0.0
     return FluidProfile(
         wall,
         np.maximum.accumulate(xi),
-        velocity,
+        np.tanh(eta),
         temperature,
         enthalpy,
         pressure,
         shock_position,
-        4 * kinetic / (3 * transition.pseudotrace_alpha * transition.enthalpy),
-        kinetic / transition.energy_density,
+        4 * density / (3 * transition.pseudotrace_alpha * transition.enthalpy),
+        density / transition.energy_density,
     )
 
 
-def _with_state(fluid: Fluid, *parts: Array | list[float]) -> Array:
-    """Rows of ξ, v, T, ω and p, from columns of ξ, η and T."""
-    xi, eta, temperature = np.column_stack(parts)
-    pressure, entropy, _ = np.array([fluid.state(t) for t in temperature.tolist()]).T
-    return np.array([xi, np.tanh(eta), temperature, temperature * entropy, pressure])
+def _at_the_wall(wall: MatchedWall) -> tuple[WavePoint, WavePoint]:
+    """The fluid just behind the wall and just ahead of it."""
+    speed = rapidity(wall.velocity)
+    inner, outer = (
+        WavePoint(speed - rapidity(v), rapidity(v), t)
+        for v, t in ((wall.v_minus, wall.t_minus), (wall.v_plus, wall.t_plus))
+    )
+    if wall.regime is Regime.DETONATION and speed > _LUMINAL:
+        # Here v₋ no longer tells its rapidity m, but the energy flux, ω sinh 2m, does.
+        compression = wall.enthalpy_minus / wall.enthalpy_plus
+        outflow = math.asinh(math.sinh(2 * speed) / compression) / 2
+        inner = WavePoint(speed - outflow, outflow, wall.t_minus)
+        if outflow > _LUMINAL or wall.velocity == 1:
+            inner = WavePoint(math.log(compression) / 2, _LUMINAL, wall.t_minus)
+    return inner, outer
 
 
-def _kinetic(wave: Array, dimensions: int) -> float:
-    """∫ ω γ² v² d(ξ^dimensions): the trapezoid rule, with Richardson's correction."""
-    xi, v, _, enthalpy, _ = wave
-    density, volume = enthalpy * v * v / (1 - v * v), xi**dimensions
-    fine = scipy.integrate.trapezoid(density, volume)
-    if len(xi) < _POINTS:
-        return float(fine)
-    return float(fine + (fine - scipy.integrate.trapezoid(density[::2], volume[::2])) / 3)
+def _require_conservation(
+    transition: Transition, wall: MatchedWall, kinetic: float, thermal: float, bubble: float
+) -> None:
+    """The flow's kinetic energy is what the rest of its energy has lost."""
+    released = bubble * max(abs(transition.alpha), abs(transition.pseudotrace_alpha))
+    # The matching leaves T wrong by this much, in all of the volume inside the shock.
+    mismatch = 1e-5 * min(abs(transition.alpha), 0.1) * max(wall.velocity**2, 1e-2) + 1e-12
+    noise = 10 * transition.false.uncertainty(wall.t_plus)[0]
+    allowed = transition.enthalpy * (_CONSERVED * released + mismatch) + noise
+    if not abs(kinetic + thermal) <= allowed:
+        raise NumericalError(
+            "fluid profile",
+            f"the flow around the wall at v_w = {wall.velocity:.9g} does not conserve energy: it "
+            f"gains {kinetic:.6g} in motion, and loses {-thermal:.6g} otherwise.",
+        )
 
 
-def _compression(shock: Shock, start: WavePoint, planar: bool) -> Array:
+def _with_state(fluid: Fluid, rows: Array) -> Array:
+    """The rows of a `Flow`, followed by ω and p."""
+    pressure, entropy = _continued_states(fluid, rows[2])
+    return np.vstack([rows, rows[2] * entropy, pressure])
+
+
+def _continued_states(fluid: Fluid, temperature: Array) -> tuple[Array, Array]:
+    """p and s, with a constant sound speed below the fluid's range, as the flow was solved."""
+    known = np.maximum(temperature, fluid.low.temperature)
+    pressure, entropy, capacity = fluid.states(known)
+    power = known * capacity / entropy
+    cooled = entropy * (temperature / known) ** power
+    return pressure + (temperature * cooled - known * entropy) / (1 + power), cooled
+
+
+def _compression(shock: Shock, start: WavePoint, planar: bool, accuracy: float) -> Flow:
     if shock.lead(*start) >= 0:  # at the Jouguet velocity the shock sits on the wall
-        return _columns(start)
+        return Flow.uniform(start, start)
     if planar:
-        return _columns(start, planar_front(shock, start))
-    return _spherical_wave(shock.fluid, start, shock.temperature, shock.lead)
+        return Flow.uniform(start, planar_front(shock, start))
+    return spherical_flow(shock.fluid, start, shock.temperature, accuracy)
 
 
-def _rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Array, float]:
-    def folding(_: float, m: float, temperature: float) -> float:
-        # Where c_s grows fast on cooling, the wave's faint tail steepens into a jump.
-        return fluid.sound_speed(max(temperature, fluid.low.temperature)) - math.tanh(m) - 1e-9
+def _rarefaction(fluid: Fluid, start: WavePoint, accuracy: float) -> tuple[Flow, float]:
+    """The flow, and T in the bubble's core."""
+    flow = spherical_flow(fluid, start, None, accuracy)
+    eta, temperature = float(flow.rapidity[-1]), float(flow.temperature[-1])
+    coldest = fluid.low.temperature
+    if temperature < coldest:
+        # Behind a very strong detonation the core is cold, and has none of the kinetic energy.
+        energies = flow.volumes * _continued_states(fluid, flow.temperature)[1] * flow.temperature
+        energies *= np.sinh(flow.rapidity) ** 2
+        if energies[flow.temperature < coldest].sum() > _NEGLIGIBLE * energies.sum():
+            raise NoWallError(f"The rarefaction wave cools the plasma until {fluid.low.reason}.")
+    return flow, temperature * math.exp(-eta * fluid.sound_speed(max(temperature, coldest)))
 
-    wave = _spherical_wave(fluid, start, fluid.low.temperature, folding)
-    _, eta, temperature = wave[:, -1]
-    if temperature < fluid.low.temperature:
-        raise NoWallError(f"The rarefaction wave cools the plasma until {fluid.low.reason}.")
-    return wave, temperature * math.exp(-eta * fluid.sound_speed(temperature))
 
-
-def _planar_rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Array, float]:
+def _planar_rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Flow, float]:
     """One discontinuous front, as in appendix A of arXiv:2511.22711."""
     eta, _, temperature = start
 
@@ -138,41 +177,4 @@ def _planar_rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Array, float]:
         raise NoWallError(
             f"The rarefaction front cools the plasma until {fluid.low.reason}."
         ) from None
-    return _columns(start, front(core)[1]), core
-
-
-def _columns(*points: WavePoint) -> Array:
-    return np.array([(math.tanh(eta + m), eta, t) for eta, m, t in points]).T
-
-
-def _spherical_wave(
-    fluid: Fluid, start: WavePoint, coldest: float, end: Callable[..., float]
-) -> Array:
-    """Columns of ξ, η and T, from the wall until ``end`` rises through zero or the wave fades."""
-    eta, m, temperature = start
-    limits = temperature, coldest, fluid.high.temperature
-
-    def event(log_eta: float, y: Array) -> float:
-        return end(math.exp(log_eta), y[0], temperature * math.exp(y[1]))
-
-    event.terminal, event.direction = True, 1  # type: ignore[attr-defined]
-    solution = scipy.integrate.solve_ivp(
-        lambda log_eta, y: kernels.self_similar.slopes(fluid, limits, log_eta, *y.tolist()),
-        (math.log(eta), kernels.self_similar.faded(eta, m) - 3),
-        [m, 0.0],
-        method="DOP853",
-        events=event,
-        dense_output=True,
-        rtol=1e-9,
-        atol=1e-10 * min(eta, 1.0),
-        first_step=0.1 * min(m / eta, 1.0),
-        max_step=1.5,
-    )
-    if not solution.success:
-        raise NumericalError("hydrodynamics", f"the fluid profile fails: {solution.message}")
-    # Most of the energy is next to the wall, so the points crowd there.
-    log_eta = solution.t[0] + (solution.t[-1] - solution.t[0]) * np.linspace(0, 1, _POINTS) ** 2
-    relative, warmth = solution.sol(log_eta)
-    return np.array(
-        [np.tanh(np.exp(log_eta) + relative), np.exp(log_eta), temperature * np.exp(warmth)]
-    )
+    return Flow.uniform(start, front(core)[1]), core

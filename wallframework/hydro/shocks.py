@@ -43,13 +43,14 @@ class Shock:
         return kernels.self_similar.excess(self.fluid, self.at_rest, eta, m, temperature)
 
 
-def spherical_excess(fluid: Fluid, t_n: float, eta: float, m: float, temperature: float) -> float:
+def spherical_excess(fluid: Fluid, t_n: float, start: WavePoint, accuracy: float) -> float:
     """That at the shock of a compression wave which leaves the wall at this point."""
-    arguments = t_n, fluid.high.temperature, eta, m, temperature
+    eta, m, temperature = start
+    arguments = t_n, fluid.high.temperature, (eta, m, temperature), accuracy
     if fluid.table is not None:
-        excess = kernels.self_similar.overheating_in_table(fluid.table, *arguments)
+        excess = kernels.self_similar.temperature_residual_in_table(fluid.table, *arguments)
     else:
-        excess = kernels.self_similar.overheating(fluid, *arguments)
+        excess = kernels.self_similar.temperature_residual(fluid, *arguments)
     if math.isnan(excess):
         raise NumericalError(
             "hydrodynamics",

@@ -84,7 +84,7 @@ class SelfSimilarHydro(HydroSolver):
         fluid, t_n, m = transition.false, transition.nucleation_temperature, rapidity(v_plus)
         eta = max(rapidity(velocity) - m, 0.0)
         if self.geometry == "spherical":
-            return spherical_excess(fluid, t_n, eta, m, t_plus)
+            return spherical_excess(fluid, t_n, WavePoint(eta, m, t_plus), transition.accuracy)
         shock, point = Shock(fluid, t_n), WavePoint(eta, m, t_plus)
         if eta > 0 and shock.lead(*point) < 0:
             point = planar_front(shock, point)

@@ -1,6 +1,7 @@
 """When bubbles count as nucleated."""
 
 import abc
+import functools
 import math
 from typing import Any
 
@@ -9,9 +10,10 @@ import attrs
 from wallframework._io.parameters import IF_GIVEN
 from wallframework.errors import InputError
 from wallframework.model.calls import require_positive
+from wallframework.nucleation.prefactor import log_thermal_prefactor
+from wallframework.nucleation.rate import Exponent
 from wallframework.phases.pair import PhasePair
-
-PLANCK_MASS = 2.435e18  # reduced, in GeV
+from wallframework.thermo.universe import REDUCED_PLANCK_MASS, Cosmology, as_cosmology
 
 
 def _positive(_: object, attribute: Any, value: float) -> None:
@@ -22,6 +24,10 @@ class NucleationCriterion(abc.ABC):
     @abc.abstractmethod
     def threshold(self, pair: PhasePair, temperature: float) -> float:
         """The value of S₃/T at or below which bubbles nucleate at this temperature."""
+
+    def _threshold_for(self, pair: PhasePair, exponent: Exponent) -> float:
+        """The same, given the rate there with its prefactor."""
+        return self.threshold(pair, exponent.temperature)
 
 
 @attrs.frozen
@@ -43,13 +49,12 @@ class HubbleCriterion(NucleationCriterion):
     and radiation that adds to e.
     """
 
-    planck_mass: float = attrs.field(default=PLANCK_MASS, validator=_positive)
-    cosmology: Any = attrs.field(default=None, kw_only=True, metadata=IF_GIVEN)
+    planck_mass: float = attrs.field(default=REDUCED_PLANCK_MASS, validator=_positive)
+    cosmology: Cosmology | None = attrs.field(default=None, kw_only=True, metadata=IF_GIVEN)
 
     def __attrs_post_init__(self) -> None:
-        if self.cosmology is not None and not hasattr(self.cosmology, "radiation_energy"):
-            raise InputError(f"cosmology must be a Cosmology, not {self.cosmology!r}.")
-        if self.cosmology and self.planck_mass != PLANCK_MASS:
+        as_cosmology(self.cosmology)
+        if self.cosmology and not math.isclose(self.planck_mass, REDUCED_PLANCK_MASS, rel_tol=1e-3):
             raise InputError("Give the unit of energy once: by planck_mass, or by the cosmology.")
 
     def threshold(self, pair: PhasePair, temperature: float) -> float:
@@ -57,13 +62,27 @@ class HubbleCriterion(NucleationCriterion):
 
     def threshold_at(self, temperature: float, energy_density: float) -> float:
         """The same for a given e, in energy⁴."""
-        planck_mass = self.planck_mass
-        if self.cosmology:
-            planck_mass /= self.cosmology.unit
-            energy_density += self.cosmology.radiation_energy(temperature)
-        density = max(energy_density, 1e-30 * temperature**4) / temperature**4
-        budget = 2 * math.log(3 / density) + 4 * math.log(planck_mass / temperature)
-        action = max(budget, 1.0)
-        for _ in range(12):  # a contraction, by 3/(2 S₃/T) each time
-            action = max(budget + 1.5 * math.log(action / (2 * math.pi)), 1.0)
-        return action
+        return _exponent_at(
+            temperature, 4 * self._universe._log_hubble_rate(temperature, energy_density)
+        )
+
+    def _threshold_for(self, pair: PhasePair, exponent: Exponent) -> float:
+        temperature, usual = exponent.temperature, self.threshold(pair, exponent.temperature)
+        if not (
+            shift := exponent.log_prefactor - log_thermal_prefactor(temperature, exponent.value)
+        ):
+            return usual
+        return _exponent_at(temperature, log_thermal_prefactor(temperature, usual) - usual - shift)
+
+    @functools.cached_property
+    def _universe(self) -> Cosmology:
+        given = self.cosmology or Cosmology()
+        return attrs.evolve(given, unit=given.unit * (REDUCED_PLANCK_MASS / self.planck_mass))
+
+
+def _exponent_at(temperature: float, log_rate: float) -> float:
+    """The S₃/T at which ln Γ, with the dimensional prefactor, has this value."""
+    exponent = 2 * math.pi
+    for _ in range(10):  # a contraction, by 3/(2 S₃/T) each time
+        exponent = max(float(log_thermal_prefactor(temperature, exponent)) - log_rate, 1.0)
+    return exponent

@@ -1,6 +1,7 @@
 """The strategy that finds T_n and β/H."""
 
 import abc
+import functools
 import math
 import numbers
 from collections.abc import Callable
@@ -13,17 +14,22 @@ from wallframework._numerics import Array, length
 from wallframework.errors import InputError, NumericalError
 from wallframework.nucleation.bounce.continuation import BounceBranches
 from wallframework.nucleation.bounce.cosmotransitions import cosmotransitions_action
-from wallframework.nucleation.bounce.minimisation import Bounce
-from wallframework.nucleation.bounce.solver import find_bounce, refine
+from wallframework.nucleation.bounce.minimisation import MeshBounce
+from wallframework.nucleation.bounce.solver import refine
+from wallframework.nucleation.bounce.source import BounceSource
 from wallframework.nucleation.bounce.thin_wall import is_inaccessible
 from wallframework.nucleation.criterion import ActionCriterion, NucleationCriterion
+from wallframework.nucleation.prefactor import prefactor_of
+from wallframework.nucleation.rate import Exponent, NucleationRate
 from wallframework.nucleation.search import Sample, highest_crossing
 from wallframework.phases.pair import PhasePair
 from wallframework.registry import Strategy
+from wallframework.warning_codes import Code, CodedWarning, as_warnings
 
 _TOLERANCE = 1e-3  # on g, before a last Newton step
 _MOST_VALLEYS = 8
 _AGREEMENT = 1e-2  # between the two solvers' actions
+_Estimate = Callable[[float], Exponent]
 
 
 @attrs.frozen(eq=False)
@@ -37,19 +43,15 @@ class Nucleation:
     temperature: float
     beta_over_h: float | None = None
     centre: Array | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[CodedWarning, ...] = attrs.field(default=(), converter=as_warnings)
 
 
-class NucleationFinder(Strategy):
+class NucleationFinder(BounceSource, Strategy):
     """T_n and β/H from the bounce action."""
 
     @abc.abstractmethod
     def find(self, pair: PhasePair) -> Nucleation | None:
         """The hottest nucleation between ``pair.t_min`` and ``pair.t_max``, or None if none."""
-
-    def action(self, pair: PhasePair, temperature: float) -> float:
-        """S₃ at this temperature, in the model's unit of energy."""
-        return refine(pair.potential, find_bounce(pair, temperature)).action
 
 
 def _as_criterion(value: NucleationCriterion | float) -> NucleationCriterion:
@@ -72,10 +74,13 @@ class FastFinder(NucleationFinder):
     def find(self, pair: PhasePair) -> Nucleation | None:
         if is_inaccessible(pair):
             return None
+        rate = NucleationRate(pair, self, prefactor_of(pair))
+        if rate._has_own_action:
+            return self._search(rate, functools.cache(rate._estimate))
         branches = BounceBranches(pair)
         for _ in range(_MOST_VALLEYS):
             try:
-                found = self._search(pair, branches.cheapest)
+                found = self._search(rate, lambda t: rate._thermal(branches.cheapest(t)))
             except NumericalError:
                 if not branches.follow_another():
                     raise
@@ -88,50 +93,42 @@ class FastFinder(NucleationFinder):
             "nucleation_temperature yourself.",
         )
 
-    def _search(self, pair: PhasePair, bounce_at: Callable[[float], Bounce]) -> Nucleation | None:
-        def rough(temperature: float) -> Sample:
-            bounce = bounce_at(temperature)
-            return self._sample(pair, temperature, bounce.action, bounce.action_slope)
+    @property
+    def _uses_built_in_action(self) -> bool:
+        return type(self).find is FastFinder.find
 
+    def _search(self, rate: NucleationRate, estimate: _Estimate) -> Nucleation | None:
+        def rough(temperature: float) -> Sample:
+            return self._sample(pair, estimate(temperature))
+
+        pair = rate.pair
         low, high = _usable_range(pair)
         critical = pair.t_max == pair.critical_temperature
         first = _thin_wall_estimate(pair, self.criterion, low, high) if critical else high
         found = highest_crossing(rough, low, high, first, critical)
-        return (
-            None if found is None else self._settle(pair, found.temperature, low, high, bounce_at)
-        )
+        return None if found is None else self._settle(rate, found.temperature, estimate)
 
-    def _settle(
-        self,
-        pair: PhasePair,
-        temperature: float,
-        low: float,
-        high: float,
-        bounce_at: Callable[[float], Bounce],
-    ) -> Nucleation:
+    def _settle(self, rate: NucleationRate, temperature: float, estimate: _Estimate) -> Nucleation:
         """Newton steps with the accurate action, from close to the crossing."""
-        rough = bounce_at(temperature)
-        crossing = self._sample(pair, temperature, rough.action, rough.action_slope).crossing
+        pair, (low, high) = rate.pair, _usable_range(rate.pair)
+        crossing = self._sample(pair, estimate(temperature)).crossing
         temperature = crossing if low <= crossing <= high else temperature
-        for _ in range(8):
-            bounce = refine(pair.potential, bounce_at(temperature))
-            action, warnings = self._accurate(pair, bounce)
-            # An error in the profile is of second order in S₃, but of first in its slope.
-            slope = bounce.action_slope
-            here = self._sample(pair, temperature, action, slope)
-            beta = slope - action / temperature
+        for count in range(8):
+            exponent, warnings = self._accurate(rate, estimate(temperature))
+            here, beta = self._sample(pair, exponent), temperature * exponent.slope
+            centre = exponent.profile.fields[:, 0] if exponent.profile else None
             if temperature == high and here.g > 1:
-                early = (
-                    f"S3/T = {action / temperature:.4g} is past the criterion already at T = "
+                early = Code.IMMEDIATE_NUCLEATION.warning(
+                    f"S3/T = {exponent.value:.4g} is below the criterion already at T = "
                     f"{high:.6g}, where the two phases first coexist. T_n is taken there."
                 )
                 return Nucleation(
-                    pair.t_max, beta if beta > 0 else None, bounce.fields[:, 0], (*warnings, early)
+                    pair.t_max, beta if beta > 0 else None, centre, (*warnings, early)
                 )
-            if abs(here.g - 1) < _TOLERANCE + bounce.noise and here.slope < 0:
-                return Nucleation(
-                    min(max(here.crossing, low), high), beta, bounce.fields[:, 0], warnings
-                )
+            # The last step leaves the square of this, and the action's own error sets a floor.
+            tolerance = _TOLERANCE / (pair.potential.accuracy**0.5 if count < 3 else 1.0)
+            if abs(here.g - 1) < tolerance + exponent.noise and here.slope < 0:
+                return Nucleation(min(max(here.crossing, low), high), beta, centre, warnings)
             if not here.slope < 0:
                 break
             temperature = min(max(here.crossing, low), high)
@@ -142,16 +139,22 @@ class FastFinder(NucleationFinder):
         )
         raise NumericalError(
             "nucleation",
-            f"near T = {temperature:.9g}, S3/T = {action / temperature:.6g} {problem}. Pass "
+            f"near T = {temperature:.9g}, S3/T = {exponent.value:.6g} {problem}. Pass "
             "nucleation_temperature yourself.",
         )
 
-    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, tuple[str, ...]]:
-        """S₃ and any warnings, given a converged bounce."""
-        return bounce.action, ()
+    def _accurate(
+        self, rate: NucleationRate, estimate: Exponent
+    ) -> tuple[Exponent, tuple[CodedWarning, ...]]:
+        if estimate.profile is None:
+            return estimate, ()
+        # An error in the profile is of second order in S₃, but of first in its slope.
+        bounce = refine(rate.pair.potential, estimate.profile)
+        action, warnings = self._confirmed_action(rate.pair, bounce)
+        return rate._thermal(bounce, action), warnings
 
-    def _sample(self, pair: PhasePair, temperature: float, action: float, slope: float) -> Sample:
-        return Sample.of(temperature, action, slope, self.criterion.threshold(pair, temperature))
+    def _sample(self, pair: PhasePair, exponent: Exponent) -> Sample:
+        return Sample.of(exponent, self.criterion._threshold_for(pair, exponent))
 
 
 @attrs.frozen
@@ -162,10 +165,9 @@ class CosmoTransitionsFinder(FastFinder):
     It also checks each of them, and its more accurate profile gives the slope for β/H.
     """
 
-    def action(self, pair: PhasePair, temperature: float) -> float:
-        return self._accurate(pair, refine(pair.potential, find_bounce(pair, temperature)))[0]
-
-    def _accurate(self, pair: PhasePair, bounce: Bounce) -> tuple[float, tuple[str, ...]]:
+    def _confirmed_action(
+        self, pair: PhasePair, bounce: MeshBounce
+    ) -> tuple[float, tuple[CodedWarning, ...]]:
         try:
             action = cosmotransitions_action(pair.potential, bounce)
             if abs(action / bounce.action - 1) < _AGREEMENT:
@@ -173,24 +175,11 @@ class CosmoTransitionsFinder(FastFinder):
             problem = f"gives S3/T = {action / bounce.temperature:.5g}"
         except NumericalError as error:
             problem = f"fails ({error.args[1]})"
-        warning = (
+        warning = Code.BOUNCE_SOLVERS_DISAGREE.warning(
             f"At T = {bounce.temperature:.6g} CosmoTransitions {problem}. The fast solver's "
             f"converged S3/T = {bounce.action / bounce.temperature:.5g} is used."
         )
         return bounce.action, (warning,)
-
-
-def falling_action(pair: PhasePair) -> float | None:
-    """S₃/T at the pair's coldest, if it still falls there and the phases were not followed."""
-    if pair.t_min not in [p.t_min for p in (pair.false, pair.true) if not p.ends_below]:
-        return None
-    if is_inaccessible(pair):
-        return None
-    temperature = min(1.01 * pair.t_min, (pair.t_min + pair.t_max) / 2)
-    bounce = find_bounce(pair, temperature)
-    return (
-        bounce.action / temperature if bounce.action_slope > bounce.action / temperature else None
-    )
 
 
 def _usable_range(pair: PhasePair) -> tuple[float, float]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from wallframework.errors import NumericalError
+from wallframework.nucleation.rate import Exponent
 
 
 class Sample(NamedTuple):
@@ -17,11 +18,9 @@ class Sample(NamedTuple):
     slope: float  # dg/dT
 
     @classmethod
-    def of(
-        cls, temperature: float, action: float, action_slope: float, threshold: float
-    ) -> "Sample":
-        g = math.sqrt(threshold * temperature / action)
-        return cls(temperature, g, -g / 2 * (action_slope / action - 1 / temperature))
+    def of(cls, exponent: Exponent, threshold: float) -> "Sample":
+        g = math.sqrt(threshold / exponent.value)
+        return cls(exponent.temperature, g, -g / 2 * exponent.slope / exponent.value)
 
     @property
     def crossing(self) -> float:

@@ -88,13 +88,13 @@ def _joined(sheets: list[Phase]) -> Phase:
             continue
         handover = min(ranges[0] if ranges else current.t_min, top)
         if sheet.exists_at(handover) and current.exists_at(handover):
-            parts.append(_between(current, handover, top))
+            parts.append(nodes_between(current, handover, top))
             current, top = sheet, handover * (1 - 1e-12)
-    nodes = Minima.join(_between(current, 0.0, top), *reversed(parts))
+    nodes = Minima.join(nodes_between(current, 0.0, top), *reversed(parts))
     return Phase(current.potential, nodes, current.ends_below, sheets[0].ends_above, tuple(sheets))
 
 
-def _between(phase: Phase, low: float, high: float) -> Minima:
+def nodes_between(phase: Phase, low: float, high: float) -> Minima:
     """The phase's nodes in a range, with one on each of its limits that the phase reaches."""
     grid = phase.nodes.temperature
     limits = [phase.minima(np.array([t])) for t in {low, high} if phase.exists_at(t)]

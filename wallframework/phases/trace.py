@@ -17,6 +17,7 @@ def trace_phase(potential: EffectivePotential, seed: Minima, low: float, high: f
         seed.table,
         low,
         high,
+        potential.accuracy**-0.25,  # the interpolation is cubic
         potential.scales.geometry,
         potential.domain.box,
     )

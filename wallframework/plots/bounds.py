@@ -2,13 +2,13 @@
 
 import warnings
 
-from wallframework.cosmology.percolation import Percolation
 from wallframework.errors import InputError, NumericalError
+from wallframework.gw.waves import Origin
 from wallframework.results.result import WallVelocityResult
 from wallframework.transport.bounds import VelocityBounds
 
 
-def bounds_if_known(source: WallVelocityResult | Percolation) -> VelocityBounds | None:
+def bounds_if_known(source: WallVelocityResult | Origin) -> VelocityBounds | None:
     """None for a model without species. A failure warns, as no band would look like no doubt."""
     try:
         return source.velocity_bounds()

@@ -93,7 +93,8 @@ def _band(ax: Any, bounds: Any) -> None:
             label="ballistic to LTE",
             **look,
         )
-        ax.plot(bounds.estimate, 0, "D", markersize=4, label="estimate", **look)
+        if bounds.estimate is not None:
+            ax.plot(bounds.estimate, 0, "D", markersize=4, label="estimate", **look)
 
 
 def _detailed_curve(result: WallVelocityResult) -> PressureCurve:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wallframework.errors import InputError
-from wallframework.model.base import ThermalModel
-from wallframework.pipeline import find_phases
+from wallframework.history import all_phases
+from wallframework.phases.diagram import PhaseDiagram
 from wallframework.plots.style import COLOURS, axes, legend
 from wallframework.results.result import WallVelocityResult
 
@@ -16,9 +16,10 @@ _DASHES = ("-", "--", "-.", ":")
 
 def plot_phases(result: WallVelocityResult, ax: Any = None) -> Any:
     """Every phase's fields against T, with a dot where the phase ceases to exist."""
-    if not isinstance(result.model, ThermalModel):
+    if (analysis := result._analysis) is None:
         raise InputError("An equation of state has no fields to plot.")
-    phases, names, ax = find_phases(result.model), result.model.field_names, axes(ax)
+    phases, names = all_phases(PhaseDiagram(analysis)), analysis.potential.model.field_names
+    ax = axes(ax)
     ends = [p.t_max for p in phases if p.ends_above] + [p.t_min for p in phases if p.ends_below]
     top = 1.25 * max(ends, default=phases[0].t_max / 6)
     for number, (phase, colour) in enumerate(zip(phases, itertools.cycle(COLOURS)), start=1):
@@ -69,6 +70,8 @@ def plot_action(result: WallVelocityResult, ax: Any = None) -> Any:
         )
     _mark_temperatures(ax, result)
     ax.set(xlabel="$T$", ylabel="$S_3/T$")
+    if np.isfinite(actions).any() and (rate := result.nucleation_rate) and rate.warnings:
+        ax.set_title("from the built-in bounce", fontsize="small")
     ax.ticklabel_format(axis="x", useOffset=False)
     if ax.get_legend_handles_labels()[0]:
         legend(ax)

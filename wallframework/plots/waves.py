@@ -96,6 +96,6 @@ def _between_bounds(waves: GravitationalWaves, frequency: Array) -> Array | None
         return None
     others = (percolation.at_velocity(v) for v in np.linspace(lower, upper, _VELOCITIES))
     spectra = [
-        p.gravitational_waves(waves.model).spectrum(frequency) for p in others if p.temperature
+        p.gravitational_waves(waves.model).spectrum(frequency) for p in others if p.completes
     ]
     return np.array(spectra) if spectra else None

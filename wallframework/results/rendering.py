@@ -2,19 +2,18 @@
 
 import html
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
 from wallframework._io.parameters import parameters_of
 from wallframework._io.plain import plain
 from wallframework._io.text import wrapped
+from wallframework.results.data import ResultData
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.version import __version__
 from wallframework.wall.stationary import Solution
-
-if TYPE_CHECKING:
-    from wallframework.results.result import WallVelocityResult
+from wallframework.warning_codes import codes_of
 
 #: The scalar results, with the symbols under which they are printed.
 SCALARS = {
@@ -35,12 +34,12 @@ _HEADLINE = list(SCALARS)[:6]
 _SOLUTION_HEADER = ("solution", "stability", "v_w", "v+", "v-", "T+", "T-")
 
 
-def headline(result: "WallVelocityResult") -> list[tuple[str, str]]:
+def headline(result: ResultData) -> list[tuple[str, str]]:
     shown = ((SCALARS[name], getattr(result, name)) for name in _HEADLINE)
     return [(label, f"{value:.6g}") for label, value in shown if value is not None]
 
 
-def as_text(result: "WallVelocityResult") -> str:
+def as_text(result: ResultData) -> str:
     lines = [f"{result.model_name}: {result.outcome}", f"  {result.reason}", ""]
     lines += [f"  {label:<16} {value}" for label, value in headline(result)]
     if rows := _solution_rows(result):
@@ -51,14 +50,14 @@ def as_text(result: "WallVelocityResult") -> str:
     return "\n".join(lines)
 
 
-def as_html(result: "WallVelocityResult") -> str:
+def as_html(result: ResultData) -> str:
     name, reason = html.escape(result.model_name), html.escape(result.reason)
     tables = _html_table(headline(result)) + _html_table(_solution_rows(result))
     warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in result.warnings)
     return f"<p><b>{name}: {result.outcome}</b>. {reason}</p>{tables}{warnings}"
 
 
-def as_data(result: "WallVelocityResult") -> dict[str, Any]:
+def as_data(result: ResultData) -> dict[str, Any]:
     model = result.model
     return plain(
         {
@@ -69,6 +68,7 @@ def as_data(result: "WallVelocityResult") -> dict[str, Any]:
             "solutions": [attrs.asdict(solution) for solution in result.solutions],
             "exact_solutions": [attrs.asdict(solution) for solution in result.exact_solutions],
             "warnings": result.warnings,
+            "warning_codes": codes_of(result.warnings),
             "model": result.model_name,
             "parameters": (
                 model.parameters if isinstance(model, EquationOfState) else parameters_of(model)
@@ -79,7 +79,7 @@ def as_data(result: "WallVelocityResult") -> dict[str, Any]:
     )
 
 
-def _solution_rows(result: "WallVelocityResult") -> list[tuple[str, ...]]:
+def _solution_rows(result: ResultData) -> list[tuple[str, ...]]:
     return [_SOLUTION_HEADER, *map(_cells, result.solutions)] if result.solutions else []
 
 

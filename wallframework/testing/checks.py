@@ -9,6 +9,7 @@ import numpy as np
 
 from wallframework.errors import ModelError, WallFrameworkError
 from wallframework.history.diagnostics import edge_warnings
+from wallframework.history.validity import expansion_warnings
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.species import Scalar, TreeScalars
 from wallframework.pipeline import WallVelocityPipeline
@@ -17,7 +18,6 @@ from wallframework.potential.analysis.rays import directions
 from wallframework.potential.minima import polish
 from wallframework.potential.sampled import SampledPotential
 from wallframework.potential.schemes import analyse_model
-from wallframework.results import diagnostics
 from wallframework.results.result import WallVelocityResult
 from wallframework.thermo.phase_fluid import require_radiation
 
@@ -86,9 +86,7 @@ class Examination:
         """no high-temperature expansion is used at large m/T"""
         result = self.result
         if result.false_phase and result.true_phase and (t_n := result.nucleation_temperature):
-            for problem in diagnostics.expansion_warnings(
-                result.false_phase, result.true_phase, t_n
-            ):
+            for problem in expansion_warnings(result.false_phase, result.true_phase, t_n):
                 raise ModelError(problem)
 
     def _thermal_dimensions(self) -> None:

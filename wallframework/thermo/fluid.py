@@ -38,6 +38,10 @@ class Fluid(abc.ABC):
     def state(self, temperature: float) -> tuple[float, float, float]:
         """Pressure p (energy⁴), entropy density s = dp/dT, and ds/dT."""
 
+    def states(self, temperatures: Array) -> Array:
+        """The same as rows (3, M), for many temperatures."""
+        return np.array([self.state(t) for t in temperatures.tolist()]).T
+
     def sound_speed(self, temperature: float) -> float:
         """c_s = √(s / (T ds/dT)), with the fields following their minimum."""
         _, entropy, capacity = self.state(temperature)
@@ -154,3 +158,6 @@ class PiecewiseFluid(Fluid):
 
     def state(self, temperature: float) -> tuple[float, float, float]:
         return kernels.fluids.state(self.table, temperature)
+
+    def states(self, temperatures: Array) -> Array:
+        return kernels.fluids.states(self.table, temperatures)

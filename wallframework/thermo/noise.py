@@ -3,6 +3,7 @@
 from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import NumericalError
 from wallframework.thermo.transition import Transition
+from wallframework.warning_codes import Code, CodedWarning
 
 _NOISY = 3e-5  # of the driving pressure: about the accuracy of a clean result
 _ROUGH_SOUND = 1e-4  # relative error of a sound speed that is worth a warning
@@ -10,7 +11,7 @@ _LOST_SOUND = 0.02  # and one past which the departure from 1/√3, which is the
 _ROUNDING = 1e-12  # of the enthalpy: below it a driving pressure is zero, and not unknown
 
 
-def noise_warnings(transition: Transition) -> list[str]:
+def noise_warnings(transition: Transition) -> list[CodedWarning]:
     """Raises if the pressure that drives the wall, or a sound speed, is within the noise."""
     t_n, error, sound = transition.reference, 0.0, 0.0
     for fluid in (transition.false, transition.true):
@@ -36,6 +37,8 @@ def noise_warnings(transition: Transition) -> list[str]:
     noise = "noise of the table, after smoothing," if sound else "rounding error of V"
     also = f", and {sound:.0e} of the sound speeds" if sound else ""
     return [
-        f"The {noise} is {pressure:.0e} of the pressure that drives the wall{also}. The results "
-        f"are no more accurate than that. {cause}"
+        Code.NOISY_INPUT.warning(
+            f"The {noise} is {pressure:.0e} of the pressure that drives the wall{also}. The "
+            f"results are no more accurate than that. {cause}"
+        )
     ]

@@ -60,6 +60,9 @@ def phase_fluid(
     needed = max(int(phase.nodes.temperature.searchsorted(floor)) - 1, 0)
     nodes = phase.nodes.take(slice(needed, None))
     anchor = int(np.abs(nodes.temperature - temperature).argmin())
+    if not _is_sound(nodes)[anchor] and phase.exists_at(temperature):
+        nodes = _with_nodes_around(phase, nodes, temperature)
+        anchor = int(np.abs(nodes.temperature - temperature).argmin())
     require_radiation(nodes.at(anchor), name, _FEWEST_STATES if name == "false" else 0.0)
     unsound = (~_is_sound(nodes)).nonzero()[0].tolist()
     first = max((index + 1 for index in unsound if index < anchor), default=0)
@@ -90,10 +93,21 @@ def _joined(pieces: list[Phase]) -> Phase:
     return Phase(pieces[0].potential, nodes, pieces[0].ends_below, pieces[-1].ends_above)
 
 
+def _with_nodes_around(phase: Phase, nodes: Minima, temperature: float) -> Minima:
+    """The fluid may end between T and the nearest node, so that interval is divided."""
+    grid = nodes.temperature
+    index = min(max(int(grid.searchsorted(temperature)), 1), len(grid) - 1)
+    inner = [np.linspace(grid[k], temperature, 9) for k in (index - 1, index)]
+    nodes = Minima.join(nodes, phase.minima(np.setdiff1d(inner, grid)))
+    return nodes.take(nodes.temperature.argsort())
+
+
 def _refined(phase: Phase) -> Phase:
     grid = errors = np.empty(0)
     for _ in range(5):
-        temperatures, errors = kernels.fluids.splits(phase.nodes.table, grid, errors)
+        temperatures, errors = kernels.fluids.splits(
+            phase.nodes.table, grid, errors, phase.potential.accuracy
+        )
         if not temperatures.size:
             break
         grid, guess = phase.nodes.temperature, phase.interpolate(temperatures)

@@ -31,14 +31,18 @@ class Transition:
     #: The value of V from which pressures are counted. It is not zero where doubles would lose
     #: their differences beside the energy of a far heavier sector.
     zero: Any = 0.0
+    #: The factor by which the wall's and the fluid's solvers divide their tolerances.
+    accuracy: float = 1.0
 
     @classmethod
-    def of_fluids(cls, given: EquationOfState, temperature: float) -> "Transition":
+    def of_fluids(
+        cls, given: EquationOfState, temperature: float, accuracy: float = 1.0
+    ) -> "Transition":
         false, true = (
             given.false.around(temperature, "false"),
             given.true.around(temperature, "true"),
         )
-        transition = cls(temperature, false, true)
+        transition = cls(temperature, false, true, accuracy=accuracy)
         if (strength := transition.driving_pressure / transition.enthalpy) <= 1:
             return transition
         reheating = strength**0.5  # as the enthalpy grows faster than T²
@@ -46,6 +50,7 @@ class Transition:
             temperature,
             given.false.around(temperature, "false", reheating),
             given.true.around(temperature, "true", reheating),
+            accuracy=accuracy,
         )
 
     @classmethod
@@ -64,6 +69,7 @@ class Transition:
             phase_fluid(behind, temperature, "true", floor, _parts(zero)),
             float(diagram.analysis.vacuum_energy - zero),
             zero,
+            diagram.potential.accuracy,
         )
 
     @functools.cached_property
@@ -132,10 +138,9 @@ class Transition:
         return self._strength(self.true.sound_speed(self.reference) ** -2)
 
     def _strength(self, weight: float) -> float:
-        latent = self.reference * (
-            self.false.state(self.reference)[1] - self.true.state(self.reference)[1]
-        )
-        return (latent + (1 + weight) * self.driving_pressure) / (3 * self.enthalpy)
+        false, true = (self.reference * f.state(self.reference)[1] for f in (self.false, self.true))
+        # The reference is T_n unless the true phase is no fluid there.
+        return strength(false, true, self.driving_pressure, weight) * (false / self.enthalpy)
 
     def critical_temperature(self) -> float | None:
         """The nearest T at which the pressures are equal, on the side of T_n where it should be."""
@@ -151,6 +156,11 @@ class Transition:
             if gain(far) * self.driving_pressure <= 0:
                 return scipy.optimize.brentq(gain, near, far, xtol=1e-14 * near)
         return None
+
+
+def strength(false: float, true: float, driving_pressure: float, weight: float) -> float:
+    """α = Δ(e − weight · p) / 3ω₊, from the two enthalpies and p₋ − p₊."""
+    return (false - true + (1 + weight) * driving_pressure) / (3 * false)
 
 
 def _parts(value: Any) -> tuple[float, float]:

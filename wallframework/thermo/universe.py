@@ -101,6 +101,10 @@ class Cosmology:
         """H = √(e/3)/M, with the radiation added to the plasma's e."""
         return np.sqrt((energy_density + self.radiation_energy(temperature)) / 3) / self.planck_mass
 
+    def _log_hubble_rate(self, temperature: float, energy_density: float) -> float:
+        floor = 1e-30 * temperature**4  # a false phase may have next to no energy
+        return math.log(self.hubble_rate(temperature, max(energy_density, floor)))
+
     def _standard_model(self, temperature: Any) -> Array:
         if not np.all(np.greater(temperature, 0)):
             raise InputError(f"A temperature must be positive, not {temperature!r}.")
@@ -114,3 +118,9 @@ class Cosmology:
 def _table() -> Any:
     rows = np.array(_STANDARD_MODEL)
     return scipy.interpolate.PchipInterpolator(rows[:, 0], rows[:, 1:])
+
+
+def as_cosmology(given: Cosmology | None) -> Cosmology | None:
+    if given is not None and not isinstance(given, Cosmology):
+        raise InputError(f"cosmology must be a Cosmology, not {given!r}.")
+    return given

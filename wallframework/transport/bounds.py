@@ -1,17 +1,21 @@
 """How far below the LTE velocity the true one can be."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import attrs
 
 from wallframework._io.text import wrapped
+from wallframework.errors import NumericalError
 from wallframework.transport.ballistic import BallisticFriction
 from wallframework.transport.eigenstates import Eigenstates
 from wallframework.transport.relaxation import RelaxationFriction
 from wallframework.transport.runaway import RunawayLimit, runaway_limit
 from wallframework.wall.friction import Friction
-from wallframework.wall.solver import Walls, runs_away, undecided
-from wallframework.wall.stationary import Balance
+from wallframework.wall.walls import Walls, velocity_of
+from wallframework.warning_codes import Code, CodedWarning, as_warnings
+
+_ORDERED = 1e-3  # relative: more than the error of a root with friction
 
 
 @attrs.frozen(repr=False)
@@ -23,17 +27,17 @@ class VelocityBounds:
     """
 
     lower: float
-    estimate: float
+    estimate: float | None
     upper: float
     runaway: RunawayLimit | None
-    warnings: tuple[str, ...]
+    warnings: tuple[CodedWarning, ...] = attrs.field(converter=as_warnings)
 
-    def __iter__(self) -> Iterator[float]:
+    def __iter__(self) -> Iterator[Any]:
         return iter((self.lower, self.estimate, self.upper))
 
     def __repr__(self) -> str:
         labels = ("lower bound (ballistic)", "estimate (relaxation times)", "upper bound (LTE)")
-        shown = (f"{v:.4g}" if v < 1 else "runs away" for v in self)
+        shown = ("not found" if v is None else f"{v:.4g}" if v < 1 else "runs away" for v in self)
         notes = [*filter(None, [self.runaway]), *(f"Warning: {text}" for text in self.warnings)]
         return "\n".join(
             [f"  {label:<28} {text}" for label, text in zip(labels, shown, strict=True)]
@@ -42,28 +46,29 @@ class VelocityBounds:
 
 
 def velocity_bounds(walls: Walls, relaxation: RelaxationFriction) -> VelocityBounds:
-    def slowest(friction: Friction) -> tuple[float, list[str]]:
+    def slowest(friction: Friction) -> tuple[float, Sequence[CodedWarning]]:
         dragged = walls.with_friction(friction.acting_on, slowest_only=True)
         assert dragged.drag is not None
         settled = dragged.chosen.settled
-        return _velocity(dragged, dragged.chosen), dragged.drag.warnings(
+        return velocity_of(dragged, dragged.chosen), dragged.drag.warnings(
             [settled] if settled else []
         )
 
-    upper = _velocity(walls, walls.exact)
-    lower, (estimate, warnings) = (
-        slowest(BallisticFriction(relaxation.species))[0],
-        slowest(relaxation),
-    )
-    limit = (
-        runaway_limit(Eigenstates.of(walls.transition, relaxation.species)) if upper == 1 else None
-    )
-    return VelocityBounds(lower, estimate, upper, limit, tuple(warnings))
-
-
-def _velocity(walls: Walls, balance: Balance) -> float:
-    if balance.settled:
-        return balance.settled.velocity
-    if runs_away(walls, balance):
-        return 1.0
-    raise undecided(walls, balance)
+    upper = velocity_of(walls, walls.exact)
+    lower = slowest(BallisticFriction(relaxation.species))[0]
+    estimate: float | None
+    try:
+        estimate, warnings = slowest(relaxation)
+    except NumericalError as error:
+        text = f"The estimate could not be computed, and the two bounds do not need it. {error}"
+        estimate, warnings = None, [Code.ESTIMATE_FAILED.warning(text)]
+    if not lower * (1 - _ORDERED) <= (estimate or lower) <= upper * (1 + _ORDERED):
+        raise NumericalError(
+            "friction",
+            f"the ballistic v_w = {lower:.6g}, the estimate {estimate} and the LTE v_w = "
+            f"{upper:.6g} are not in ascending order.",
+        )
+    limit = None
+    if upper == 1:
+        limit = runaway_limit(Eigenstates.of(walls.transition, relaxation.species))
+    return VelocityBounds(lower, estimate, upper, limit, warnings)

@@ -10,12 +10,11 @@ from wallframework._numerics import Array, length
 from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
-from wallframework.wall.exact import ExactWall, finished
 from wallframework.wall.field_equation import FieldProfile, relax
-from wallframework.wall.friction import Drag, NoFriction, pressure_with
-from wallframework.wall.solver import Walls
+from wallframework.wall.friction import Drag, pressure_with
 from wallframework.wall.stationary import LUMINAL
 from wallframework.wall.wall_guess import guess_wall
+from wallframework.warning_codes import Code, CodedWarning
 
 _TAIL = 0.0  # a sonic tail makes no entropy, and under friction it need not be monotonic
 _DOUBT = 2.5  # the factor by which another wall's profile may misjudge a friction
@@ -101,7 +100,7 @@ class ProfileDrag(Drag):
                 pressure[index] = solved
         return pressure
 
-    def warnings(self, solutions: Sequence[MatchedWall]) -> list[str]:
+    def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
         """Raises if the slowest of these stable walls has no profile."""
         notes = []
         for wall in solutions:
@@ -109,18 +108,24 @@ class ProfileDrag(Drag):
             if _among(wall, self._unsolved):
                 if wall is solutions[0]:
                     raise _no_profile(wall)
-                notes.append(f"The wall at {where} is rough: its own profile could not be solved.")
+                text = (
+                    f"The wall at {where} is only approximate: its field profile did not converge, "
+                    "so that of a wall nearby gives its friction."
+                )
+                notes.append(Code.BORROWED_PROFILE.warning(text))
             elif _among(wall, self._choked):
-                notes.append(
+                text = (
                     f"Inside the wall at {where} the flow reaches the speed of sound, so no smooth "
                     "profile exists. Its friction is taken with a sonic flow there."
                 )
+                notes.append(Code.SONIC_POINT.warning(text))
         slowest = solutions[0].velocity if solutions else 1.0
         if passed := [wall.velocity for wall in self._unsolved if wall.velocity < slowest]:
-            notes.append(
+            text = (
                 f"At v_w = {min(passed):.4g} no profile could be solved, and the friction may be "
                 "enough to stop the wall there."
             )
+            notes.append(Code.UNSOLVED_PROFILE.warning(text))
         return notes
 
     def cells(self, wall: MatchedWall) -> Cells:
@@ -194,12 +199,3 @@ def _no_profile(wall: MatchedWall) -> NumericalError:
         f"the field equation does not converge near v_w = {wall.velocity:.6g}, where its profile "
         'decides the friction. friction="ballistic" and LTE need no profile.',
     )
-
-
-def wall_with_friction(walls: Walls, wall: MatchedWall) -> ExactWall:
-    """A friction that does not say where it acts is spread as a constant η would be."""
-    own = isinstance(walls.drag, ProfileDrag)
-    drag = walls.drag if own else ProfileDrag(walls.transition, walls.hydro, NoFriction())
-    assert isinstance(drag, ProfileDrag)
-    finer = relax(walls, wall, drag.profile(wall).halved(), shape=drag.friction_shape)
-    return finished(walls, wall, finer)

@@ -20,6 +20,7 @@ from wallframework.transport.ballistic import ballistic_gains
 from wallframework.transport.eigenstates import Eigenstates, Listed
 from wallframework.transport.profiles import Cells, ProfileDrag, middles, per_entropy_flux
 from wallframework.wall.friction import Drag, Friction
+from wallframework.warning_codes import Code, CodedWarning
 
 # HydrodynamicsFOPT's fits to WallGo's collision terms, in units of 1/T.
 # The top's two chiralities have six states each.
@@ -93,7 +94,8 @@ def _default_times(states: Eigenstates, needed: Array) -> Array:
     """One over the rate c⁴T/8π at which a species' own coupling scatters it."""
     transition = states.transition
     if not transition.has_potential:
-        for index in np.flatnonzero(needed)[:1]:
+        if needed.any():
+            index = needed.argmax()
             raise InputError(
                 f"An equation of state does not tell the coupling of {states.species[index].name}, "
                 "so give its relaxation time in times=."
@@ -129,7 +131,7 @@ class _RelaxationDrag(ProfileDrag):
         x = np.linspace(-8, 8, 321)
         return Cells.of(wall, width * x, (1 - np.tanh(x))[None] / 2)
 
-    def warnings(self, solutions: Sequence[MatchedWall]) -> list[str]:
+    def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
         notes = super().warnings(solutions)
         if solutions:
             wall = solutions[0]
@@ -146,10 +148,11 @@ class _RelaxationDrag(ProfileDrag):
             if share > _NOTABLE
         ]:
             part = f"{shares.sum():.0%} of the estimate's friction" if solutions else "The estimate"
-            notes.append(
+            text = (
                 f"{part} rests on default relaxation times, guessed from the species' own "
                 f"couplings: {'; '.join(listed)}. RelaxationFriction takes yours."
             )
+            notes.append(Code.GUESSED_RELAXATION_TIMES.warning(text))
         return notes
 
     def _borrowed(self, wall: MatchedWall, among: Sequence[MatchedWall]) -> Cells:
@@ -167,3 +170,10 @@ def _response(y: Array, statistics: Array) -> Array:
     squares = _LADDER**2 + y
     decay = np.exp(-np.sqrt(squares))
     return 0.5 * (_LADDER**3 / squares * decay / (1 + statistics * decay) ** 2).sum(axis=0)
+
+
+def estimate_for(friction: Friction | None) -> RelaxationFriction:
+    """The estimate that goes with a pipeline's friction: itself, or one with its species."""
+    if isinstance(friction, RelaxationFriction):
+        return friction
+    return RelaxationFriction(species=getattr(friction, "species", None))

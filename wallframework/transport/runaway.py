@@ -1,10 +1,13 @@
 """What particles do to a wall that LTE lets run away."""
 
+import math
+
 import attrs
 import numpy as np
 
 from wallframework._numerics import Array, length
 from wallframework.model.species import Vector
+from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.transport.ballistic import gas_differences
 from wallframework.transport.eigenstates import Eigenstates
 
@@ -14,7 +17,8 @@ class RunawayLimit:
     """The pressures on a wall with γ ≫ 1, in energy⁴.
 
     vacuum_pressure: ΔV₀, the gain in V at T = 0 between the two phases at T_n.
-    leading_order: T² Σ c n Δm²/24, with c = 1/2 for fermions (arXiv:0903.4099).
+    leading_order: Σ n Δm² ∫ d³p f/((2π)³ 2E) over the particles ahead of the wall
+        (arXiv:0903.4099). For light ones that is T² Σ c n Δm²/24, with c = 1/2 for fermions.
     per_gamma: T³ Σ n g² Δm over the vectors, from their radiation (arXiv:1903.09642), with
         g = m/Δφ. It is uncertain by a factor of a few.
     """
@@ -62,16 +66,22 @@ def runaway_limit(states: Eigenstates) -> RunawayLimit:
         vacuum = transition.driving_pressure + float(
             gas_differences(states, ahead, behind, at)[0].sum()
         )
-    weights = states.dof * np.where(states.statistics > 0, 0.5, 1.0)
+    present = _abundance(states, np.maximum(ahead, 0.0) / t_n**2)
+    weights = states.dof * np.where(states.statistics > 0, 0.5, 1.0) * present
     leading = float((weights * (behind - ahead)).sum()) * t_n**2 / 24
-    return RunawayLimit(vacuum, leading, _radiation(states, ahead, behind) * t_n**3)
+    return RunawayLimit(vacuum, leading, _radiation(states, ahead, behind, present) * t_n**3)
 
 
-def _radiation(states: Eigenstates, ahead: Array, behind: Array) -> float:
+def _abundance(states: Eigenstates, y: Array) -> Array:
+    """∫ d³p f/E ahead of the wall at y = m²/T², over its value for a massless particle."""
+    return np.where(states.statistics > 0, -24 * j_fermion(y)[1], 12 * j_boson(y)[1]) / math.pi**2
+
+
+def _radiation(states: Eigenstates, ahead: Array, behind: Array, present: Array) -> float:
     if not states.transition.has_potential:
         return 0.0
     at = np.array([states.transition.reference])
     jump = float(length(np.subtract(*states.transition.end_points(at, at)))[0])
     gains = np.maximum(np.sqrt(np.abs(behind)) - np.sqrt(np.abs(ahead)), 0.0)
     vectors = [isinstance(species, Vector) for species in states.species]
-    return float((states.dof * np.abs(behind - ahead) * gains)[vectors].sum()) / jump**2
+    return float((states.dof * present * np.abs(behind - ahead) * gains)[vectors].sum()) / jump**2

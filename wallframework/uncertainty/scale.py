@@ -1,19 +1,33 @@
 """How much a result depends on the renormalisation scale."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import Generic, Protocol, TypeVar
 
 import attrs
 import numpy as np
 
 from wallframework.errors import InputError, WallFrameworkError
+from wallframework.history.outcome import Outcome
+from wallframework.history.step import Step
 from wallframework.model.base import ThermalModel
 from wallframework.potential.analysis.analyse import PotentialAnalysis
-from wallframework.results.outcome import Outcome
+from wallframework.warning_codes import Code, CodedWarning
 
-if TYPE_CHECKING:
-    from wallframework.results.result import WallVelocityResult
 
+class Run(Protocol):
+    """A `WallVelocityResult`, which is built on this module."""
+
+    @property
+    def outcome(self) -> Outcome: ...
+
+    @property
+    def reason(self) -> str: ...
+
+    @property
+    def history(self) -> tuple[Step, ...]: ...
+
+
+Result = TypeVar("Result", bound=Run)
 Range = tuple[float, float] | None
 VARIED = {
     "nucleation_temperature": "T_n",
@@ -25,7 +39,7 @@ _ALIGNED = 0.9  # the cosine between two jumps in field space that are of one ki
 
 
 @attrs.frozen(eq=False, repr=False)
-class ScaleUncertainty:
+class ScaleUncertainty(Generic[Result]):
     """The least and greatest value at μ/2, μ and 2μ, with the couplings run at one loop.
 
     A runaway counts as v_w = 1. A range is None if the quantity does not exist at all three
@@ -37,8 +51,8 @@ class ScaleUncertainty:
     beta_over_h: Range
     wall_velocity: Range
     scales: tuple[float, ...]
-    results: tuple["WallVelocityResult", ...]
-    warnings: tuple[str, ...]
+    results: tuple[Result, ...]
+    warnings: tuple[CodedWarning, ...]
 
     def __repr__(self) -> str:
         rows = [["μ", *(f"{scale:.6g}" for scale in self.scales)]]
@@ -50,20 +64,19 @@ class ScaleUncertainty:
 
 
 def vary_scale(
-    central: "WallVelocityResult",
+    central: Result,
     analysis: PotentialAnalysis | None,
-    run_all: Callable[[ThermalModel], Sequence["WallVelocityResult"]],
-) -> ScaleUncertainty:
-    phase = central.false_phase
+    run_all: Callable[[ThermalModel], Sequence[Result]],
+) -> ScaleUncertainty[Result]:
     if analysis is None or not analysis.potential.capabilities.lagrangian:
         raise InputError(
             "The running of the couplings needs a model that a Lagrangian alone gives."
         )
-    if phase is None:
+    if not _has_step(central):
         raise InputError(f"There is no first-order transition to vary. {central.reason}")
-    if central.method.get("nucleation_finder") is None:
+    if central.history[-1].kind == "nucleation" and central.history[-1].nucleation is None:
         raise InputError("T_n moves with μ, so run without a nucleation_temperature first.")
-    potential = phase.potential
+    potential = analysis.potential
     vacuum = analysis.physical_vacuum.fields if analysis.physical_vacuum else None
     scales = tuple(factor * potential.mu for factor in (0.5, 1.0, 2.0))
     results, warnings = [central] * 3, []
@@ -76,16 +89,23 @@ def vary_scale(
         results[index] = other = max(steps, key=lambda step: _likeness(step, central))
         where = f"At μ = {scales[index]:.6g}"
         if other.outcome != central.outcome:
-            warnings.append(f"{where} the outcome is {other.outcome}.")
+            warnings.append(
+                Code.SCALE_CHANGES_OUTCOME.warning(f"{where} the outcome is {other.outcome}.")
+            )
         elif _likeness(other, central)[0] < 1:
-            warnings.append(f"{where} the transition is between other phases.")
+            text = f"{where} the transition is between other phases."
+            warnings.append(Code.SCALE_CHANGES_PHASES.warning(text))
     ranges = [_range([_value(result, name) for result in results]) for name in VARIED]
     return ScaleUncertainty(*ranges, scales, tuple(results), tuple(warnings))  # type: ignore[call-arg, arg-type]
 
 
-def _likeness(step: "WallVelocityResult", central: "WallVelocityResult") -> tuple[float, float]:
+def _has_step(result: Run) -> bool:
+    return bool(result.history) and result.history[-1].is_first_order
+
+
+def _likeness(step: Run, central: Run) -> tuple[float, float]:
     """By the direction of the jump, and then by its temperature."""
-    if step.true_phase is None:
+    if not _has_step(step):
         return -1.0, 0.0
     first, second = (_jump(result) for result in (step, central))
     cosine = float(first @ second / np.linalg.norm(first) / np.linalg.norm(second))
@@ -93,7 +113,7 @@ def _likeness(step: "WallVelocityResult", central: "WallVelocityResult") -> tupl
     return min(cosine / _ALIGNED, 1.0), -abs(float(np.log(ratio)))
 
 
-def _jump(result: "WallVelocityResult") -> np.ndarray:
+def _jump(result: Run) -> np.ndarray:
     step = result.history[-1]
     before, after = (
         np.abs(p.interpolate(np.array(step.temperature))) for p in (step.false, step.true)
@@ -101,7 +121,7 @@ def _jump(result: "WallVelocityResult") -> np.ndarray:
     return after - before
 
 
-def _value(result: "WallVelocityResult", name: str) -> float | None:
+def _value(result: Run, name: str) -> float | None:
     runs_away = name == "wall_velocity" and result.outcome is Outcome.RUNAWAY
     return 1.0 if runs_away else getattr(result, name)
 

@@ -11,22 +11,25 @@ import numpy as np
 
 from wallframework._kernels import eigensystem
 from wallframework.thermo.transition import Transition
-from wallframework.wall.solver import Walls
+from wallframework.wall.walls import Walls
+from wallframework.warning_codes import Code, CodedWarning
 
 #: The border in v_w/c_s: a constant, and the slopes in ln(thinness) and in ln(Δp/ω).
 BORDER = (0.6836, 0.1174, 0.0049)
 _THICK = 7.0  # the thinness where there is no potential: 95 % of the fitted walls are thinner
 
 
-def attainability_warnings(walls: Walls) -> list[str]:
+def attainability_warnings(walls: Walls) -> list[CodedWarning]:
     if (wall := walls.exact.settled or walls.chosen.settled) is None:
         return []
     mach, terms = features(walls.transition, wall.velocity)
     if mach < min(sum(map(operator.mul, BORDER, terms)), 1.0):
         return []
     return [
-        f"This stationary wall may never be reached: at {mach:.2f} of the sound speed, a bubble "
-        "in LTE often runs away before its heated shell has formed. evolve() decides it."
+        Code.MAY_RUN_AWAY.warning(
+            f"This stationary wall may never be reached: at {mach:.2f} of the sound speed, a "
+            "bubble in LTE often runs away before its heated shell has formed. evolve() decides it."
+        )
     ]
 
 

@@ -16,9 +16,9 @@ from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.field_equation import FieldProfile, relax
 from wallframework.wall.pseudopotential import IsentropicPseudopotential
-from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import Solution
 from wallframework.wall.wall_guess import guess_wall
+from wallframework.wall.walls import Walls
 
 _TOLERANCE = 1e-6  # between successive extrapolations of v_w to a fine mesh
 _HALVINGS = 6

@@ -12,6 +12,7 @@ from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver
 from wallframework.registry import Strategy
 from wallframework.thermo.transition import Transition
+from wallframework.warning_codes import CodedWarning
 
 
 class Friction(Strategy):
@@ -66,7 +67,7 @@ class Drag:
         """The same near its roots. Elsewhere only its sign need be right."""
         return self.net_pressure(walls)
 
-    def warnings(self, solutions: Sequence[MatchedWall]) -> list[str]:
+    def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
         return []
 
 

@@ -28,7 +28,7 @@ from wallframework.wall.junction import (
 _TOLERANCE = 1e-6  # of the heating, on a secant step that is then applied
 _ROUNDING = 1e-14  # in ln T
 _LUMINAL = 12.0  # the rapidity past which v_w is taken as tanh 12 = 1 − 8e-11
-_JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
+BELOW_JOUGUET = Obstacle("the wall is slower than the Jouguet velocity, which detonations need")
 _NO_RAREFACTION = Obstacle(
     "the true phase's sound speed falls so fast on heating that no rarefaction wave can follow a "
     "hybrid"
@@ -53,7 +53,7 @@ class ThreeBranchMatcher(ProfileMatcher):
 
     def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
         fast = _Matching(transition, hydro).detonations()
-        jouguet = -fast.positions[0] if fast and fast.before is _JOUGUET else math.inf
+        jouguet = -fast.positions[0] if fast and fast.before is BELOW_JOUGUET else math.inf
         found = []
         # Each smooth part of the true phase has a sonic point of its own.
         for part in transition.true.smooth_parts():
@@ -155,7 +155,7 @@ class _Matching:
         # Near the speed of light, a velocity's last digit is a wide step in its rapidity.
         rounding = 10 * _ROUNDING + EPSILON * math.cosh(min(slowest + 3 * heating, _LUMINAL)) ** 2
         try:
-            tolerance = _TOLERANCE * min(abs(heating), 1.0) + rounding
+            tolerance = _TOLERANCE / self.transition.accuracy * min(abs(heating), 1.0) + rounding
             found = rising_root(chill, start, 0.6, (slowest, _LUMINAL), tolerance, "matching")
         except Blocked as blocked:
             if blocked.side < 0:
@@ -181,7 +181,7 @@ class _Matching:
                 f"At T_n = {t_n:.6g} the true phase holds more energy than the false one, so the "
                 "fluid is sucked into the bubble. Such inverse transitions are not supported."
             )
-        if luminal_mismatch(transition, luminal) < 0:
+        if reaches_light := luminal_mismatch(transition, luminal) < 0:
             found = _first_zero(
                 lambda t: luminal_mismatch(transition, t), luminal, 1e-7 * t_n, hottest, 8.0
             )
@@ -201,13 +201,16 @@ class _Matching:
         return Branch(
             Regime.DETONATION,
             [-t for t in (slowest, *inner, luminal)],  # T₋ falls as v_w grows
-            self.detonation,
-            before=_JOUGUET if jouguet else obstacle_at(true.high),
+            functools.partial(self.detonation, luminal if reaches_light else math.nan),
+            before=BELOW_JOUGUET if jouguet else obstacle_at(true.high),
             after=obstacle_at(true.low) if luminal == true.low.temperature else None,
         )
 
-    def detonation(self, position: float, _: MatchedWall | None) -> MatchedWall:
-        return detonation(self.transition, -position)
+    def detonation(self, luminal: float, position: float, _: MatchedWall | None) -> MatchedWall:
+        wall = detonation(self.transition, -position)
+        if -position == luminal:  # in a weak transition, rounding would leave it short of one
+            return attrs.evolve(wall, velocity=1.0, v_plus=1.0, v_minus=1.0)
+        return wall
 
     def _sonic_speed(self, t_minus: float) -> float:
         return self.hydro.sonic_speed(self.transition.true, t_minus)
@@ -216,16 +219,16 @@ class _Matching:
         """The T₋ at which a deflagration with v_w = ``speed_at(T₋)`` leaves T_n far ahead."""
         transition, true = self.transition, self.transition.true
 
-        def overheating(t_minus: float) -> float:
+        def residual(t_minus: float) -> float:
             speed = speed_at(t_minus)
             return self.hydro.overheating(
                 transition, speed, *subsonic_inflow(transition, speed, t_minus)
             )
 
         heating = min(abs(transition.alpha), 0.1) * max(about * about, 1e-2)
-        tolerance = (_TOLERANCE * heating + _ROUNDING) * guess
+        tolerance = (_TOLERANCE / transition.accuracy * heating + _ROUNDING) * guess
         limits = true.low.temperature, true.high.temperature
-        return rising_root(overheating, guess, 1 / guess, limits, tolerance, "matching")
+        return rising_root(residual, guess, 1 / guess, limits, tolerance, "matching")
 
     def _explain(self, blocked: Blocked) -> Obstacle:
         if isinstance(blocked.cause, Obstacle):

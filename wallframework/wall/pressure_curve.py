@@ -9,8 +9,8 @@ import numpy as np
 from wallframework._numerics import Array
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.wall.branch import Obstacle
-from wallframework.wall.solver import Walls
 from wallframework.wall.stationary import CHOKED
+from wallframework.wall.walls import Walls
 
 _NO_PROFILE = "no solution of the field equation was found, and the friction depends on one"
 

@@ -71,6 +71,7 @@ class GradientFreePseudopotential(Pseudopotential):
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
     ) -> Array:
         pressures, pending = [math.nan] * len(walls), list(range(len(walls)))
+        tolerance = _TOLERANCE / transition.accuracy
         for order in _ORDERS:
             batch, rough = [walls[index] for index in pending], []
             inner = self._inner(transition, hydro, batch, order)[1]
@@ -79,7 +80,7 @@ class GradientFreePseudopotential(Pseudopotential):
             found = kernels.pressure.net(inner.boost, inner.enthalpy, choked, ends, _forms(order))
             for index, (fine, coarse) in zip(pending, found.tolist(), strict=True):
                 pressures[index] = fine
-                if abs(fine - coarse) > _TOLERANCE * (transition.driving_pressure + abs(fine)):
+                if abs(fine - coarse) > tolerance * (transition.driving_pressure + abs(fine)):
                     rough.append(index)
             if not (pending := rough):
                 break

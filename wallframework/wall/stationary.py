@@ -17,7 +17,7 @@ from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 
-CHOKED = Obstacle("the flow chokes inside the wall, so T(φ) has no real solution")
+CHOKED = Obstacle("the flow reaches a sonic point inside the wall, so T(φ) has no real solution")
 _PRECISION = 1e-7  # of the driving pressure, which makes it about that of v_w too
 _RESIDUAL = 1e-4  # the most that a root may keep
 LUMINAL = 1 - 1e-6  # a v_w past which T₋, by which detonations are followed, hardly tells γ
@@ -108,7 +108,9 @@ def find_balance(
     """``slowest_only`` ends the search at the first branch that has a stable wall."""
     if not slowest_only:
         net.measure([sample for branch in branches for sample in branch.samples])
-    small = net.precision * net.transition.driving_pressure + 1e-15 * net.transition.enthalpy
+    transition = net.transition
+    small = net.precision / transition.accuracy * transition.driving_pressure
+    small += 1e-15 * transition.enthalpy
     solutions: list[Solution] = []
     course: list[float | Obstacle | None] = []
     for branch in branches:

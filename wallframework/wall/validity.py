@@ -5,7 +5,7 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework.wall.exact import ExactWall
-from wallframework.wall.solver import Walls
+from wallframework.wall.walls import Walls
 
 
 @attrs.frozen(eq=False)

@@ -71,5 +71,6 @@ def _mesh(walls: Medium, wall: MatchedWall, masses: Array, tail: float) -> Array
             1 - (wall.v_minus / walls.transition.true.sound_speed(wall.t_minus)) ** 2, 1e-9
         )
         behind = min(behind / math.sqrt(softening), max(behind, tail))
-    first, last = (math.ceil(math.asinh(reach) / _SPACING) for reach in (behind, ahead))
-    return np.sinh(_SPACING * np.arange(-first, last + 1))
+    spacing = _SPACING / math.sqrt(walls.transition.accuracy)  # the mesh's error goes as its square
+    first, last = (math.ceil(math.asinh(reach) / spacing) for reach in (behind, ahead))
+    return np.sinh(spacing * np.arange(-first, last + 1))

@@ -10,7 +10,7 @@ import attrs
 
 from wallframework._numerics import length
 from wallframework.errors import NumericalError
-from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.minimisation import MeshBounce
 from wallframework.nucleation.bounce.solver import carry_bounce, find_bounce
 from wallframework.phases.pair import PhasePair
 
@@ -21,10 +21,10 @@ _MOST_STEPS = 24
 @attrs.define(eq=False)
 class BounceBranches:
     pair: PhasePair
-    _met: dict[float, Bounce] = attrs.field(factory=dict)
-    _followed: list[list[Bounce]] = attrs.field(factory=list)
+    _met: dict[float, MeshBounce] = attrs.field(factory=dict)
+    _followed: list[list[MeshBounce]] = attrs.field(factory=list)
 
-    def cheapest(self, temperature: float) -> Bounce:
+    def cheapest(self, temperature: float) -> MeshBounce:
         if temperature not in self._met:
             guess = _nearest(list(self._met.values()), temperature) if self._met else None
             self._met[temperature] = find_bounce(self.pair, temperature, guess)
@@ -42,7 +42,9 @@ class BounceBranches:
                 return True
         return False
 
-    def _follow(self, valley: list[Bounce], temperature: float, ceiling: float) -> Bounce | None:
+    def _follow(
+        self, valley: list[MeshBounce], temperature: float, ceiling: float
+    ) -> MeshBounce | None:
         """The valley's bounce at this temperature, if it gets there with S₃ below the ceiling."""
         last = _nearest(valley, temperature)
         step = temperature - last.temperature
@@ -64,14 +66,14 @@ class BounceBranches:
         return None
 
 
-def _coolness(bounce: Bounce) -> float:
+def _coolness(bounce: MeshBounce) -> float:
     return -bounce.temperature
 
 
-def _nearest(bounces: list[Bounce], temperature: float) -> Bounce:
+def _nearest(bounces: list[MeshBounce], temperature: float) -> MeshBounce:
     return min(bounces, key=lambda bounce: abs(bounce.temperature - temperature))
 
 
-def _alike(first: Bounce, second: Bounce) -> bool:
+def _alike(first: MeshBounce, second: MeshBounce) -> bool:
     a, b = (bounce.fields[:, 0] - bounce.false.fields[:, 0] for bounce in (first, second))
     return bool(a @ b > _SAME_HEADING * length(a) * length(b))

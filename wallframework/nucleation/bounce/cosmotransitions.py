@@ -15,22 +15,24 @@ import scipy
 
 from wallframework._numerics import Array, length
 from wallframework.errors import NumericalError
-from wallframework.nucleation.bounce.minimisation import Bounce
+from wallframework.nucleation.bounce.minimisation import MeshBounce
 from wallframework.nucleation.bounce.shooting import Shot, bounce_profile
 from wallframework.potential.effective import EffectivePotential
 
 _MOST_CALLS = 1_000_000
-_GRID = np.concatenate([np.linspace(0, 1, 241) ** 1.5, np.linspace(1, 1.5, 81)[1:]])
 _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
 
-def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> float:
+def cosmotransitions_action(potential: EffectivePotential, start: MeshBounce) -> float:
     """S₃, with the path of ``start`` as the first one to deform."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # also of escapes in its docstrings, when it is compiled
         try:
             line = _best_line(potential, start)
-            action = line.shot.solver.findAction(bounce_profile(line.shot)) * line.unit
+            action = (
+                line.shot.solver.findAction(bounce_profile(line.shot, potential.accuracy))
+                * line.unit
+            )
             if not 0 < action < math.inf:
                 raise ValueError(f"its action is {action}")
         except _failures() as error:
@@ -45,12 +47,12 @@ def _failures() -> tuple[type[Exception], ...]:
     return *own, ValueError, ArithmeticError, AssertionError
 
 
-def _best_line(potential: EffectivePotential, start: Bounce) -> "_Line":
+def _best_line(potential: EffectivePotential, start: MeshBounce) -> "_Line":
     """The action is least on the true path, so a deformation that raises it is undone."""
     line = _Line(potential, start, start.fields[:, ::-1])
     if len(start.fields) == 1:
         return line
-    for _ in range(30):
+    for count in range(30):
         try:
             if (path := line.deformed()) is None:
                 return line
@@ -59,7 +61,7 @@ def _best_line(potential: EffectivePotential, start: Bounce) -> "_Line":
             return line
         gained = line.shot.kinetic * line.unit / (other.shot.kinetic * other.unit) - 1
         line = other if gained > 0 else line
-        if not gained >= _PATH_TOLERANCE:
+        if not gained >= _PATH_TOLERANCE / (potential.accuracy if count < 10 else 1.0):
             return line
     raise NumericalError("nucleation", "its path deformation does not converge")
 
@@ -67,12 +69,15 @@ def _best_line(potential: EffectivePotential, start: Bounce) -> "_Line":
 class _Line:
     """V along a path, with the false phase at 0 and the bubble's centre near 1, and its `shot`."""
 
-    def __init__(self, potential: EffectivePotential, start: Bounce, path: Array) -> None:
+    def __init__(self, potential: EffectivePotential, start: MeshBounce, path: Array) -> None:
         from cosmoTransitions.tunneling1D import SingleFieldInstanton
 
         self._potential, self._start, self._calls = potential, start, 0
         self._path, self.amplitude = _by_arc_length(path)
-        grid = _GRID
+        count = round(80 * potential.accuracy**0.25)
+        grid = np.append(
+            np.linspace(0, 1, 3 * count + 1) ** 1.5, np.linspace(1, 1.5, count + 1)[1:]
+        )
         local = self._derivatives(self.fields(grid))
         rise = (local.value - local.value[0]).astype(float)
         slope = (local.gradient[:-1] * self._path(np.minimum(grid, 1), 1).T).sum(axis=0)
@@ -117,7 +122,7 @@ class _Line:
         deformation = Deformation_Spline(points, speeds, self.gradient, fix_end=True)
         # If it gives up it keeps its best path, which the next action judges.
         with contextlib.suppress(DeformationError):
-            deformation.deformPath(fRatioConv=5e-3, verbose=False)
+            deformation.deformPath(fRatioConv=5e-3 / self._potential.accuracy**0.5, verbose=False)
         return (
             false + self.amplitude * deformation.phi[::-1].T if deformation.num_steps > 1 else None
         )

@@ -3,7 +3,8 @@
 With K = ∫ ½|∇φ|² and U = ∫ (V − V_false), the action K + U is a saddle only because of the
 bubble's size. Maximising over the size leaves S₃ = (2/3) K^(3/2) / √(−3U), which the bounce
 minimises among profiles with U < 0 (Coleman, Glaser and Martin, 1978). That holds for any number
-of fields, and no wall is too thin for it: nothing is shot, and the wall stays on its mesh.
+of fields, and no wall is too thin for it: nothing is shot, and the wall stays on its mesh. The O(4)
+bounce of quantum tunnelling minimises S₄ = K²/(−4U) in the same way.
 """
 
 import math
@@ -18,6 +19,7 @@ from wallframework.errors import NumericalError
 from wallframework.nucleation.bounce.paths import (
     arc_length,
 )
+from wallframework.nucleation.bounce.profile import Bounce
 from wallframework.nucleation.bounce.radial_mesh import RadialMesh
 from wallframework.potential.analysis.instabilities import edge_reached
 from wallframework.potential.effective import Derivatives, EffectivePotential
@@ -36,7 +38,7 @@ TOLERANCE = 3e-5  # relative, on the change of S₃ when the spacing is halved
 
 
 @attrs.frozen(eq=False)
-class Bounce:
+class MeshBounce:
     """A critical bubble: S₃ (energy), dS₃/dT, and the fields (n_fields, nodes) at its radii."""
 
     temperature: float
@@ -48,12 +50,24 @@ class Bounce:
     true_fields: Array
     noise: float  # the relative error that the rounding of V leaves in S₃
 
+    @property
+    def radius(self) -> float:
+        return _shape(self.mesh, self.fields)[0]
+
+    def with_action(self, action: float) -> Bounce:
+        return Bounce(self.temperature, action, self.mesh.radii, self.fields)
+
 
 class Setting(NamedTuple):
     potential: EffectivePotential
     temperature: float
     false: Minima
     true_fields: Array  # (n, 1)
+    dimensions: int = 3
+
+    def virial_ratio(self, kinetic: float, bulk: float) -> float:
+        """The square of the stretch that takes a profile to its best size. It is 1 on a bounce."""
+        return (self.dimensions - 2) * kinetic / (-self.dimensions * bulk)
 
     def rise(self, fields: Array) -> Array:
         values = self.potential.values(fields, np.full(fields.shape[1], self.temperature))
@@ -64,26 +78,26 @@ class Setting(NamedTuple):
         return NumericalError("nucleation", f"the bounce from {start} {problem}.")
 
 
-def relax(setting: Setting, mesh: RadialMesh, fields: Array, spacing: float) -> Bounce:
+def relax(setting: Setting, mesh: RadialMesh, fields: Array, spacing: float) -> MeshBounce:
     """Minimise, and move the mesh after the wall, until the wall is where the mesh expects it."""
     start = length(fields - setting.false.fields).max()
     for _ in range(30):
         fields = fields - (fields[:, -1:] - setting.false.fields)  # a shorter mesh cuts off a tail
         expected = _shape(mesh, fields)
-        (fields, local, kinetic, bulk), converged = _minimise(setting, mesh, fields)
+        (fields, local, kinetic, bulk, _), converged = _minimise(setting, mesh, fields)
         if length(fields - setting.false.fields).max() < _COLLAPSED * start:
             raise setting.failure("shrinks to nothing: the barrier is finer than V is resolved")
         radius, width = _shape(mesh, fields)
         settled = abs(radius - expected[0]) < 0.5 * width and 0.6 < width / expected[1] < 1.6
-        stretch = math.sqrt(kinetic / (-3 * bulk))
+        stretch = math.sqrt(setting.virial_ratio(kinetic, bulk))
         mesh = mesh.stretched(stretch)
         tail = (mesh.radii[-1] - radius * stretch) / decay_length(setting, fields, radius * stretch)
         if converged and settled and tail > 0.7 * TAIL:
             _require_inside(setting, fields)
             # The action is stationary in the profile, so only V's own dependence on T counts.
             slope = mesh.volumes @ (local.gradient[-1] - local.gradient[-1, -1])
-            action = 2 / 3 * kinetic * stretch
-            return Bounce(
+            action = 2 / setting.dimensions * kinetic * stretch ** (setting.dimensions - 2)
+            return MeshBounce(
                 setting.temperature,
                 action,
                 float(slope),
@@ -91,7 +105,7 @@ def relax(setting: Setting, mesh: RadialMesh, fields: Array, spacing: float) -> 
                 fields,
                 setting.false,
                 setting.true_fields,
-                _noise(setting, mesh, fields, bulk * stretch**3),
+                _noise(setting, mesh, fields, bulk * stretch**setting.dimensions),
             )
         moved = mesh_for(setting, mesh, fields, spacing)
         mesh, fields = moved, mesh.resample(fields, moved.radii)
@@ -105,6 +119,7 @@ class _Trial(NamedTuple):
     local: Derivatives
     kinetic: float
     bulk: float
+    dimensions: int
 
     @classmethod
     def of(cls, setting: Setting, mesh: RadialMesh, fields: Array) -> "_Trial":
@@ -115,16 +130,14 @@ class _Trial(NamedTuple):
             shift, bend = fields - setting.false.fields, local.hessian[:-1, :-1]
             slope = local.gradient[:-1] / 2 - apply(bend - bend[..., -1:], shift) / 12
             rise = np.where(_tail_weights(setting, fields) < 1, (slope * shift).sum(axis=0), rise)
-        return cls(fields, local, *integrals(setting, mesh, fields, rise))
+        return cls(fields, local, *integrals(setting, mesh, fields, rise), setting.dimensions)
 
     @property
     def log_action(self) -> float:
         """ln S₃, up to a constant."""
-        return (
-            math.log(self.kinetic * math.sqrt(self.kinetic / -self.bulk))
-            if self.bulk < 0 < self.kinetic
-            else math.inf
-        )
+        if not self.bulk < 0 < self.kinetic:
+            return math.inf
+        return math.log(self.kinetic * (self.kinetic / -self.bulk) ** (self.dimensions / 2 - 1))
 
 
 def _minimise(setting: Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial, bool]:
@@ -146,7 +159,7 @@ def _minimise(setting: Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial
             step = np.zeros(fields.shape)
             step[:, :-1] = moves.reshape(len(fields), -1)
             if not failed and length(step).max() < length(here.fields - false.fields).max():
-                promised = -0.75 * np.vdot(gradient, step[:, :-1]) / here.kinetic
+                promised = -setting.dimensions / 4 * np.vdot(gradient, step[:, :-1]) / here.kinetic
                 if promised < _SETTLED and damping < 0.1:
                     return here, True
                 trial = _Trial.of(setting, mesh, here.fields + step)
@@ -184,9 +197,13 @@ def _noise(setting: Setting, mesh: RadialMesh, fields: Array, bulk: float) -> fl
 def _newton_system(
     setting: Setting, mesh: RadialMesh, stiffness: Array, here: _Trial
 ) -> tuple[Array, Array]:
-    """The gradient and Hessian of ln S₃ in the free nodes, each times 2K/3."""
+    """The gradient and Hessian of ln S₃ in the free nodes, each times 2K/d."""
     size, count = len(here.fields), len(mesh.radii) - 1
-    volumes, nodes, weight = mesh.volumes[:-1], np.arange(count), here.kinetic / (-3 * here.bulk)
+    volumes, nodes, weight = (
+        mesh.volumes[:-1],
+        np.arange(count),
+        setting.virial_ratio(here.kinetic, here.bulk),
+    )
     pull = stiffness @ (here.fields[:, :-1] - setting.false.fields).ravel()
     force = (volumes * here.local.gradient[:-1, :-1]).ravel()
     # S₃ ignores the bubble's size, so that direction is pinned.
@@ -247,4 +264,4 @@ def mesh_for(setting: Setting, mesh: RadialMesh, fields: Array, spacing: float) 
     offset = length(fields - setting.false.fields)
     edge = mesh.radii[np.flatnonzero(offset > 0.1 * offset.max())[-1]]
     extent = max(edge + TAIL * decay_length(setting, fields, radius), radius + 6 * width)
-    return RadialMesh.around(radius, width, extent, spacing)
+    return RadialMesh.around(radius, width, extent, spacing, setting.dimensions)

@@ -12,6 +12,7 @@ import scipy
 
 from wallframework._kernels import eigensystem
 from wallframework._numerics import Array, apply, length, project
+from wallframework.nucleation.bounce.radial_mesh import SPHERE
 from wallframework.potential.analysis.rays import directions
 from wallframework.potential.effective import EffectivePotential
 
@@ -60,10 +61,11 @@ def direct_paths(false: Array, true: Array, basis: Array, shares: Array) -> list
     return paths
 
 
-def best_step(path: Array, rise: Array, noise: float, blur: float) -> Ansatz | None:
+def best_step(path: Array, rise: Array, noise: float, blur: float, d: int) -> Ansatz | None:
     """The cheapest smooth step along a path on which V − V_false is ``rise``, if V turns down.
 
-    V has this ``noise``, and the false phase may be misplaced by the distance ``blur``.
+    V has this ``noise``, and the false phase may be misplaced by the distance ``blur``. The bubble
+    has ``d`` dimensions.
     """
     travelled = arc_length(path)
     # Before the barrier, a V below the false phase's is only the error of that phase.
@@ -79,15 +81,15 @@ def best_step(path: Array, rise: Array, noise: float, blur: float) -> Ansatz | N
     widths = thinnest * (0.6 / thinnest) ** np.linspace(0, 1, 12)[:, None]
     x = np.linspace(-9, 9, 37)
     shape = 1 / (1 + np.exp(x))
-    areas = np.maximum(1 + widths * x, 0.0) ** 2 * (x[1] - x[0])
-    core = np.maximum(1 + widths[:, 0] * (1.5 * x[0] - 0.5 * x[1]), 0.0) ** 3 / 3
+    areas = np.maximum(1 + widths * x, 0.0) ** (d - 1) * (x[1] - x[0])
+    core = np.maximum(1 + widths[:, 0] * (1.5 * x[0] - 0.5 * x[1]), 0.0) ** d / d
     kinetic = heights[:, None] ** 2 * ((areas / widths) @ (shape * (1 - shape)) ** 2) / 2
     bulk = np.interp(heights[:, None] * shape, travelled, rise) @ (areas * widths).T
     bulk += np.interp(heights, travelled, rise)[:, None] * core
     if not (favoured := bulk < 0).any():
         return None
-    radius = np.sqrt(kinetic / np.where(favoured, -3 * bulk, math.nan))
-    action = np.where(favoured, 8 * math.pi / 3 * kinetic * radius, np.inf)
+    radius = np.sqrt((d - 2) * kinetic / np.where(favoured, -d * bulk, math.nan))
+    action = np.where(favoured, 2 * SPHERE[d] / d * kinetic * radius ** (d - 2), np.inf)
     best = np.unravel_index(action.argmin(), action.shape)
     size = float(radius[best])
     return Ansatz(

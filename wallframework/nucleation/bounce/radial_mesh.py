@@ -11,6 +11,7 @@ from numpy.polynomial import legendre
 from wallframework._numerics import Array
 
 _DEGREE = 5
+SPHERE = {3: 4 * math.pi, 4: 2 * math.pi**2}  # the area of the unit sphere, by dimension
 
 
 @functools.cache
@@ -29,15 +30,18 @@ def _element() -> tuple[Array, Array, Array, Array]:
 
 @attrs.frozen(eq=False)
 class RadialMesh:
-    """∫ f d³x = volumes · f, and ∫ |∇f|² d³x = f · stiffness · f, for values f at ``radii``."""
+    """∫ f dV = volumes · f, and ∫ |∇f|² dV = f · stiffness · f, for values f at ``radii``."""
 
     edges: Array
     radii: Array
     volumes: Array
     stiffness: Array
+    dimensions: int
 
     @classmethod
-    def around(cls, radius: float, width: float, extent: float, spacing: float) -> "RadialMesh":
+    def around(
+        cls, radius: float, width: float, extent: float, spacing: float, dimensions: int
+    ) -> "RadialMesh":
         """Edges at radius + width · sinh u, from 0 to ``extent``, about ``spacing`` apart in u."""
         first, last = math.asinh(-radius / width), math.asinh((extent - radius) / width)
         count = math.ceil((last - first) / spacing)
@@ -46,21 +50,22 @@ class RadialMesh:
         nodes, weights, slopes, _ = _element()
         sizes = np.diff(edges)[:, None]
         local = edges[:-1, None] + sizes * nodes
-        shares = 4 * math.pi * local**2 * sizes * weights
+        shares = SPHERE[dimensions] * local ** (dimensions - 1) * sizes * weights
         index = _indices(count)
         total = count * _DEGREE + 1
         blocks = (slopes.T * (shares / sizes**2)[:, None]) @ slopes
         cells = (index[:, :, None] * total + index[:, None]).ravel()
         stiffness = np.bincount(cells, blocks.ravel(), total * total).reshape(total, total)
         radii = np.append(local[:, :-1], edges[-1])
-        return cls(edges, radii, np.bincount(index.ravel(), shares.ravel()), stiffness)
+        return cls(edges, radii, np.bincount(index.ravel(), shares.ravel()), stiffness, dimensions)
 
     def stretched(self, factor: float) -> "RadialMesh":
         return RadialMesh(
             self.edges * factor,
             self.radii * factor,
-            self.volumes * factor**3,
-            self.stiffness * factor,
+            self.volumes * factor**self.dimensions,
+            self.stiffness * factor ** (self.dimensions - 2),
+            self.dimensions,
         )
 
     def slopes(self, values: Array) -> Array:

@@ -13,7 +13,7 @@ _STEPS = 2e-7  # its `phitol`
 _THIN = 1e-3  # its `thinCutoff`
 _NEAR = 1e-2  # its `rmin`
 _TAIL = 2e-7  # of the gradient energy, which is left out: further on, the errors grow larger
-_SHARES = np.linspace(0, 1, 121)
+_POINTS = 120
 
 
 class Shot(NamedTuple):
@@ -36,7 +36,7 @@ class Shot(NamedTuple):
         return cls(solver, offset, radii, fields, slopes, float(energy[-1]))
 
 
-def bounce_profile(shot: Shot) -> Any:
+def bounce_profile(shot: Shot, accuracy: float) -> Any:
     """The solver's own profile, from the start of a shot."""
     solver, offset, radii, fields, slopes, _ = shot
     # The points of its quadrature are spread evenly in a mixture of r, φ and our own steps.
@@ -44,11 +44,11 @@ def bounce_profile(shot: Shot) -> Any:
     way += (radii - radii[0]) / (radii[-1] - radii[0])
     span, first = solver.phi_absMin, _NEAR * solver.rscale
     profile = solver.integrateAndSaveProfile(
-        np.interp(way[-1] * _SHARES, way, radii),
+        np.interp(np.linspace(0, way[-1], 2 * round(_POINTS / 2 * accuracy**0.25) + 1), way, radii),
         np.array([fields[0], slopes[0]]),
         first,
-        np.full(2, _STEPS),
-        _STEPS * np.array([span, span / solver.rscale]),
+        np.full(2, _STEPS / accuracy),
+        _STEPS / accuracy * np.array([span, span / solver.rscale]),
         1e-4 * first,
     )
     return profile if radii[0] == first else _with_interior(solver, profile, offset)

@@ -10,7 +10,7 @@ from wallframework.nucleation.bounce.minimisation import (
     LOST_IN_ROUNDING,
     TAIL,
     TOLERANCE,
-    Bounce,
+    MeshBounce,
     Setting,
     decay_length,
     integrals,
@@ -35,32 +35,43 @@ _COARSE = 0.9  # the mesh spacing that searches use
 _PLAUSIBLE = (100.0, 3.0)
 
 
-def find_bounce(pair: PhasePair, temperature: float, guess: Bounce | None = None) -> Bounce:
+def find_bounce(
+    pair: PhasePair, temperature: float, guess: MeshBounce | None = None, dimensions: int = 3
+) -> MeshBounce:
     """The cheapest bounce on a coarse mesh, good to about 1e-4. `refine` makes sure."""
-    setting = _setting(pair, temperature)
+    setting = _setting(pair, temperature)._replace(dimensions=dimensions)
     start = _carried_over(setting, guess) if guess else None
-    bounce = relax(setting, *(start or _on_mesh(setting, _first_guess(setting))), _COARSE)
+    bounce = relax(setting, *(start or _on_mesh(setting, _first_guess(setting))), _coarse(setting))
     return _cheapest(setting, bounce) if len(bounce.fields) > 1 else bounce
 
 
-def carry_bounce(pair: PhasePair, temperature: float, guess: Bounce) -> Bounce | None:
+def carry_bounce(pair: PhasePair, temperature: float, guess: MeshBounce) -> MeshBounce | None:
     """The bounce in the valley of ``guess``, or None if this temperature is too far from its."""
     setting = _setting(pair, temperature)
     start = _carried_over(setting, guess)
-    return relax(setting, *start, _COARSE) if start else None
+    return relax(setting, *start, _coarse(setting)) if start else None
 
 
-def refine(potential: EffectivePotential, bounce: Bounce) -> Bounce:
+def refine(potential: EffectivePotential, bounce: MeshBounce) -> MeshBounce:
     """The same bounce on meshes that are halved until its action stops changing."""
-    setting = Setting(potential, bounce.temperature, bounce.false, bounce.true_fields)
+    setting = Setting(
+        potential, bounce.temperature, bounce.false, bounce.true_fields, bounce.mesh.dimensions
+    )
     for level in range(1, 5):
-        spacing = _COARSE / 2**level
+        spacing = _coarse(setting) / 2**level
         mesh = mesh_for(setting, bounce.mesh, bounce.fields, spacing)
         finer = relax(setting, mesh, bounce.mesh.resample(bounce.fields, mesh.radii), spacing)
         change, bounce = abs(finer.action / bounce.action - 1), finer
-        if change < TOLERANCE * level**2 + bounce.noise:
+        allowed = TOLERANCE * level**2
+        # The kinks of a one-loop V set a floor, so a higher accuracy is aimed at and not demanded.
+        if change < (allowed if level > 2 else allowed / potential.accuracy) + bounce.noise:
             return bounce
     raise setting.failure(f"still changes by {change:.1e} on the finest mesh")
+
+
+def _coarse(setting: Setting) -> float:
+    """The mesh spacing of a search. The action's error goes as its sixth power or faster."""
+    return _COARSE * setting.potential.accuracy ** (-1 / 6)
 
 
 def _setting(pair: PhasePair, temperature: float) -> Setting:
@@ -68,15 +79,19 @@ def _setting(pair: PhasePair, temperature: float) -> Setting:
     return Setting(pair.potential, temperature, pair.false.minima(at), pair.true.interpolate(at))
 
 
-def _carried_over(setting: Setting, guess: Bounce) -> tuple[RadialMesh, Array] | None:
+def _carried_over(setting: Setting, guess: MeshBounce) -> tuple[RadialMesh, Array] | None:
     """The bounce of another temperature, moved with the two phases, if it still has U < 0."""
     chord = guess.true_fields - guess.false.fields
     share = (chord * (guess.fields - guess.false.fields)).sum(axis=0) / (chord * chord).sum()
     fields = guess.fields + (1 - share) * (setting.false.fields - guess.false.fields)
     fields += share * (setting.true_fields - guess.true_fields)
     kinetic, bulk = integrals(setting, guess.mesh, fields, setting.rise(fields))
-    # At its own temperature −3U/K is one. Far from that, a fresh start is closer.
-    return (guess.mesh, fields) if 0.3 < -3 * bulk / kinetic < 4 else None
+    # At its own temperature that ratio is one. Far from that, a fresh start is closer.
+    return (
+        (guess.mesh, fields)
+        if bulk < 0 and 0.25 < setting.virial_ratio(kinetic, bulk) < 1 / 0.3
+        else None
+    )
 
 
 def _shares(setting: Setting) -> Array:
@@ -92,7 +107,13 @@ def _steps_along(setting: Setting, paths: list[Array]) -> list[Ansatz]:
     rises = setting.rise(np.hstack(paths)).reshape(len(paths), -1)
     blur = 0.02 * float(scales.resolution(false.fields, setting.temperature).min())
     steps = (
-        best_step(path, _without_sheets(setting, path, rise), 10 * float(false.noise[0]), blur)
+        best_step(
+            path,
+            _without_sheets(setting, path, rise),
+            10 * float(false.noise[0]),
+            blur,
+            setting.dimensions,
+        )
         for path, rise in zip(paths, rises, strict=True)
     )
     return sorted(filter(None, steps), key=lambda step: step.action)
@@ -129,11 +150,13 @@ def _on_mesh(setting: Setting, step: Ansatz) -> tuple[RadialMesh, Array]:
     ends = step.fields(np.array([0.0, np.inf]))
     tail = TAIL * decay_length(setting, ends, step.radius, guessed=True)
     extent = step.radius + 2 * step.width + max(tail, 8 * step.width)
-    mesh = RadialMesh.around(step.radius, 1.7 * step.width, extent, _COARSE)
+    mesh = RadialMesh.around(
+        step.radius, 1.7 * step.width, extent, _coarse(setting), setting.dimensions
+    )
     return mesh, step.fields(mesh.radii)
 
 
-def _cheapest(setting: Setting, bounce: Bounce) -> Bounce:
+def _cheapest(setting: Setting, bounce: MeshBounce) -> MeshBounce:
     """This bounce, or a cheaper one that reaches the true phase through another valley."""
     potential, shares = setting.potential, _shares(setting)
     path = np.hstack([bounce.fields[:, ::-1], setting.true_fields])
@@ -151,6 +174,6 @@ def _cheapest(setting: Setting, bounce: Bounce) -> Bounce:
         smooth = scipy.interpolate.CubicSpline(knots, floor, axis=1)(shares)
         step = min([rough, *_steps_along(setting, [smooth])], key=lambda step: step.action)
         if step.action < _PLAUSIBLE[1] * bounce.action:
-            other = relax(setting, *_on_mesh(setting, step), _COARSE)
+            other = relax(setting, *_on_mesh(setting, step), _coarse(setting))
             bounce = min(bounce, other, key=lambda candidate: candidate.action)
     return bounce

@@ -1,0 +1,1 @@
+"""The path from which `VelocityBounds` was first released. Friction is in `transport`."""
