@@ -1,10 +1,13 @@
 """Compiled code: polynomials that it evaluates itself, its calls of Python, and its cache."""
 
+import contextlib
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +16,8 @@ from pytest import approx
 
 import wallframework
 from support import DEFAULT, FAST, potential_model, quartic, result_of, same_transition, z2
-from wallframework import ModelError, effective_potential
+from wallframework import ModelError, _kernels, effective_potential
+from wallframework._kernels.interrupts import interrupts_kept, interrupts_postponed
 
 
 def opaque(function):
@@ -102,3 +106,69 @@ def test_an_install_with_nowhere_to_keep_its_kernels_works(tmp_path):
         check=True,
     )
     assert done.stdout.split() == ["1.0", "3.0"] and "compiling" in done.stderr
+
+
+def eigenvalues(cache, before="", **environment):
+    """What a new process says on its standard error, once a small kernel has given its values."""
+    script = (
+        f"import numpy, wallframework._kernels as k; {before or 'pass'}; "
+        "print(*k.eigensystem(numpy.array([[2.0, 1], [1, 2]])[..., None])[0].ravel())"
+    )
+    alone = {"NUMBA_CACHE_DIR": str(cache), "WALLFRAMEWORK_IS_COMPILING": "1"}
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", script],
+        env=os.environ | alone | environment,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.stdout.split() == ["1.0", "3.0"], done.stderr
+    return done.stderr
+
+
+def test_a_damaged_cache_is_rebuilt(tmp_path):
+    assert "NUMBA_DISABLE_JIT" in eigenvalues(tmp_path, NUMBA_DISABLE_JIT="1")
+    (index,), (code,) = tmp_path.rglob("*.nbi"), tmp_path.rglob("*.nbc")
+    content = bytearray(code.read_bytes())
+    content[2000:2100] = bytes(100)  # inside the machine code, where pickle would not notice
+    for file, damaged in ((code, content), (index, index.read_bytes()[:50])):
+        file.write_bytes(damaged)
+        assert "is compiling" in eigenvalues(tmp_path)
+    assert not eigenvalues(tmp_path)
+
+
+def test_a_full_disk_only_costs_the_cache(tmp_path):
+    limit = "import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (500, 500))"
+    assert "cannot keep its compiled kernels" in eigenvalues(tmp_path, limit)
+
+
+@contextlib.contextmanager
+def raising_on(number):
+    previous = signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, previous)
+
+
+def test_a_signal_during_a_kernel_arrives_as_itself():
+    matrices = np.ones((4, 4, 20_000)) + np.eye(4)[..., None]
+    _kernels.eigensystem(matrices)
+    with raising_on(signal.SIGALRM):
+        for _ in range(10):
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, 0.002)
+                deadline = time.monotonic() + 10
+                while time.monotonic() < deadline:
+                    _kernels.eigensystem(matrices)
+
+
+@pytest.mark.parametrize("guard", [interrupts_kept, interrupts_postponed])
+def test_the_compiler_cannot_swallow_ctrl_c(guard):
+    with (
+        raising_on(signal.SIGINT),
+        pytest.raises(KeyboardInterrupt),
+        guard(),
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        signal.raise_signal(signal.SIGINT)

@@ -1,7 +1,7 @@
-"""The line along which a kernel asks for V, whether a formula or the user's Python answers.
+"""The callback through which a kernel asks for V, whether a formula or the user's Python answers.
 
-A line is an array of integers. It starts with the address of the function that answers, which is
-handed the line itself, and with the question.
+A callback is an array of integers. It starts with the address of the function that answers, which
+is handed the array itself, and goes on with the question.
 """
 
 import ctypes
@@ -88,16 +88,18 @@ def evaluate(callback: Callback, fields: Matrix, temperature: Vector, axes: int)
 def answered_by(
     answer: Callable[[Array, int], Array], size: int, asking: Callable[..., Any], *arguments: Any
 ) -> Any:
-    """Run a kernel with ``answer(points, axes)`` on its line, and raise whatever that raised."""
+    """Run a kernel with ``answer(points, axes)`` as its callback, and raise what that raised."""
     callback, failures = np.ones(HEAD, np.int64), list[BaseException]()
     server = _serve(answer, size, callback, failures)
     next(server)
     function = _ANSWERING(server.send)
     callback[ADDRESS] = ctypes.c_size_t.from_buffer(function).value
-    result = asking(callback, *arguments)
-    if failures:
-        raise failures.pop()
-    return result
+    try:
+        return asking(callback, *arguments)
+    finally:
+        server.close()  # left to the garbage collector, it would swallow a Ctrl-C
+        if failures:
+            raise failures.pop()
 
 
 def _serve(
