@@ -6,13 +6,14 @@ spline of V along the path, in units of the bubble's own amplitude and depth.
 
 import bisect
 import contextlib
+import functools
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 import scipy
 
+from wallframework._io.quiet import ignoring_warnings
 from wallframework._numerics import Array, length
 from wallframework.errors import NumericalError
 from wallframework.nucleation.bounce.minimisation import Bounce
@@ -26,8 +27,8 @@ _PATH_TOLERANCE = 2e-4  # relative gain in the action from one more deformation
 
 def cosmotransitions_action(potential: EffectivePotential, start: Bounce) -> float:
     """S₃, with the path of ``start`` as the first one to deform."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # also of escapes in its docstrings, when it is compiled
+    # Python also warns of the escapes in its docstrings, when it first compiles them.
+    with ignoring_warnings(), np.errstate(all="ignore"):
         try:
             line = _best_line(potential, start)
             action = line.shot.solver.findAction(bounce_profile(line.shot)) * line.unit
@@ -43,6 +44,22 @@ def _failures() -> tuple[type[Exception], ...]:
 
     own = tunneling1D.PotentialError, helper_functions.IntegrationError
     return *own, ValueError, ArithmeticError, AssertionError
+
+
+@functools.cache
+def _instanton_class() -> Any:
+    """Its solver, without the one branch that swaps the warning filters of every thread."""
+    from cosmoTransitions.tunneling1D import SingleFieldInstanton
+
+    class Instanton(SingleFieldInstanton):
+        def exactSolution(self, r: float, centre: float, slope: float, bend: float) -> Any:
+            if not (bend > 0 and (x := math.sqrt(bend) * r) >= 1e-2):
+                return super().exactSolution(r, centre, slope, bend)
+            # In three dimensions its Bessel functions are elementary.
+            growth, size = np.sinh(x) / x, slope / bend
+            return centre + size * (growth - 1), size * (np.cosh(x) - growth) / r
+
+    return Instanton
 
 
 def _best_line(potential: EffectivePotential, start: Bounce) -> "_Line":
@@ -68,8 +85,6 @@ class _Line:
     """V along a path, with the false phase at 0 and the bubble's centre near 1, and its `shot`."""
 
     def __init__(self, potential: EffectivePotential, start: Bounce, path: Array) -> None:
-        from cosmoTransitions.tunneling1D import SingleFieldInstanton
-
         self._potential, self._start, self._calls = potential, start, 0
         self._path, self.amplitude = _by_arc_length(path)
         grid = _GRID
@@ -101,7 +116,7 @@ class _Line:
             raise ValueError("no barrier is resolved along the path")
         # It would find these itself, at more cost.
         barrier, size = grid[top + (rise[top:] < 0).argmax()], grid[top] / math.sqrt(6 * rise[top])
-        solver = SingleFieldInstanton(
+        solver = _instanton_class()(
             bottom, 0.0, spline, self.slope, self.bend, phi_bar=barrier, rscale=size
         )
         self.shot, self.unit = Shot.aimed(solver, spline), self.amplitude**3 / math.sqrt(self.depth)
