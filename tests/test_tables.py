@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 from support import DEFAULT
-from wallframework import EquationOfState, InputError
-from wallframework._io.tables import read_table
+from wallframework import EquationOfState, InputError, NoiseTable
+from wallframework._io.tables import read_columns, read_table
 
 COLUMNS = {name: name for name in ("lam", "n", "daisy")}
 CLEAN = "lam,n\n0.001,4\n-1.5,6\n"
@@ -39,6 +39,14 @@ SAME = {
     "R with commas": '"lam","n"\n"7",0.001,4\n"9",-1.5,6\n',
     "R unquoted": "lam n\n1 0.001 4\n2 -1.5 6\n",
     "a title that names a column": "# scan of lam for the paper\n# lam n\n0.001 4\n-1.5 6\n",
+    "a row of units in brackets": "lam,n\n\n[GeV^2],[1]\n0.001,4\n-1.5,6\n",
+    "a row of pure numbers' units": "lam,n\n-,dimensionless\n0.001,4\n-1.5,6\n",
+    "a remark on units": "# lam n\n# in GeV\n0.001 4\n-1.5 6\n",
+    "a line break in a heading": '"lam\n[GeV]",n\n0.001,4\n-1.5,6\n',
+    "a stray quotation mark": '"Run 7\nlam,n\n"0.001",4\n-1.5,6\n',
+    "a row commented out": "lam,n\n0.001,4\n#0.7,5\n-1.5,6\n",
+    "a total": "lam,n\n0.001,4\n-1.5,6\nTotal,10\n",
+    "pasted from a chat": "```csv\nlam,n\n0.001,4\n-1.5,6\n```\n",
     "a remark that names one": "# lam n\n# n is even\n0.001 4\n#TODO more n\n-1.5 6\n",
 }
 REFUSED = {
@@ -67,6 +75,8 @@ REFUSED = {
     "# lam n\n1 2\n# lam daisy\n3 4\n": "line 3: this header differs",
     "lam [TeV],n [GeV]\n1,2\n": "line 1: the columns mix GeV and TeV",
     "lam [10^3 GeV],n\n1,2\n": "line 1: column lam has the unit",
+    "# lam n\n# TeV GeV\n1 2\n": "line 2: the columns mix GeV and TeV",
+    "lam [GeV],n\nTeV,-\n1,2\n": "line 2: column lam has two units",
     "lam,n\n1e999,2\n": "too large",
     "lam,n\n": "no rows",
     "": "a header must name",
@@ -119,6 +129,87 @@ def test_a_workbook(tmp_path):
         read_table(tmp_path / "t.xlsx", COLUMNS)
     with pytest.raises(InputError, match="no readable"):
         read(tmp_path, b"PK\x03\x04 and no more")
+
+
+def test_the_table_may_be_on_a_later_sheet(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Points for the paper, in lam and n"])
+    sheet = book.create_sheet()
+    for row in (["lam", "n"], [1.5, 4]):
+        sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    assert read_table(tmp_path / "t.xlsx", COLUMNS) == {"lam": [1.5], "n": [4]}
+
+
+def labelled(tmp_path, content):
+    (path := tmp_path / "table.csv").write_text(content)
+    table = read_columns(
+        path, COLUMNS, lambda all: ["label" if n == "id" else "number" for n in all]
+    )
+    return dict(zip(table.columns["id"], table.columns["n"], strict=True))
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ('id,n\n#1,1\n%2,2\n//3,3\n"# 4",4\n# old,5\n', {"#1": 1, "%2": 2, "//3": 3, "# 4": 4}),
+        ("id,n\nrun #1,1\nwow !,2 # a comment\n", {"run #1": 1, "wow !": 2}),
+        ("n,id\n1,run #1\n2,b # a comment\n", {"run #1": 1, "b": 2}),
+        ('n,id\n1,"a\n\n# 7,""b"""\n2,5" disk\n', {'a\n\n# 7,"b"': 1, '5" disk': 2}),
+        ("id,n\na,1\nb,2\nTotal,3\nAverage,1.5\nMax:,2\n", {"a": 1, "b": 2}),
+        ("n,id\n1,a\n2,b\n,Sum\n", {"a": 1, "b": 2}),
+        ("id,n\nmin,1\nmean,2\nmax,3\n", {"min": 1, "mean": 2, "max": 3}),
+    ],
+)
+def test_labels_that_look_like_comments_or_totals(content, expected, tmp_path):
+    assert labelled(tmp_path, content) == expected
+
+
+def test_lines_keep_their_numbers_after_a_quoted_line_break(tmp_path):
+    with pytest.raises(InputError, match="line 4, column n"):
+        labelled(tmp_path, 'id,n\n"a\nb",1\nc,x\n')
+
+
+def test_further_columns_may_hold_remarks_but_no_other_unit(tmp_path):
+    (path := tmp_path / "table.csv").write_text("phi,n,remark\n1,2,checked\n3,4,\n")
+    assert read_table(path, COLUMNS, others="read") == {"phi": [1, 3], "n": [2, 4]}
+    path.write_text("phi [TeV],n [GeV]\n1,2\n")
+    with pytest.raises(InputError, match="mix GeV and TeV"):
+        read_table(path, COLUMNS, others="read")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "f [mHz],S(f) [Hz^-1]\n1,4e-40\n100,9e-38",
+        "f/µHz,S (1/sqrt(Hz))\n1e3,2e-20\n1e5,3e-19",
+        "freq_mHz,asd [strain/√Hz]\n1,2e-20\n100,3e-19",
+        "f,S\nmHz,1/mHz\n1,4e-43\n100,9e-41",
+        "# f S\n# mHz Hz^{-1/2}\n1 2e-20\n100 3e-19",
+        "# noise from 1 mHz up\nf,psd\n1e-3,4e-40\n0.1,9e-38",
+    ],
+)
+def test_noise_is_converted_to_hertz(content, tmp_path):
+    (path := tmp_path / "noise.csv").write_text(content, "utf-8")
+    table = NoiseTable.from_file(path)
+    assert [*table.frequencies, *table.psd] == approx([1e-3, 0.1, 4e-40, 9e-38], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("head", "cause"),
+    [
+        ("f [1/Hz],S", "column f has the unit"),
+        ("f [Mhz],S", "column f has the unit"),
+        ("f,asd [1/Hz]", "column asd has the unit"),
+        ("# frequencies in mHz\nf,S", "line 1 mentions frequencies in mHz"),
+        ("f [Hz],S\n3,3\nf [mHz],S", "line 3: this header differs"),
+        ("id,f,S\n#7,1,1", "could name a row or begin a comment"),
+    ],
+)
+def test_a_doubtful_noise_table_is_refused(head, cause, tmp_path):
+    (path := tmp_path / "noise.csv").write_text(f"{head}\n1,1\n2,2\n")
+    with pytest.raises(InputError, match=cause):
+        NoiseTable.from_file(path)
 
 
 def test_equation_of_state_from_files(tmp_path):

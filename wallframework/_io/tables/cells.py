@@ -10,11 +10,11 @@ _TRAILING_COMMENT = re.compile(r' +(?:#|//|!)(?![A-Z/0]+[!?]?\s*$)[^"]*$|\t(?:#|
 _ERROR_CELL = re.compile(r"#[¡¿]?[^\W\d_][\w/.]*[!?]?|#{3,}")
 
 
-def split(line: str, separator: str | None) -> list[str]:
-    """The cells. With no separator the line is one cell."""
+def split(line: str, separator: str | None, whole: bool = False) -> list[str]:
+    """The cells, without a comment at the end unless ``whole``. With no separator there is one."""
     if separator and not ('"' in line or "#" in line or "!" in line or "//" in line):
         return line.split() if separator == " " else list(map(str.strip, line.split(separator)))
-    line = _TRAILING_COMMENT.sub("", line)
+    line = line if whole else _TRAILING_COMMENT.sub("", line)
     if separator is None:
         return [line.strip().rstrip(";,").strip('"').strip()]
     if separator == " ":
@@ -51,7 +51,7 @@ def is_comment(line: str) -> bool:
 
 
 def is_filler(line: str) -> bool:
-    return is_comment(line) or not re.sub(r'[\s;,|"]|[-=]{3,}', "", line)
+    return is_comment(line) or not re.sub(r'[\s;,|"]|[-=]{3,}|^```\w*', "", line)
 
 
 def is_data(line: str) -> bool:

@@ -1,27 +1,36 @@
 """From a table's rows to its columns of values."""
 
 import contextlib
+import functools
 import itertools
 import os
 import re
 from array import array
 from collections.abc import Callable, Collection, Mapping, MutableSequence, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import attrs
 
-from wallframework._io.tables.header import Header, find_header
+from wallframework._io.tables.header import Header, find_header, holds_a_table
+from wallframework._io.tables.layout import with_row_names, with_units, without_remarks
 from wallframework._io.tables.numbers import Reading, looks_numeric, parse_number, read_plain
-from wallframework._io.tables.rows import read_rows, with_row_names
-from wallframework._io.tables.text import read_lines
+from wallframework._io.tables.rows import Kind, RowReader
+from wallframework._io.tables.summaries import sums_up
+from wallframework._io.tables.text import HEAD, read_lines
+from wallframework._io.tables.units import require_one_unit
 from wallframework.errors import InputError, unknown_name
 
-#: What a column holds: numbers; numbers or words; anything, also nothing; or it is not read.
-Kind = Literal["number", "word", "label", "skip"]
 ROW_NAMES = "row"
-_HEAD = 5000  # lines in which the header is looked for
 _CHUNK = 10_000  # rows whose text is held at a time
 _CODE = re.compile(r"^\+|^0\d", re.MULTILINE)  # such as 007, which is a name and not a number
+
+
+class Table(NamedTuple):
+    """Each column's values, the unit that it states if any, and the lines above the first row."""
+
+    columns: dict[str, Sequence[Any]]
+    units: dict[str, str]
+    preamble: list[str]
 
 
 def read_table(
@@ -29,13 +38,11 @@ def read_table(
     columns: Mapping[str, str],
     text: Collection[str] = (),
     others: Literal["refuse", "read", "skip"] = "refuse",
-    units: Collection[str] = (),
 ) -> dict[str, list[Any]]:
-    """The values of each column that the file has.
+    """The values of each column that the file has, all in powers of one unit of energy.
 
     ``columns`` maps every accepted heading to its column's name. Those named in ``text`` may hold
     words, and the rest must hold numbers. ``others`` says what to do with any further column.
-    ``units`` are those that a heading may have, if they are not powers of an energy.
     """
 
     def kind(name: str) -> Kind:
@@ -45,29 +52,44 @@ def read_table(
             raise unknown_name("column", name, columns)
         return "number" if name and others == "read" else "skip"
 
-    table = read_columns(path, columns, lambda names: [kind(name) for name in names], units)
-    return {name: list(values) for name, values in table.items()}
+    table = read_columns(path, columns, lambda names: [kind(name) for name in names])
+    return {name: list(values) for name, values in table.columns.items()}
 
 
 def read_columns(
     path: str | os.PathLike,
     columns: Mapping[str, str],
     choose: Callable[[Sequence[str]], Sequence[Kind]],
-    units: Collection[str] = (),
-) -> dict[str, Sequence[Any]]:
-    """The same in compact arrays, with the kind of each column chosen from all their names."""
-    with contextlib.closing(read_lines(path)) as lines:
-        head = list(itertools.islice(lines, _HEAD))
-        header = with_row_names(find_header(path, head, columns, units), head)
+    *,
+    any_units: bool = False,
+    as_released: bool = False,
+) -> Table:
+    """The same in compact arrays, with the kind of each column chosen from all their names.
+
+    With ``any_units`` the caller checks and converts the units. `RowReader` has ``as_released``.
+    """
+    is_wanted = functools.partial(holds_a_table, columns=columns)
+    with contextlib.closing(read_lines(path, is_wanted)) as lines:
+        head = list(itertools.islice(lines, HEAD))
+        header = with_row_names(find_header(path, head, columns), head)
+        where = f"{path}, line {header.index + 1}"
         try:
-            kinds = choose(header.names)
+            kinds = without_remarks(header, choose(header.names), columns, head)
         except InputError as error:
-            raise InputError(f"{path}, line {header.index + 1}: {error}") from None
+            raise InputError(f"{where}: {error}") from None
+        header, start = with_units(path, header, kinds, head)
+        if not any_units:
+            require_one_unit(f"{path}, line {start}", header.names, header.units)
         table = _Table(path, header, kinds)
-        rows = read_rows(path, itertools.chain(head, lines), header, columns)
+        reader = RowReader(path, header, kinds, columns, any_units, as_released)
+        rows, first = reader.rows(itertools.chain(head, lines), start), 0
         while chunk := list(itertools.islice(rows, _CHUNK)):
+            first = first or chunk[0][0]
             table.add(*zip(*chunk, strict=True))
-    return table.finished()
+    for line in table.drop_statistics(reader.statistics):
+        reader.notice(line, "sums up the other rows, and is left out")
+    units = dict(zip(header.names, header.units, strict=True))
+    return Table(table.finished(), units, head[: first - 1])
 
 
 @attrs.define
@@ -99,6 +121,23 @@ class _Table:
                     place = f"{self.path}, line {lines[row]}, column {name}"
                     self.doubtful.setdefault(mark, (column[row], place))
                 self.values[index] = _joined(self.values.get(index), reading.values)
+
+    def drop_statistics(self, titled: Sequence[tuple[int, int, str]]) -> list[int]:
+        """Remove the last rows if they are what their titles say of the others. Gives their lines.
+
+        A point may well be called "mean" or "max" too, so the title alone does not decide.
+        """
+        numbers = [self.values[i] for i in self.values if self.kinds[i] == "number"]
+        footer = [
+            entry for k, entry in enumerate(titled, -len(titled)) if entry[0] == self.count + k
+        ]
+        dropped = []
+        for row, line, title in reversed(footer):
+            if numbers and all(sums_up(title, n[row], n[: footer[0][0]]) for n in numbers):
+                for values in self.values.values():
+                    del values[row]
+                dropped.append(line)
+        return dropped
 
     def finished(self) -> dict[str, Sequence[Any]]:
         if not self.count:

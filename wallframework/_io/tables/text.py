@@ -3,14 +3,17 @@
 import codecs
 import csv
 import io
+import itertools
 import logging
 import os
-import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import IO, Any
 
+from wallframework._io.quiet import ignoring_warnings
+from wallframework._io.tables.records import joined_lines
 from wallframework.errors import InputError, optional_import
 
+HEAD = 5000  # lines in which the header is looked for
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,23 +24,31 @@ _BINARY = (b"\xd0\xcf\x11\xe0", b"PAR1", b"SQLite format", b"\x1f\x8b")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a\x00"))
 
 
-def read_lines(path: str | os.PathLike) -> Generator[str, None, None]:
-    """Bytes of an unknown code page become U+FFFD, which matters only if a cell holds one."""
+def read_lines(
+    path: str | os.PathLike, is_wanted: Callable[[Sequence[str]], bool]
+) -> Generator[str, None, None]:
+    """Those of a text file, or of a workbook's first sheet whose first lines are wanted.
+
+    Bytes of an unknown code page become U+FFFD, which matters only if a cell holds one.
+    """
     try:
         with open(path, "rb") as file:
             start = file.peek(4096)[:4096]
             if start.startswith(b"PK\x03\x04"):
-                yield from _sheet_lines(path, file)
+                yield from _workbook_lines(path, file, is_wanted)
                 return
             if start.startswith(_BINARY):
                 raise InputError(f"{path} is not a text file. Save the table as CSV or .xlsx.")
             with io.TextIOWrapper(file, _encoding(start), errors="replace") as text:
-                for line in text:
-                    line = line.rstrip("\n")
-                    plain = line.isascii() and "\x00" not in line and "\x1a" not in line
-                    yield line if plain else line.translate(_INVISIBLE)
+                yield from joined_lines(map(_visible, text))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def _visible(line: str) -> str:
+    line = line.rstrip("\n")
+    plain = line.isascii() and "\x00" not in line and "\x1a" not in line
+    return line if plain else line.translate(_INVISIBLE)
 
 
 def _encoding(start: bytes) -> str:
@@ -47,26 +58,38 @@ def _encoding(start: bytes) -> str:
     return encoding
 
 
-def _sheet_lines(path: object, file: IO[bytes]) -> Iterator[str]:
-    """The rows of a workbook's first sheet that holds any, with tabs between their cells."""
+def _workbook_lines(
+    path: object, file: IO[bytes], is_wanted: Callable[[Sequence[str]], bool]
+) -> Iterator[str]:
     openpyxl = optional_import("openpyxl", "tables")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions
+        with ignoring_warnings():  # about styles and extensions
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-        used = [s for s in book.worksheets if any(any(map(_cell, row)) for row in s.values)]
+        used = [s for s in book.worksheets if any(line.strip('\t"') for line in _sheet_lines(s))]
         if len(used) > 1:
+            wanted = (s for s in used if is_wanted([*itertools.islice(_sheet_lines(s), HEAD)]))
+            used = [next(wanted, used[0])]
             logging.getLogger(__name__).warning("%s: only %r is read.", path, used[0].title)
-        width = 0
-        for row in used[0].values if used else ():
-            width, line = max(width, len(row)), io.StringIO()
-            cells = [*map(_cell, row), *[""] * (width - len(row))]
-            csv.writer(line, delimiter="\t", lineterminator="").writerow(cells)
-            yield line.getvalue()
+        for sheet in used:
+            yield from _sheet_lines(sheet)
     except Exception as error:  # a damaged archive fails in many ways
         raise InputError(f"{path} is no readable .xlsx workbook: {error}.") from error
+
+
+def _sheet_lines(sheet: Any) -> Iterator[str]:
+    """The rows, with tabs between their cells."""
+    rows, width = sheet.values, 0
+    while True:  # until the rows run out
+        with ignoring_warnings():  # it reads the sheet as it goes
+            row = next(rows, None)
+        if row is None:
+            return
+        width, line = max(width, len(row)), io.StringIO()
+        cells = [*map(_cell, row), *[""] * (width - len(row))]
+        csv.writer(line, delimiter="\t", lineterminator="").writerow(cells)
+        yield line.getvalue()
 
 
 def _cell(value: Any) -> str:
