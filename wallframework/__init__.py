@@ -54,7 +54,7 @@ from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
 from wallframework.results.outcome import Outcome
 from wallframework.results.result import WallVelocityResult
-from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
+from wallframework.scan import Axis, Grid, Sample, ScanExtra, ScanResults, load_scan, scan
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.thermo.universe import Cosmology
 from wallframework.transport.ballistic import BallisticFriction
@@ -126,6 +126,7 @@ __all__ = [
     "Sample",
     "Scalar",
     "ScanError",
+    "ScanExtra",
     "ScanResults",
     "SelfSimilarHydro",
     "SoundShell",

@@ -1,4 +1,4 @@
-"""The strategies that come with wallframework, registered as any plugin's are."""
+"""The strategies and scan extras that come with wallframework, registered as any plugin's are."""
 
 import attrs
 
@@ -9,6 +9,8 @@ from wallframework.hydro.solver import SelfSimilarHydro
 from wallframework.nucleation.finder import CosmoTransitionsFinder, FastFinder
 from wallframework.potential.schemes import GivenPotential, OneLoop
 from wallframework.registry import hookimpl
+from wallframework.scan.builtin_extras import BUILT_IN_EXTRAS
+from wallframework.scan.extras import ScanExtra
 from wallframework.transport.ballistic import BallisticFriction
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
@@ -58,3 +60,8 @@ def wallframework_strategies() -> dict[str, type]:
         "taiji": Taiji,
         "tianqin": TianQin,
     }
+
+
+@hookimpl
+def wallframework_scan_extras() -> dict[str, type[ScanExtra]]:
+    return BUILT_IN_EXTRAS

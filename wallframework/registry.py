@@ -1,4 +1,4 @@
-"""Plugins: models and strategies by name, through pluggy and the entry points ``wallframework``."""
+"""Plugins: models, strategies and scan extras by name, through pluggy and entry points."""
 
 import abc
 import importlib.metadata
@@ -34,9 +34,6 @@ class Strategy(abc.ABC):  # noqa: B024
     """The base of every replaceable stage. Each kind is an abstract subclass of it."""
 
 
-_BASES = {"models": ThermalModel, "strategies": Strategy}
-
-
 class _Hooks:
     @_hookspec
     def wallframework_models(self) -> Any:
@@ -46,19 +43,83 @@ class _Hooks:
     def wallframework_strategies(self) -> Any:
         """A dict of name to strategy class."""
 
+    @_hookspec
+    def wallframework_scan_extras(self) -> Any:
+        """A dict of name to `ScanExtra` subclass."""
+
 
 def available_models() -> dict[str, type[ThermalModel]]:
-    """The installed models by name. Entry points are read afresh each time."""
-    return _discover("models")
+    """List the installed models. The plugins' entry points are read afresh each time.
+
+    Returns
+    -------
+    dict of str to type
+        Each model's class by its registered name, in alphabetical order.
+
+    Raises
+    ------
+    PluginError
+        If two plugins give the same name. A broken plugin is left out with a `PluginWarning`.
+
+    Examples
+    --------
+    >>> wf.available_models()["quartic"].__name__
+    'Quartic'
+    """
+    return dict(sorted(discover("models", ThermalModel).items()))
 
 
 def available_strategies() -> dict[str, type]:
-    """The installed strategies by name."""
-    return _discover("strategies")
+    """List the installed strategies of every kind, detectors included.
+
+    Returns
+    -------
+    dict of str to type
+        Each strategy's class by its registered name, in alphabetical order. A name that two kinds
+        share has the form ``"kind:name"`` for one of them.
+
+    Raises
+    ------
+    PluginError
+        If two plugins give the same name. A broken plugin is left out with a `PluginWarning`.
+
+    Examples
+    --------
+    >>> wf.available_strategies()["fast"].__name__
+    'FastFinder'
+    """
+    return dict(sorted(discover("strategies", Strategy).items()))
 
 
 def load_model(name: str, /, **parameters: Any) -> ThermalModel:
-    """Make a model from a registered name, or from ``"path/to/file.py:ClassName"``."""
+    """Make a model from its registered name, or from a file.
+
+    Parameters
+    ----------
+    name : str
+        One of `available_models`, or ``"path/to/file.py:ClassName"``. The name of the class may be
+        left out if the file defines one model only.
+    **parameters
+        Values for the model's parameters, in its own unit of energy. The others keep their
+        defaults.
+
+    Returns
+    -------
+    ThermalModel
+        An instance of the model.
+
+    Raises
+    ------
+    InputError
+        If the name, the file or a parameter is unknown, or the model refuses a value.
+    PluginError
+        If the file cannot be imported, or two plugins give the same name.
+
+    Examples
+    --------
+    >>> wf.load_model("sm-singlets", lambda_hs=0.8).n_singlets
+    4
+    """
     return build_model(find_model(name), parameters)
 
 
@@ -161,13 +222,14 @@ def _kinds_of(base: type) -> str:
     return " or ".join(sorted(kind.__name__ for kind in kinds))
 
 
-def _discover(kind: str) -> dict[str, Any]:
+def discover(kind: str, base: type) -> dict[str, Any]:
+    """What the hook ``wallframework_KIND`` of every plugin offers. This is slow: call it once."""
     found: dict[str, Any] = {}
     owners: dict[str, str] = {}
     for entry in importlib.metadata.entry_points(group=GROUP):
         owner = f"{entry.name!r} ({entry.value})"
         try:
-            offered = _offered(entry.load(), kind)
+            offered = _offered(entry.load(), kind, base)
         except (Exception, SystemExit) as error:
             message = (
                 f"The plugin {owner} is broken and was left out: {type(error).__name__}: {error}"
@@ -181,10 +243,10 @@ def _discover(kind: str) -> dict[str, Any]:
                     "Uninstall or rename one."
                 )
             owners[name] = owner
-    return dict(sorted(found.items()))
+    return found
 
 
-def _offered(plugin: object, kind: str) -> dict[str, type]:
+def _offered(plugin: object, kind: str, base: type) -> dict[str, type]:
     """What one plugin registers. Each has a manager of its own, so that it fails alone."""
     manager = pluggy.PluginManager(GROUP)
     manager.add_hookspecs(_Hooks)
@@ -197,12 +259,11 @@ def _offered(plugin: object, kind: str) -> dict[str, type]:
         if not isinstance(answer, Mapping):
             raise PluginError(f"wallframework_{kind}() must return a dict of name to class")
         for name, cls in answer.items():
-            if not (
-                isinstance(name, str) and isinstance(cls, type) and issubclass(cls, _BASES[kind])
-            ):
-                raise PluginError(f"{name!r} is no subclass of {_kinds_of(_BASES[kind])}")
+            if not (isinstance(name, str) and isinstance(cls, type) and issubclass(cls, base)):
+                raise PluginError(f"{name!r} is no subclass of {_kinds_of(base)}")
             if inspect.isabstract(cls):
-                raise PluginError(f"{name!r} lacks {', '.join(sorted(cls.__abstractmethods__))}")
+                lacking = sorted(vars(cls)["__abstractmethods__"])
+                raise PluginError(f"{name!r} lacks {', '.join(lacking)}")
         offered |= answer
     return offered
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from wallframework.cli import commands
-from wallframework.scan.extras import EXTRAS
+from wallframework.scan.builtin_extras import BUILT_IN_EXTRAS
 from wallframework.version import __version__
 
 _EXIT_CODES = """exit codes:
@@ -141,7 +141,8 @@ def build_parser() -> argparse.ArgumentParser:
         default=[],
         type=lambda text: text.split(","),
         metavar="NAME",
-        help=f"a costly result too, also for the rows that are there: {', '.join(EXTRAS)}",
+        help="a costly result too, also for the rows that are there: "
+        f"{', '.join(BUILT_IN_EXTRAS)}, or one that a plugin registers",
     )
     scan.add_argument("--retry-failed", action="store_true", help="compute the failed rows again")
     scan.add_argument("--quiet", action="store_true", help="show no progress bar")

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import re
 from array import array
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,13 +17,36 @@ from wallframework._io.tables.header import column_of
 from wallframework._io.tables.numbers import looks_numeric, parse_number
 from wallframework.errors import InputError
 from wallframework.results.rendering import SCALARS
-from wallframework.scan.extras import EXTRAS, columns_of
 from wallframework.scan.job import GIVEN_TEMPERATURE
-from wallframework.scan.points import PointTable
+from wallframework.scan.point_table import PointTable
 
-RESULT_COLUMNS = ("outcome", "regime", *SCALARS, "pseudopotential", "reason", "warnings", "seconds")
+RESULT_COLUMNS = (
+    *("outcome", "regime", *SCALARS, "pseudopotential"),
+    *("reason", "warnings", "warning_codes", "seconds"),
+)
+#: The columns of the extras in version 0.2.0, whose files do not list them.
+RELEASED_EXTRAS = {
+    "evolve": ("fate", "settled_velocity"),
+    "percolation": (
+        "completes",
+        *(f"{stage}_temperature" for stage in ("percolation", "completion", "reheating")),
+        *(f"percolation_{n}" for n in ("separation", "alpha", "beta_over_h", "wall_velocity")),
+    ),
+    "gw": ("peak_frequency", "peak_amplitude", "snr_lisa", "snr_taiji", "snr_tianqin"),
+    "bounds": ("lower_velocity", "estimated_velocity", "upper_velocity", "terminal_gamma"),
+    "scale_uncertainty": tuple(
+        f"{name}_{end}"
+        for name in ("nucleation_temperature", "alpha", "beta_over_h", "wall_velocity")
+        for end in ("low", "high")
+    ),
+    "exact_wall": ("field_equation_velocity", "wall_width"),
+}
 PARAMETER = "parameter_"  # in front of a parameter that has a result's name
-_OURS = ("point", *RESULT_COLUMNS, *columns_of(EXTRAS))
+_NOTES = "_notes"
+_OURS = (
+    *("point", *RESULT_COLUMNS),
+    *(column for name, own in RELEASED_EXTRAS.items() for column in (*own, name + _NOTES)),
+)
 _MARKS_OF_AN_EXPORT = {"outcome", "wall_velocity", "critical_temperature"}
 _ALSO_TEMPERATURE = ("T_n", "T_nuc", "T_nucleation")
 
@@ -34,7 +58,7 @@ class Columns:
     defaults: Mapping[str, Any]
     open_ended: bool
 
-    def read(self, path: str | os.PathLike) -> PointTable:
+    def read(self, path: str | os.PathLike, as_released: bool = False) -> PointTable:
         headings: list[str] = []
 
         def kinds(names: Sequence[str]) -> list[Kind]:
@@ -42,7 +66,8 @@ class Columns:
             meanings = self._meanings(names)
             return [self._kind(name, meanings, _is_export(names)) for name in names]
 
-        return self._table(path, read_columns(path, self._known, kinds), headings)
+        table = read_columns(path, self._known, kinds, as_released=as_released)
+        return self._table(path, table.columns, headings)
 
     def of_frame(self, frame: Any) -> PointTable:
         """A named index is a column like any other."""
@@ -68,10 +93,13 @@ class Columns:
     def _meanings(self, names: Sequence[str]) -> dict[str, str | None]:
         """Each column's parameter, or None for a label. The results of an export are left out."""
         export, meanings = _is_export(names), dict[str, str | None]()
+        of_extras = set(_of_extras(names)) - set(self._known)
         for name in names:
-            if name in self._known and not (export and name in _OURS):
+            if export and (name in of_extras or self._is_result(name)):
+                continue
+            if name in self._known:
                 meanings[name] = name if name in self.defaults else name.removeprefix(PARAMETER)
-            elif not (export and name in _OURS):
+            else:
                 meanings[name] = name if self.open_ended and name else None
         given = [name for name in meanings.values() if name]
         if twice := {name for name in given if given.count(name) > 1}:
@@ -86,6 +114,10 @@ class Columns:
                     f"call it label_{name}."
                 )
         return meanings
+
+    def _is_result(self, name: str) -> bool:
+        """An export's headings may have been restyled, but a parameter's case is its own."""
+        return name in _OURS or (name not in self._known and _plain(name) in _OURS)
 
     def _kind(self, name: str, meanings: Mapping[str, str | None], export: bool) -> Kind:
         if name not in meanings:
@@ -108,7 +140,7 @@ class Columns:
             if _is_export(names) and isinstance(values, list):
                 values = [_unmarked(value, bool(meanings[name])) for value in values]
             if (parameter := meanings[name]) is None:
-                labels[name] = values
+                labels[name.removeprefix("'") if _is_export(names) else name] = values
             elif not (_is_export(names) and self._shows_default(parameter, values)):
                 columns[parameter] = values
         if not columns:
@@ -129,8 +161,25 @@ class Columns:
         )
 
 
+def notes_column(extra: str) -> str:
+    """The column for an extra's warnings, or for why it has no values."""
+    return extra + _NOTES
+
+
+def _of_extras(names: Sequence[str]) -> Sequence[str]:
+    """In an export the extras follow the seconds, and each ends with its notes."""
+    plain_names = [*map(_plain, names), "seconds"]
+    after = names[plain_names.index("seconds") + 1 :]
+    ends = [index + 1 for index, name in enumerate(after) if _plain(name).endswith(_NOTES)]
+    return after[: max(ends, default=0)]
+
+
 def _is_export(names: Sequence[str]) -> bool:
-    return set(names) >= _MARKS_OF_AN_EXPORT
+    return set(map(_plain, names)) >= _MARKS_OF_AN_EXPORT
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\s-]+", "_", heading).casefold()
 
 
 def _compact(values: Any) -> Sequence[Any]:

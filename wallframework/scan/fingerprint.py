@@ -18,25 +18,60 @@ import attrs
 import numpy as np
 
 from wallframework._io.parameters import parameters_of
+from wallframework.scan.spelling import SPELLINGS, Spelling, spelled
 
 _SPECIAL_METHODS = ("__init__", "__call__", "__post_init__", "__attrs_post_init__")
 _MOST_DEPTH = 30
+_SHIPPED = "wallframework_models"
 
 
-def source_hash(thing: Any) -> str:
-    package = (getattr(thing, "__module__", None) or "").partition(".")[0]
-    return hashlib.sha256("\n".join(_Walk(package).parts(thing, 0)).encode()).hexdigest()
+def source_hash(thing: Any, spelling: Spelling = "neutral") -> str:
+    return _Walk.of(thing, spelling).digest(thing)
+
+
+def own_source_hash(thing: Any) -> str:
+    """The same with the shipped models by name alone, since a release may rewrite their code."""
+    return _Walk.of(thing, with_shipped=False).digest(thing)
+
+
+def is_hash_of(stored: str, thing: Any) -> bool:
+    """Whether a file's hash is this thing's, whichever NumPy the file was written with."""
+    return any(stored == source_hash(thing, spelling) for spelling in SPELLINGS)
+
+
+def is_shipped(thing: Any) -> bool:
+    return isinstance(thing, type) and thing.__module__.partition(".")[0] == _SHIPPED
+
+
+def shipped_classes_in(thing: Any) -> set[type]:
+    """The shipped classes whose code is part of the thing's `source_hash`."""
+    walk = _Walk.of(thing)
+    walk.digest(thing)
+    bases = (base for cls in walk.seen.values() if isinstance(cls, type) for base in cls.__mro__)
+    return {base for base in bases if is_shipped(base) and walk.is_own(base.__module__)}
 
 
 @attrs.frozen
 class _Walk:
     package: str
+    spelling: Spelling
+    with_shipped: bool
     seen: dict[int, Any] = attrs.field(factory=dict)
+
+    @classmethod
+    def of(cls, thing: Any, spelling: Spelling = "neutral", with_shipped: bool = True) -> "_Walk":
+        package = (getattr(thing, "__module__", None) or "").partition(".")[0]
+        return cls(package, spelling, with_shipped)
+
+    def digest(self, thing: Any) -> str:
+        return hashlib.sha256("\n".join(self.parts(thing, 0)).encode()).hexdigest()
 
     def is_own(self, module_name: str | None) -> bool:
         """Whether code is the user's, rather than wallframework's or an installed library's."""
         top = (module_name or "").partition(".")[0]
         if top == "wallframework" or top in sys.stdlib_module_names - {"__main__"}:
+            return False
+        if top == _SHIPPED and not self.with_shipped:
             return False
         file = getattr(sys.modules.get(top), "__file__", None) or ""
         return top == self.package or not {"site-packages", "dist-packages"} & set(Path(file).parts)
@@ -45,7 +80,7 @@ class _Walk:
         if value is None or isinstance(
             value, bool | int | float | complex | str | bytes | np.generic
         ):
-            yield repr(value)
+            yield spelled(value, self.spelling)
         elif id(value) not in self.seen and depth < _MOST_DEPTH:
             self.seen[id(value)] = value
             for child in self._children(value):
@@ -63,7 +98,7 @@ class _Walk:
         elif isinstance(value, list | tuple):
             yield from value
         elif isinstance(value, set | frozenset):
-            yield from sorted(value, key=repr)
+            yield from sorted(value, key=lambda item: spelled(item, self.spelling))
         elif isinstance(value, property):
             yield value.fget
         elif isinstance(value, staticmethod | classmethod | types.MethodType):
@@ -71,6 +106,8 @@ class _Walk:
         elif isinstance(value, types.FunctionType):
             yield from self._of_function(value)
         elif isinstance(value, type):
+            if not self.with_shipped:
+                yield [base.__name__ for base in value.__mro__ if is_shipped(base)]
             for base in (base for base in value.__mro__ if self.is_own(base.__module__)):
                 members = vars(base).items()
                 yield from sorted(

@@ -17,7 +17,8 @@ from wallframework.model.calls import require_positive
 from wallframework.registry import as_parameter, find_model, is_open_ended, model_parameters
 from wallframework.scan.columns import Columns
 from wallframework.scan.job import GIVEN_TEMPERATURE
-from wallframework.scan.points import Axis, Grid, Points, PointTable
+from wallframework.scan.point_table import PointTable
+from wallframework.scan.points import Axis, Grid, Points
 
 _CHECKED_STEPS = 1000  # of a range, besides its end: if these are whole numbers, all are
 
@@ -67,10 +68,10 @@ class Factory:
                 _validate(field, value)
         return value
 
-    def points(self, given: Any) -> Points:
+    def points(self, given: Any, as_released: bool = False) -> Points:
         columns = Columns(self.defaults, is_open_ended(self.make))
         if isinstance(given, str | os.PathLike):
-            given = columns.read(given)
+            given = columns.read(given, as_released)
         elif isinstance(given, Mapping):
             given = Grid(given)
         elif hasattr(given, "itertuples"):

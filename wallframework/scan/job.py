@@ -2,13 +2,13 @@
 
 import json
 import math
+import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from wallframework._io.plain import plain
 from wallframework.errors import NoWallError, ScanError, WallFrameworkError
 from wallframework.model.own_code import located
 from wallframework.pipeline import WallVelocityPipeline
@@ -16,12 +16,15 @@ from wallframework.registry import build_model
 from wallframework.results.rendering import SCALARS
 from wallframework.results.result import WallVelocityResult
 from wallframework.scan import probes
-from wallframework.scan.extras import EXTRAS
-from wallframework.scan.row import Row, Task, failed_extra
+from wallframework.scan.extras import Requested
+from wallframework.scan.row import Row, Task, failure_of
 from wallframework.scan.shipping import unpack
+from wallframework.scan.spelling import Spelling
+from wallframework.warning_codes import as_warnings, codes_of
 
 GIVEN_TEMPERATURE = "nucleation_temperature"
-_KEPT = ("regime", *SCALARS, "solutions", "warnings", "version")
+_KEPT = ("regime", *SCALARS, "solutions", "version")
+_BETWEEN_SENTENCES = re.compile(r"(?<=\.) (?=[A-Z])")
 _SAME_WALL = 1e-4  # the accuracy that results are tested to
 
 
@@ -30,15 +33,18 @@ class Job:
     model: Callable[..., Any]
     fixed: Mapping[str, Any]
     pipeline: WallVelocityPipeline
+    extras: Mapping[str, Requested] = attrs.field(factory=dict)
     _latest: dict[bytes, WallVelocityResult] = attrs.field(factory=dict, init=False)
 
     def compute(self, task: Task) -> Row:
         start = time.perf_counter()
         try:
-            result = self._run(task.values).to_dict()
+            found = self._run(task.values)
+            result, warnings = found.to_dict(), as_warnings(found.warnings)
         except Exception as error:  # whatever one point does, the scan goes on
             return task.failure(_reason(error), time.perf_counter() - start)
         kept = {name: result[name] for name in _KEPT}
+        kept |= {"warnings": warnings, "warning_codes": codes_of(warnings)}
         kept["pseudopotential"] = result["method"].get("pseudopotential", {}).get("name")
         verdict = result["outcome"], result["reason"]
         seconds = time.perf_counter() - start
@@ -48,20 +54,20 @@ class Job:
         """The task's row, with the one extra that it names."""
         assert task.row is not None
         (name,), start = task.extras, time.perf_counter()
+        values: Mapping[str, Any] = {}
+        notes: Sequence[str]
         try:
             result = self._latest.get(task.values) or self._run(task.values)
             _require_same(result, task.row)
-            values, warnings = EXTRAS[name].compute(result)
-            entry = dict(zip(EXTRAS[name].columns, plain(values), strict=True))
-            entry["notes"] = " ".join(warnings)
-        except NoWallError as error:
-            entry = {"notes": str(error)}
+            values, notes = self.extras[name].compute(result)
+        except NoWallError as error:  # it often ends with the row's own reason
+            notes = _BETWEEN_SENTENCES.split(str(error))
         except Exception as error:
-            entry = failed_extra(_reason(error))
-        return task.row.with_extra(name, entry, time.perf_counter() - start)
+            notes = [failure_of(name, _reason(error))]
+        return task.row.with_extra(name, values, notes, time.perf_counter() - start)
 
-    def behaviour(self, values: bytes) -> probes.Behaviour:
-        return probes.behaviour(lambda: self._build(values)[0])
+    def behaviour(self, values: bytes, spelling: Spelling = "neutral") -> probes.Behaviour:
+        return probes.behaviour(lambda: self._build(values)[0], spelling)
 
     def _build(self, values: bytes) -> tuple[Any, float | None]:
         parameters = {**self.fixed, **unpack(values)}

@@ -1,8 +1,10 @@
 """Which rows a call of `scan` is about, and which of them are still to be computed."""
 
+import contextlib
 import itertools
 import json
 import numbers
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -10,15 +12,21 @@ import attrs
 import numpy as np
 
 from wallframework._io.plain import plain
-from wallframework.errors import ScanError
+from wallframework.errors import InputError, ScanError
+from wallframework.registry import name_of
 from wallframework.scan.fingerprint import source_hash
 from wallframework.scan.inputs import Factory
 from wallframework.scan.job import Job
-from wallframework.scan.points import MOST_POINTS, Points, digest_of
+from wallframework.scan.point_table import digest_of
+from wallframework.scan.points import MOST_POINTS, Points
 from wallframework.scan.row import FAILED, Row, Task
-from wallframework.scan.settings import refusal, require_same, settings_of
+from wallframework.scan.settings import refusal, require_same, resumed, settings_of
 from wallframework.scan.shipping import pack_values
-from wallframework.scan.store import Store
+from wallframework.scan.spelling import SPELLINGS, Spelling, respelled
+from wallframework.scan.store import Store, reading
+
+#: Marks a file that was begun after version 0.2.0, which read tables more leniently.
+STRICT_TABLES = "strict_tables"
 
 
 @attrs.frozen(eq=False)
@@ -38,31 +46,34 @@ class Plan:
     ) -> "Plan":
         stored = store.metadata()
         if points is None:
-            require_same(store.path, stored, settings_of(job, factory.defaults, stored["scanned"]))
+            metadata = resumed(store.path, stored, job, factory.defaults)
             _require_shown(store.path, stored, "give its points again")
-            return cls(factory, stored)
+            return cls(factory, metadata)
         identity = points.identity_beside(stored.get("points", {}))
         own = {"scanned": list(points.names), "points": identity}
-        hidden = {"objects": _objects_hash(points), "labels_hash": _labels_hash(points)}
         if stored and extend and any(stored[key] != _as_json(own[key]) for key in own):
             return cls._extension(store, job, factory, points)
-        settings = settings_of(job, factory.defaults, points.names)
-        if stored:
-            known = {key: value for key, value in hidden.items() if key in stored}
-            require_same(store.path, stored, {"model": settings["model"]} | own | settings | known)
+        hidden = {
+            "objects": _objects_hash_beside(points, stored.get("objects")),
+            "labels_hash": _labels_hash(points),
+        }
         fresh = {"size": len(points), "labels": list(_labels(points))}
-        return cls(factory, settings | own | hidden | fresh | stored, points)
+        if not stored:
+            settings = settings_of(job, factory.defaults, points.names)
+            return cls(factory, settings | own | hidden | fresh | {STRICT_TABLES: True}, points)
+        require_same(store.path, stored, {"model": name_of(job.model)} | own)
+        metadata = resumed(store.path, stored, job, factory.defaults)
+        require_same(store.path, stored, {k: v for k, v in hidden.items() if k in stored})
+        return cls(factory, hidden | fresh | metadata, points)
 
     @classmethod
     def _extension(cls, store: Store, job: Job, factory: Factory, points: Points) -> "Plan":
         stored, path = store.metadata(), store.path
-        scanned, fixed = stored["scanned"], stored["fixed"]
         _require_shown(
             path, {"objects": stored.get("objects") or _objects_hash(points)}, "scan anew"
         )
-        settings = settings_of(job, factory.defaults, scanned)
-        settings["fixed"] |= {name: fixed[name] for name in points.names if name in fixed}
-        require_same(path, stored, settings)
+        stored = resumed(path, stored, job, factory.defaults, points.names)
+        scanned, fixed = stored["scanned"], stored["fixed"]
         available = {**factory.defaults, **job.fixed}
         for name in {*points.names, *scanned}:
             if name not in {*scanned, *fixed} or name not in {*points.names, *available}:
@@ -137,11 +148,25 @@ class Plan:
         return np.fromiter((key(values) not in old for values in given), bool)
 
 
-def shown(value: Any) -> Any:
+def points_for(out: str | os.PathLike, factory: Factory, given: Any) -> Points:
+    """The points. A table is read as an older version did, if that began the scan from it."""
+    if isinstance(given, str | os.PathLike):
+        with contextlib.suppress(InputError, ScanError):  # what is wrong is said later
+            with reading(out) as store:
+                stored = store.metadata()
+            if STRICT_TABLES not in stored:
+                points = factory.points(given, as_released=True)
+                known = [stored, *(entry["identity"] for entry in stored.get("extensions", ()))]
+                if any(e["points"] == points.identity_beside(e["points"]) for e in known):
+                    return points
+    return factory.points(given)
+
+
+def shown(value: Any, spelling: Spelling = "neutral") -> Any:
     """As JSON data. An object that JSON cannot hold is shown as it prints, if that tells more."""
     if _is_shown_whole(value) or attrs.has(type(value)) or " at 0x" in repr(value):
         return plain(value)
-    return str(value)
+    return str(value if isinstance(value, np.generic) else respelled(value, spelling))
 
 
 def _wants(row: Row, extras: Sequence[str], retry_failed: bool) -> bool:
@@ -171,11 +196,20 @@ def _is_shown_whole(value: Any) -> bool:
     return numeric or value is None or isinstance(value, str | np.bool_)
 
 
-def _objects_hash(points: Points) -> str | None:
+def _objects_hash(points: Points, spelling: Spelling = "neutral") -> str | None:
     """Of the values that the file can show, but cannot give back."""
     lists = (values for values in points.listed().values() if isinstance(values, list))
     objects = [value for values in lists for value in values if not _is_shown_whole(value)]
-    return source_hash([objects, [shown(value) for value in objects]]) if objects else None
+    if not objects:
+        return None
+    return source_hash([objects, [shown(value, spelling) for value in objects]], spelling)
+
+
+def _objects_hash_beside(points: Points, stored: str | None) -> str | None:
+    """The same, in the spelling that a file's hash has."""
+    if stored and any(stored == _objects_hash(points, spelling) for spelling in SPELLINGS):
+        return stored
+    return _objects_hash(points)
 
 
 def _require_shown(path: object, metadata: Mapping[str, Any], advice: str) -> None:

@@ -1,13 +1,9 @@
 """The points of a scan. Grids and samples are generated as they are needed, in a fixed order."""
 
 import abc
-import hashlib
 import itertools
-import json
 import math
 import numbers
-import warnings
-from array import array
 from collections.abc import Iterator, KeysView, Mapping, Sequence, ValuesView
 from typing import Any
 
@@ -16,13 +12,14 @@ import numpy as np
 import scipy
 
 from wallframework._io.plain import plain
+from wallframework._io.quiet import ignoring_warnings
 from wallframework.errors import InputError, unknown_name
 
 MOST_POINTS = 10_000_000
 _CHUNK = 1024
 
 
-def _require_count(what: str, count: Any) -> None:
+def require_count(what: str, count: Any) -> None:
     if not isinstance(count, numbers.Integral) or int(count) < 1:
         raise InputError(f"{what} must be a whole number, 1 or more, not {count!r}.")
     if int(count) > MOST_POINTS:
@@ -33,7 +30,30 @@ def _require_count(what: str, count: Any) -> None:
 
 @attrs.frozen
 class Axis:
-    """A parameter's range, ends included, linear unless ``log``. A grid needs a ``count``."""
+    r"""The range of one parameter in a `Grid` or a `Sample`, with both ends included.
+
+    At a share $s$ of the way from $a$ to $b$ the value is $a + s\,(b - a)$, or $a\,(b/a)^s$ on a
+    logarithmic axis.
+
+    Parameters
+    ----------
+    start, stop : float
+        The ends $a$ and $b$, in the parameter's own unit.
+    count : int, optional
+        The number of evenly spaced values. A grid needs it, and a sample takes none.
+    log : bool, default False
+        Whether the spacing is even in the logarithm.
+
+    Raises
+    ------
+    InputError
+        If an end is not finite, a logarithmic range reaches zero, or the count is below 1.
+
+    Examples
+    --------
+    >>> wf.Axis(1, 100, log=True).at(0.5)
+    10.0
+    """
 
     start: float
     stop: float
@@ -50,9 +70,21 @@ class Axis:
                 f"A logarithmic range cannot reach or cross zero: {self.start} to {self.stop}."
             )
         if self.count is not None:
-            _require_count("The count of a range", self.count)
+            require_count("The count of a range", self.count)
 
     def at(self, share: float) -> float:
+        """Give the value at a share of the way along the range.
+
+        Parameters
+        ----------
+        share : float
+            From 0 at the start to 1 at the stop.
+
+        Returns
+        -------
+        float
+            The parameter's value, rounded to 14 digits.
+        """
         start, stop = self.start, self.stop
         value = start * (stop / start) ** share if self.log else start * (1 - share) + stop * share
         return float(f"{value:.14g}")  # so that 0.7:0.95:26 holds 0.85 itself
@@ -76,7 +108,7 @@ def _as_axes(axes: Mapping[str, Any]) -> dict[str, Axis | list[Any]]:
     return result
 
 
-def _ends_and_middle(size: int) -> list[int]:
+def ends_and_middle(size: int) -> list[int]:
     return sorted({0, size // 2, size - 1})
 
 
@@ -112,7 +144,24 @@ class Points(abc.ABC):
 
 @attrs.frozen
 class Grid(Points):
-    """Every combination. Each parameter has an `Axis` with a count, a list, or one value."""
+    """Every combination of the parameters' values, as the points of a `scan`.
+
+    Parameters
+    ----------
+    axes : dict
+        For each parameter an `Axis` with a count, a list of values, or one value.
+
+    Raises
+    ------
+    InputError
+        If an axis has no count or no values, or the grid has over 10,000,000 points.
+
+    Examples
+    --------
+    >>> grid = wf.Grid({"e": wf.Axis(0.02, 0.08, 4), "d": [0.1, 0.2]})
+    >>> len(grid), next(iter(grid))
+    (8, {'e': 0.02, 'd': 0.1})
+    """
 
     axes: dict[str, Axis | list[Any]] = attrs.field(converter=_as_axes)
 
@@ -120,7 +169,7 @@ class Grid(Points):
         for name, axis in self.axes.items():
             if isinstance(axis, Axis) and axis.count is None:
                 raise InputError(f"The range of {name} needs a count to be part of a grid.")
-        _require_count("The size of the grid", math.prod(self._sizes))
+        require_count("The size of the grid", math.prod(self._sizes))
 
     @property
     def names(self) -> Sequence[str]:
@@ -140,7 +189,7 @@ class Grid(Points):
         return self._at(range(len(self)))
 
     def examples(self) -> list[dict[str, Any]]:
-        return list(self._at(_ends_and_middle(len(self))))
+        return list(self._at(ends_and_middle(len(self))))
 
     def _at(self, indices: Sequence[int]) -> Iterator[dict[str, Any]]:
         layout = list(zip(self.axes.items(), self._sizes, strict=True))[::-1]
@@ -159,9 +208,30 @@ class Grid(Points):
 
 @attrs.frozen
 class Sample(Points):
-    """``count`` seeded points, by ``method`` "random" or "sobol".
+    """Points drawn at random for a `scan`. The same seed gives the same points.
 
-    Each parameter has an `Axis` without a count, a list to choose from, or one value.
+    Parameters
+    ----------
+    axes : dict
+        For each parameter an `Axis` without a count, a list to choose from, or one value.
+    count : int
+        The number of points, at most 10,000,000.
+    seed : int, default 0
+        The seed of the random numbers, 0 or more.
+    method : {"random", "sobol"}, default "random"
+        Independent uniform draws, or a scrambled Sobol sequence, which fills the ranges more
+        evenly.
+
+    Raises
+    ------
+    InputError
+        If an axis has a count, or the count, the seed or the method is not one of those above.
+
+    Examples
+    --------
+    >>> sample = wf.Sample({"lam": wf.Axis(0.03, 0.3, log=True)}, 64, seed=1, method="sobol")
+    >>> all(0.03 <= point["lam"] <= 0.3 for point in sample)
+    True
     """
 
     axes: dict[str, Axis | list[Any]] = attrs.field(converter=_as_axes)
@@ -170,7 +240,7 @@ class Sample(Points):
     method: str = attrs.field(default="random", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        _require_count("The size of the sample", self.count)
+        require_count("The size of the sample", self.count)
         if self.method not in (known := ("random", "sobol")):
             raise unknown_name("sampling method", self.method, known)
         if not isinstance(self.seed, numbers.Integral) or self.seed < 0:
@@ -190,8 +260,7 @@ class Sample(Points):
         size, rng = len(self.axes), np.random.default_rng(self.seed)
         sobol = scipy.stats.qmc.Sobol(size, seed=rng) if self.method == "sobol" else None
         for start in range(0, self.count, _CHUNK):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about totals that are not powers of two
+            with ignoring_warnings():  # about totals that are not powers of two
                 block = sobol.random(_CHUNK) if sobol else rng.random((_CHUNK, size))
             for shares in block[: self.count - start].tolist():
                 yield {
@@ -205,69 +274,3 @@ class Sample(Points):
             "sample": plain(attrs.asdict(self, recurse=False)),
             "first": plain(next(iter(self))),
         }
-
-
-@attrs.frozen
-class PointTable(Points):
-    """Points given one by one, as columns. ``labels`` are further ones, for the results alone."""
-
-    columns: dict[str, Sequence[Any]]
-    labels: dict[str, Sequence[Any]] = attrs.field(factory=dict)
-
-    def __attrs_post_init__(self) -> None:
-        if self.columns:
-            _require_count("The number of points", len(self))
-
-    @classmethod
-    def of_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "PointTable":
-        _require_count("The number of points", len(rows))
-        for index, row in enumerate(rows):
-            if not isinstance(row, Mapping) or set(row) != set(rows[0]):
-                raise InputError(
-                    f"Point {index} must be a dict with the same keys as the first, not {row!r}."
-                )
-        return cls({name: [row[name] for row in rows] for name in rows[0]})
-
-    @property
-    def names(self) -> Sequence[str]:
-        return sorted(self.columns)
-
-    def __len__(self) -> int:
-        return len(next(iter(self.columns.values()), []))
-
-    def __iter__(self) -> Iterator[dict[str, Any]]:
-        return (
-            dict(zip(self.columns, row, strict=True))
-            for row in zip(*self.columns.values(), strict=True)
-        )
-
-    def examples(self) -> list[dict[str, Any]]:
-        rows = _ends_and_middle(len(self))
-        return [{name: values[row] for name, values in self.columns.items()} for row in rows]
-
-    def listed(self) -> Mapping[str, Any]:
-        return self.columns
-
-    def identity(self) -> Any:
-        return self.identity_beside({})
-
-    def identity_beside(self, stored: Any) -> Any:
-        form = "table" if "table" in stored else "columns"  # version 0.1.0 wrote the slower one
-        return {form: digest_of(self.columns, as_text=form == "table"), "rows": len(self)}
-
-
-def digest_of(columns: Mapping[str, Sequence[Any]], as_text: bool = False) -> str:
-    """The hash of each column's name and values, with numbers as bytes unless ``as_text``."""
-    digest = hashlib.sha256()
-    for name, values in sorted(columns.items()):
-        digest.update(f"[{json.dumps(name)}, [".encode())
-        for start in range(0, len(values), 64 * _CHUNK):
-            chunk = values[start : start + 64 * _CHUNK]
-            if not isinstance(chunk, array) or as_text:
-                chunk = plain([float(v) if isinstance(v, numbers.Real) else v for v in chunk])
-            if as_text or (isinstance(chunk, list) and any(type(v) is not float for v in chunk)):
-                digest.update((", " * (start > 0) + json.dumps(chunk)[1:-1]).encode())
-            else:
-                digest.update(np.array(chunk, dtype="<f8").tobytes())
-        digest.update(b"]]")
-    return digest.hexdigest()

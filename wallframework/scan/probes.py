@@ -4,17 +4,18 @@ import contextlib
 import hashlib
 import io
 import math
-import warnings
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from wallframework._io.quiet import ignoring_warnings
 from wallframework._numerics import Array
 from wallframework.model.base import PotentialModel, ThermalModel
-from wallframework.model.calls import CHOICES
 from wallframework.model.species import Fermion, Vector
 from wallframework.potential.domain import Domain
+from wallframework.scan.spelling import Spelling, spelled
 from wallframework.thermo.equation_of_state import EquationOfState
 
 #: Numbers; text for what must match exactly; None for what is not repeatable.
@@ -23,35 +24,44 @@ Behaviour = list[float | str | None]
 # The model's unit is unknown, so the probes span every scale from keV to Planck in GeV.
 _SCALES = np.geomspace(1e-6, 1e18, 73)
 _SAME = 1e-9  # far above the differences between machines, and far below any that matters
+# Stored probes hold a hash of these, so a change to the list would refuse every older file.
 _SETTINGS = (
     "field_names",
     "light_dof",
-    *CHOICES,
+    "thermal_functions",
+    "daisy",
+    "renormalisation",
     "renormalisation_scale",
     "temperature_range",
     "field_ranges",
     "physical_vacuum",
 )
+_REDIRECTING = threading.RLock()  # threads that overlapped would leave the output redirected
 
 
-def behaviour(build: Callable[[], Any]) -> Behaviour:
+def behaviour(build: Callable[[], Any], spelling: Spelling = "neutral") -> Behaviour:
     with (
+        _REDIRECTING,
         contextlib.redirect_stdout(io.StringIO()),
-        warnings.catch_warnings(),
+        ignoring_warnings(),
         np.errstate(all="ignore"),
     ):
-        warnings.simplefilter("ignore")
         try:
             model = build()
             if isinstance(model, EquationOfState):
                 return [_rounded(_pressures, model, scale) for scale in _SCALES]
-            return [_settings(model), *_values(model)]
+            return [_settings(model, spelling), *_values(model)]
         except Exception:  # such a point fails in the scan too, and may be mended and retried
             return []
 
 
 def repeatable(first: Behaviour, second: Behaviour) -> Behaviour:
     return [a if _agree(a, b) else None for a, b in zip(first, second, strict=False)]
+
+
+def is_telling(found: Sequence[Any]) -> bool:
+    """Whether the model gave any number at all."""
+    return any(isinstance(value, float) for value in found)
 
 
 def agrees(expected: Sequence[Any], found: Sequence[Any]) -> bool:
@@ -64,13 +74,13 @@ def _agree(expected: Any, found: Any) -> bool:
     return expected is None or expected == found
 
 
-def _settings(model: ThermalModel) -> str:
+def _settings(model: ThermalModel, spelling: Spelling) -> str:
     def shown(value: Any) -> Any:
         if isinstance(value, list | tuple | np.ndarray):
             return [shown(entry) for entry in value]
         return value if value is None or isinstance(value, str) else f"{float(value):.9g}"
 
-    text = repr([shown(getattr(model, name, None)) for name in _SETTINGS])
+    text = spelled([shown(getattr(model, name, None)) for name in _SETTINGS], spelling)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 

@@ -4,7 +4,11 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from wallframework.warning_codes import Code, CodedWarning, codes_of
+
 FAILED = "failed"
+#: What the entry of an extra holds besides its columns.
+ENTRY_KEYS = (FAILED, "notes", "warning_codes")
 
 
 class Row(NamedTuple):
@@ -23,9 +27,19 @@ class Row(NamedTuple):
         held = json.loads(self.result).get("extras", {})
         return tuple(n for n in extras if n not in held or (retry_failed and held[n].get(FAILED)))
 
-    def with_extra(self, name: str, entry: Mapping[str, Any], seconds: float) -> "Row":
+    def with_extra(
+        self, name: str, values: Mapping[str, Any], notes: Sequence[str], seconds: float
+    ) -> "Row":
+        """The row with one more extra. Of its notes, only the warnings have codes."""
         result = json.loads(self.result)
-        result.setdefault("extras", {})[name] = entry
+        extras = result.setdefault("extras", {})
+        others = [entry["notes"] for other, entry in extras.items() if other != name]
+        said = " ".join(["", self.reason, *result.get("warnings", ()), *others, ""])
+        codes = codes_of(note for note in notes if isinstance(note, CodedWarning))
+        new = [note for note in notes if f" {note} " not in said]
+        extras[name] = {**values, "notes": " ".join(new), "warning_codes": codes}
+        if Code.EXTRA_FAILED in codes:
+            extras[name][FAILED] = True
         return self._replace(result=json.dumps(result), seconds=self.seconds + seconds)
 
 
@@ -42,11 +56,11 @@ class Task(NamedTuple):
         """The row that says so, or the one that is there with its extras marked."""
         if row := self.row:
             for name in self.extras:
-                row = row.with_extra(name, failed_extra(reason), seconds)
+                row = row.with_extra(name, {}, [failure_of(name, reason)], seconds)
             return row
         reason = reason.encode(errors="backslashreplace").decode()
         return Row(self.point, self.parameters, FAILED, reason, seconds, "{}")
 
 
-def failed_extra(reason: str) -> dict[str, Any]:
-    return {FAILED: True, "notes": f"Failed. {reason}".encode(errors="backslashreplace").decode()}
+def failure_of(extra: str, reason: str) -> CodedWarning:
+    return Code.EXTRA_FAILED.warning(f"Failed. The extra {extra} has no values: {reason}")

@@ -1,0 +1,17 @@
+PRAGMA application_id = 1463897164;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE metadata (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+INSERT INTO "metadata" VALUES('model','"Quartic"');
+INSERT INTO "metadata" VALUES('scanned','["e"]');
+INSERT INTO "metadata" VALUES('points','{"grid": {"e": [0.03, 0.04]}}');
+INSERT INTO "metadata" VALUES('size','2');
+INSERT INTO "metadata" VALUES('fixed','{"d": 0.2, "lam": 0.05, "t0": 100.0, "light_dof": 106.75}');
+INSERT INTO "metadata" VALUES('strategies','{"nucleation_finder": {"name": "FastFinder", "criterion": {"name": "HubbleCriterion", "planck_mass": 2.435e+18}}, "hydro_solver": {"name": "SelfSimilarHydro", "geometry": "spherical", "sound_speed": "equilibrium"}, "pseudopotential": null, "profile_matcher": {"name": "ThreeBranchMatcher"}}');
+INSERT INTO "metadata" VALUES('source_hash','"b66b6663eec350157e50d236f3aeeeda3a11fdc05de1d4027201475d3204e6a0"');
+INSERT INTO "metadata" VALUES('settings_source_hash','"f4dd9af8360b7bc5a1a809e966e2262063bc4223a158aa542287e972fd6f13d7"');
+INSERT INTO "metadata" VALUES('time_limit','60.0');
+INSERT INTO "metadata" VALUES('version','"0.1.0"');
+CREATE TABLE points (point INTEGER PRIMARY KEY, parameters TEXT NOT NULL, outcome TEXT NOT NULL, reason TEXT NOT NULL, seconds REAL NOT NULL, result TEXT NOT NULL);
+INSERT INTO "points" VALUES(0,'{"e": 0.03}','stationary','The stationary LTE solution is a deflagration with v_w = 0.505687.',9.04985869999563874443e-02,'{"regime": "deflagration", "wall_velocity": 0.505686591408281, "exact_wall_velocity": 0.5068399381639856, "critical_temperature": 104.82848367218622, "nucleation_temperature": 103.90095531639658, "alpha": 0.004947944595383428, "beta_over_h": 27045.761719679344, "pseudotrace_alpha": 0.004960234638292878, "sound_speed_false": 0.5773502691900722, "sound_speed_true": 0.5490780551974435, "jouguet_velocity": null, "kappa": 0.03214525188909183, "kinetic_energy_fraction": 0.00015638463663590437, "solutions": [{"velocity": 0.505686591408281, "regime": "deflagration", "v_plus": 0.4855564566118402, "v_minus": 0.505686591408281, "t_plus": 105.39132964274428, "t_minus": 104.00619329773198, "enthalpy_plus": 5777030305.8169565, "enthalpy_minus": 5402229535.400636, "stable": true, "residual": -2.1003748255894965e-12}, {"velocity": 0.639752301863826, "regime": "detonation", "v_plus": 0.639752301863826, "v_minus": 0.6257335995181782, "t_plus": 103.90095531639658, "t_minus": 105.44964906373535, "enthalpy_plus": 5457117108.478567, "enthalpy_minus": 5746936698.816771, "stable": false, "residual": 2.844465062517204e-09}], "warnings": [], "version": "0.1.0", "pseudopotential": "GradientFreePseudopotential"}');
+COMMIT;

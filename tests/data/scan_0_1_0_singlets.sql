@@ -1,0 +1,17 @@
+PRAGMA application_id = 1463897164;
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE metadata (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+INSERT INTO "metadata" VALUES('model','"StandardModelSinglets"');
+INSERT INTO "metadata" VALUES('scanned','["lambda_hs"]');
+INSERT INTO "metadata" VALUES('points','{"grid": {"lambda_hs": [0.85, 0.8]}}');
+INSERT INTO "metadata" VALUES('size','2');
+INSERT INTO "metadata" VALUES('fixed','{"n_singlets": 4, "lambda_s": 0.0, "m_s_squared": 403.79897756250006, "lambda_h": 0.27761, "m_h_squared": -8498.1, "thermal_functions": "high-temperature", "daisy": "none", "renormalisation": "msbar", "renormalisation_scale": 80.379}');
+INSERT INTO "metadata" VALUES('strategies','{"nucleation_finder": {"name": "CosmoTransitionsFinder", "criterion": {"name": "ActionCriterion", "value": 140.0}}, "hydro_solver": {"name": "SelfSimilarHydro", "geometry": "spherical", "sound_speed": "equilibrium"}, "pseudopotential": null, "profile_matcher": {"name": "ThreeBranchMatcher"}}');
+INSERT INTO "metadata" VALUES('source_hash','"3ae221e170eca7fc0e10137bf45ca142ae64797e60c6b0271aa5ce90b4ebe107"');
+INSERT INTO "metadata" VALUES('settings_source_hash','"8eed75a751df68e05f8acc758a246c6ce4d491710499303a024021323f977361"');
+INSERT INTO "metadata" VALUES('time_limit','60.0');
+INSERT INTO "metadata" VALUES('version','"0.1.0"');
+CREATE TABLE points (point INTEGER PRIMARY KEY, parameters TEXT NOT NULL, outcome TEXT NOT NULL, reason TEXT NOT NULL, seconds REAL NOT NULL, result TEXT NOT NULL);
+INSERT INTO "points" VALUES(0,'{"lambda_hs": 0.85}','stationary','The stationary LTE solution is a deflagration with v_w = 0.447827.',3.8390772799994010711e-01,'{"regime": "deflagration", "wall_velocity": 0.44782703471219376, "exact_wall_velocity": 0.44898967426876546, "critical_temperature": 117.40814458475987, "nucleation_temperature": 116.99165666238301, "alpha": 0.0037654691638800376, "beta_over_h": 64774.640934990726, "pseudotrace_alpha": 0.0037707672008939624, "sound_speed_false": 0.5780711884716864, "sound_speed_true": 0.5399269963416725, "jouguet_velocity": null, "kappa": 0.013928972126767997, "kinetic_energy_fraction": 5.1624357983947945e-05, "solutions": [{"velocity": 0.44782703471219376, "regime": "deflagration", "v_plus": 0.43840991596508283, "v_minus": 0.44782703471219376, "t_plus": 117.68177466738511, "t_minus": 117.07223404761595, "enthalpy_plus": 9689692622.21683, "enthalpy_minus": 9387928716.673029, "stable": true, "residual": -9.206165075329861e-12}, {"velocity": 0.7449672864677811, "regime": "detonation", "v_plus": 0.7449672864677811, "v_minus": 0.7411412509853927, "t_plus": 116.99165666238301, "t_minus": 117.7366770605938, "enthalpy_plus": 9464806008.537516, "enthalpy_minus": 9635219318.961685, "stable": false, "residual": -2.3334476896812076e-12}], "warnings": ["m\u00b2 is negative for Higgs, Goldstones in the false and true phase at T_n. The real part of V is used; the imaginary part is about 10% of the latent heat."], "version": "0.1.0", "pseudopotential": "GradientFreePseudopotential"}');
+COMMIT;
