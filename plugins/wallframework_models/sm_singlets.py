@@ -7,6 +7,13 @@ import attrs
 from wallframework import Scalar, Species, StandardModelSector, ThermalModel
 
 
+class _LightStates:
+    """Like a property, but the class itself also gives a number, for subclasses to build on."""
+
+    def __get__(self, model: Any, _: Any = None) -> float:
+        return StandardModelSector.light_dof + (0.0 if model is None else model.extra_dof)
+
+
 @attrs.frozen(kw_only=True)
 class StandardModelSinglets(ThermalModel):
     """The Standard Model with N complex singlets: the paper's model. In GeV.
@@ -15,6 +22,9 @@ class StandardModelSinglets(ThermalModel):
 
     The paper does not give λ (``lambda_h``) and m_H² (``m_h_squared``). The defaults are fitted to
     its three critical temperatures. ``lambda_s`` enters the singlets' Debye mass only.
+
+    ``extra_dof`` counts further massless degrees of freedom (bosons + 7/8 fermions), so that
+    g* = 106.75 + 2N + ``extra_dof``. With 5.25 the paper's printed velocities are reproduced.
     """
 
     n_singlets: int = attrs.field(default=4, validator=attrs.validators.ge(0))
@@ -27,9 +37,10 @@ class StandardModelSinglets(ThermalModel):
     daisy: str = "none"
     renormalisation: str = "msbar"
     renormalisation_scale: float = 80.379
+    extra_dof: float = attrs.field(default=0.0, validator=attrs.validators.ge(0))
 
     field_names = ("h",)
-    light_dof = StandardModelSector.light_dof
+    light_dof = _LightStates()
 
     def tree_potential(self, fields: Any) -> Any:
         (h,) = fields
