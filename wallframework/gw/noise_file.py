@@ -1,5 +1,6 @@
 """A detector's noise from a table, in whichever units the table states."""
 
+import logging
 import os
 import re
 from collections.abc import Sequence
@@ -49,6 +50,8 @@ def read_noise(path: str | os.PathLike) -> tuple[Array, Array]:
     if not table.units["f"]:
         _refuse_unit_in_remark(path, table.preamble)
     _, hertz = _unit(path, "f", table.units["f"])
+    if hertz == _PREFIXES["M"]:  # a program that capitalises headings turns mHz into this
+        logging.getLogger(__name__).warning("%s is read in megahertz. Millihertz is mHz.", path)
     power, per = _unit(path, given[0], table.units[given[0]])
     noise = np.array(table.columns[given[0]], dtype=float)
     psd = noise if power == -1 else noise * np.abs(noise)  # a negative one is refused later
