@@ -1,177 +1,265 @@
-"""Polynomials as arrays, with exact derivatives: one in many variables, or many in a few."""
+"""Polynomials: `Polynomial` does the arithmetic, and `PolynomialTable` evaluates many at once."""
 
 import functools
-import itertools
-from collections.abc import Iterable, Sequence
-from typing import Any
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Self
 
 import attrs
 import numpy as np
+import scipy
 
 from wallframework._numerics import Array
 
+Monomial = tuple[Any, ...]  # its variables in ascending order, each as often as its power
+Terms = dict[Monomial, Any]
+_LARGEST_DENSE = 2**18  # entries of a matrix of coefficients, above which a sparse one is faster
 
-@attrs.frozen(eq=False)
-class SparsePolynomial:
-    """Σ c x_i x_j …, with a row of indices for each term. The index ``size`` stands for 1."""
 
-    size: int
-    factors: Array  # (terms, degree)
-    coefficients: Array
+class Polynomial:
+    """A sum of monomials with real or complex coefficients. Variables are any sortable labels."""
 
-    @classmethod
-    def of(
-        cls, size: int, keys: Sequence[tuple[int, ...]], values: Sequence[float]
-    ) -> "SparsePolynomial":
-        degree = max([4, *map(len, keys)])
-        factors = np.array([(*key, *[size] * (degree - len(key))) for key in keys], dtype=int)
-        return cls(size, factors.reshape(-1, degree), np.array(values, dtype=float))
+    __slots__ = ("terms",)
 
-    @classmethod
-    def sum_of(cls, parts: Iterable["SparsePolynomial"], degree: int) -> "SparsePolynomial":
-        """With like terms collected, and none above this degree."""
-        parts = list(parts)
-        size, width = parts[0].size, max(degree, *(part.factors.shape[1] for part in parts))
-        factors = np.full((sum(len(part.factors) for part in parts), width), size)
-        start = 0
-        for part in parts:
-            factors[start : (start := start + len(part.factors)), : part.factors.shape[1]] = (
-                part.factors
-            )
-        factors.sort(axis=1)
-        kept = (factors[:, degree:] == size).all(axis=1)
-        unique, where = _unique_rows(factors[kept, :degree], size + 1)
-        values = np.concatenate([part.coefficients for part in parts])[kept]
-        return cls(size, unique, np.bincount(where, values, len(unique)))
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    @staticmethod
+    def sum_of(parts: Iterable["Polynomial"]) -> "Polynomial":
+        return Polynomial(_added(part.terms for part in parts))
 
     @property
-    def degrees(self) -> Array:
-        return (self.factors < self.size).sum(axis=1)
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
 
-    def tidied(self) -> "SparsePolynomial":
-        """Without the terms that are zero."""
-        kept = self.coefficients != 0
-        return SparsePolynomial(self.size, self.factors[kept], self.coefficients[kept])
+    def __add__(self, other: Any) -> Self:
+        return self._with_terms(_added((self.terms, self._terms_of(other))))
 
-    def scaled(self, factor: Array | float) -> "SparsePolynomial":
-        return SparsePolynomial(self.size, self.factors, self.coefficients * factor)
+    def __mul__(self, other: Any) -> Self:
+        terms: Terms = {}
+        others = self._terms_of(other).items()
+        for first, a in self.terms.items():
+            for second, b in others:
+                key = tuple(sorted(first + second)) if first and second else first + second
+                terms[key] = terms.get(key, 0) + a * b
+        return self._with_terms(terms)
 
-    def terms_at(self, points: Array) -> Array:
-        """Each term (terms, M) at the points (size, M)."""
-        padded = np.concatenate([points, np.ones_like(points[:1])])
-        return self.coefficients[:, None] * padded[self.factors].prod(axis=1)
+    __radd__, __rmul__ = __add__, __mul__
 
-    def derivative(self, order: int) -> tuple[Array, "SparsePolynomial", Array]:
-        """The terms of all derivatives: the indices of each, their product, and their origin."""
-        choices = _choices(self.factors.shape[1], order)
-        arranged = self.factors[:, choices].reshape(-1, choices.shape[1])
-        kept = np.flatnonzero((arranged[:, :order] < self.size).all(axis=1))
-        origin = kept // len(choices)
-        rest = SparsePolynomial(self.size, arranged[kept, order:], self.coefficients[origin])
-        return arranged[kept, :order], rest, origin
+    def __neg__(self) -> Self:
+        return self._with_terms({key: -value for key, value in self.terms.items()})
 
-    def tensor(self, order: int, points: Array, groups: Array | None = None) -> Array:
-        """The derivatives (M, size, …) of this order; or (M, group, size, …) of groups of terms."""
-        slots, rest, origin = self.derivative(order)
-        shape = (self.size,) * order
-        if groups is not None:
-            slots, shape = np.column_stack([groups[origin], slots]), (groups.max() + 1, *shape)
-        flat = np.ravel_multi_index(tuple(slots.T), shape) if shape else np.zeros(len(slots), int)
-        return summed(flat, rest.terms_at(points), int(np.prod(shape))).reshape(-1, *shape)
+    def __sub__(self, other: Any) -> Self:
+        return -(-self + other)
+
+    def __rsub__(self, other: Any) -> Self:
+        return -self + other
+
+    def __truediv__(self, number: Any) -> Self:
+        return self._with_terms({key: value / number for key, value in self.terms.items()})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self.terms == other.terms
+
+    def conjugate(self) -> Self:
+        return self._with_terms({key: value.conjugate() for key, value in self.terms.items()})
+
+    def renamed(self, name: Callable[[Any], Any]) -> Self:
+        """The same in other variables, which must be as distinct as the present ones."""
+        return self._with_terms({tuple(sorted(map(name, k))): v for k, v in self.terms.items()})
+
+    def above(self, threshold: float) -> Self:
+        """Only the terms whose coefficients exceed this magnitude."""
+        return self._with_terms({k: v for k, v in self.terms.items() if abs(v) > threshold})
+
+    def _with_terms(self, terms: Terms) -> Self:
+        return type(self)(terms)
+
+    def _terms_of(self, operand: Any) -> Terms:
+        return operand.terms if isinstance(operand, Polynomial) else {(): operand}
 
 
-def summed(where: Array, values: Array, count: int) -> Array:
-    """The rows of values (rows, M) added up at these places, as (M, count)."""
-    columns = values.shape[1]
-    flat = (where[:, None] + count * np.arange(columns)).ravel()
-    return np.bincount(flat, values.ravel(), count * columns).reshape(columns, count)
+def _added(parts: Iterable[Terms]) -> Terms:
+    total: Terms = {}
+    for part in parts:
+        for key, value in part.items():
+            total[key] = total.get(key, 0) + value
+    return total
 
 
 @attrs.frozen(eq=False, slots=False)
-class Polynomials:
-    """Rows of polynomials that share their monomials, whose ``powers`` are (monomials, n)."""
+class PolynomialTable:
+    """``count`` polynomials, the rows, in the variables 0 to ``size`` − 1, as a list of terms.
 
-    powers: Array
-    coefficients: Array  # (rows, monomials)
+    Term k adds ``values[k]`` times the product of the variables ``factors[k]`` to row ``rows[k]``.
+    Its factors are in ascending order, and are padded with ``size``, which stands for 1.
+    """
+
+    size: int
+    count: int
+    rows: Array
+    factors: Array
+    values: Array
 
     @classmethod
-    def of(cls, count: int, rows: Array, powers: Array, values: Array) -> "Polynomials":
-        """From terms, each with its row, its powers and its coefficient."""
-        unique, where = _unique_rows(powers, int(powers.max(initial=0)) + 1)
-        table = np.bincount(rows * len(unique) + where, values, count * len(unique))
-        return cls(unique, table.reshape(count, len(unique)))
+    def of(cls, polynomials: Sequence[Polynomial], size: int) -> Self:
+        keys = [key for polynomial in polynomials for key in polynomial.terms]
+        width = max(map(len, keys), default=0)
+        factors = np.array([key + (size,) * (width - len(key)) for key in keys], dtype=int)
+        rows = np.arange(len(polynomials)).repeat([len(each.terms) for each in polynomials])
+        values = np.array([value for each in polynomials for value in each.terms.values()], float)
+        return cls(size, len(polynomials), rows, factors.reshape(len(keys), width), values)
 
     @classmethod
-    def stacked(cls, *parts: "Polynomials") -> "Polynomials":
-        starts = np.cumsum([0, *(len(part.coefficients) for part in parts)])
-        found: list[Any] = [(part, *np.nonzero(part.coefficients)) for part in parts]
-        return cls.of(
-            starts[-1],
-            np.concatenate([start + i for start, (_, i, _) in zip(starts, found, strict=False)]),
-            np.concatenate([part.powers[k] for part, _, k in found]),
-            np.concatenate([part.coefficients[i, k] for part, i, k in found]),
-        )
+    def of_matrix(cls, coefficients: Array, monomials: Array, size: int) -> Self:
+        """From coefficients (rows, monomials), and the factors of each monomial."""
+        rows, columns = np.nonzero(coefficients)
+        return cls(size, len(coefficients), rows, monomials[columns], coefficients[rows, columns])
 
-    def take(self, rows: Array | slice | list[int]) -> "Polynomials":
-        return Polynomials(self.powers, self.coefficients[rows])
+    @classmethod
+    def stacked(cls, *parts: "PolynomialTable") -> Self:
+        """The rows of all parts, one after the other."""
+        size, width = parts[0].size, max(part.factors.shape[1] for part in parts)
+        factors = np.full((sum(len(part.rows) for part in parts), width), size)
+        rows, start, count = [], 0, 0
+        for part in parts:
+            factors[start : start + len(part.rows), : part.factors.shape[1]] = part.factors
+            rows.append(part.rows + count)
+            start, count = start + len(part.rows), count + part.count
+        values = np.concatenate([part.values for part in parts])
+        return cls(size, count, np.concatenate(rows), factors, values)
+
+    @functools.cached_property
+    def degrees(self) -> Array:
+        """The degree of each term."""
+        return (self.factors < self.size).sum(axis=1)
+
+    def where(self, kept: Array) -> "PolynomialTable":
+        """With only some of the terms."""
+        terms = self.rows[kept], self.factors[kept], self.values[kept]
+        return PolynomialTable(self.size, self.count, *terms)
+
+    def scaled(self, factor: Array | float) -> "PolynomialTable":
+        """Multiplied by one number, or by one for each term."""
+        return PolynomialTable(self.size, self.count, self.rows, self.factors, self.values * factor)
+
+    def regrouped(self, rows: Array, count: int) -> "PolynomialTable":
+        """With each term moved to one of ``count`` new rows."""
+        return PolynomialTable(self.size, count, rows, self.factors, self.values)
+
+    def take(self, start: int, stop: int) -> "PolynomialTable":
+        """A range of the rows."""
+        part = self.where((start <= self.rows) & (self.rows < stop))
+        return part.regrouped(part.rows - start, stop - start)
+
+    def summed(self, weights: Array | None = None) -> "PolynomialTable":
+        """One row, which is the weighted sum of all, with like terms collected."""
+        monomials, columns = self._distinct
+        values = self.values if weights is None else self.values * weights[self.rows]
+        totals = np.bincount(columns, values, len(monomials))
+        return PolynomialTable.of_matrix(totals[None], monomials, self.size)
+
+    def dot(self, other: "PolynomialTable") -> "PolynomialTable":
+        """One row, which is the sum of the products of corresponding rows."""
+        order = np.argsort(other.rows, kind="stable")
+        starts, stops = np.searchsorted(other.rows[order], [self.rows, self.rows + 1])
+        counts = stops - starts
+        left = np.arange(len(counts)).repeat(counts)
+        right = order[np.arange(len(left)) + (stops - np.cumsum(counts))[left]]
+        factors = np.sort(np.hstack([self.factors[left], other.factors[right]]), axis=1)
+        values = self.values[left] * other.values[right]
+        return PolynomialTable(self.size, 1, 0 * left, factors, values).summed()
+
+    def truncated(self, degree: int) -> "PolynomialTable":
+        """Without the terms of a higher degree."""
+        part = self.where(self.degrees <= degree)
+        return attrs.evolve(part, factors=part.factors[:, :degree])
+
+    def restricted(self, variables: Array) -> "PolynomialTable":
+        """In these variables alone, in their order, with all others set to zero."""
+        names = np.full(self.size + 1, -1)
+        names[variables], names[-1] = np.arange(len(variables)), len(variables)
+        factors = names[self.factors]
+        kept = (factors >= 0).all(axis=1)
+        terms = self.rows[kept], np.sort(factors[kept], axis=1), self.values[kept]
+        return PolynomialTable(len(variables), self.count, *terms)
+
+    @functools.cached_property
+    def gradient(self) -> "PolynomialTable":
+        """Its row r · size + i is the derivative of row r in variable i."""
+        term, position = np.nonzero(self.factors < self.size)
+        others = np.arange(self.factors.shape[1] - 1)
+        factors = self.factors[term[:, None], others + (others >= position[:, None])]
+        rows = self.rows[term] * self.size + self.factors[term, position]
+        return PolynomialTable(self.size, self.count * self.size, rows, factors, self.values[term])
+
+    def derivative(self, order: int) -> "PolynomialTable":
+        """The `gradient`, taken this many times."""
+        return self.gradient.derivative(order - 1) if order else self
 
     def __call__(self, points: Array) -> Array:
-        """The rows (rows, M) at points (n, M), in their precision."""
-        return self.coefficients @ self._monomials(points)
+        """The rows (count, M) at points (size, M), in the precision of the points."""
+        return self._matrix @ self._monomials_at(points)
 
     def with_sizes(self, points: Array) -> tuple[Array, Array]:
         """The rows, and the sums of the magnitudes of their terms."""
-        monomials = self._monomials(points)
-        return self.coefficients @ monomials, np.abs(self.coefficients) @ np.abs(monomials)
+        monomials = self._monomials_at(points)
+        return self._matrix @ monomials, abs(self._matrix) @ np.abs(monomials)
 
-    def _monomials(self, points: Array) -> Array:
-        table = np.empty((self._degree + 1, *points.shape), np.result_type(points, float))
-        table[0] = 1.0
-        for power in range(self._degree):
-            np.multiply(table[power], points, out=table[power + 1])
-        monomials = table[self.powers[:, 0], 0]
-        for axis in range(1, len(points)):
-            monomials *= table[self.powers[:, axis], axis]
-        return monomials
+    def tensor(self, order: int, points: Array) -> Array:
+        """The derivatives of one order, as (count, M, size, …)."""
+        flat = self.derivative(order)(points).reshape(self.count, self.size**order, -1)
+        return flat.swapaxes(1, 2).reshape(self.count, -1, *[self.size] * order)
 
     def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
-        """Values (rows, M), gradients (rows, n, M) and Hessians (rows, n, n, M)."""
-        rows, size = len(self.coefficients), len(points)
-        every = self.with_derivatives(points)
-        narrow = every[rows:].astype(float, copy=False)
-        slopes, bends = narrow[: rows * size], narrow[rows * size :]
-        return every[:rows], slopes.reshape(rows, size, -1), bends.reshape(rows, size, size, -1)
+        """Values (count, M), gradients (count, size, M) and Hessians (count, size, size, M)."""
+        count, size, every = self.count, self.size, self._with_derivatives(points)
+        narrow = every[count:].astype(float, copy=False)
+        gradients, hessians = narrow[: count * size], narrow[count * size :]
+        shape = count, size, size, points.shape[1]
+        return every[:count], gradients.reshape(count, *shape[2:]), hessians.reshape(shape)
+
+    @property
+    def monomials(self) -> Array:
+        """The factors of each distinct monomial."""
+        return self._distinct[0]
 
     @functools.cached_property
-    def with_derivatives(self) -> "Polynomials":
-        return Polynomials.stacked(self, gradient := self._gradient(), gradient._gradient())
+    def powers(self) -> Array:
+        """The power (monomials, size) of each variable in each of the `monomials`."""
+        return (self.monomials[..., None] == np.arange(self.size)).sum(axis=1, dtype=np.int64)
 
     @functools.cached_property
-    def _degree(self) -> int:
-        return int(self.powers.max(initial=0))
+    def coefficients(self) -> Array:
+        """The coefficient (count, monomials) of each of the `monomials` in each row."""
+        matrix = np.zeros((self.count, len(self.monomials)), np.result_type(self.values, float))
+        np.add.at(matrix.reshape(-1), self.rows * matrix.shape[1] + self._distinct[1], self.values)
+        return matrix
 
-    def _gradient(self) -> "Polynomials":
-        size = self.powers.shape[1]
-        row, monomial, axis = np.nonzero(self.coefficients[..., None] * self.powers)
-        return Polynomials.of(
-            size * len(self.coefficients),
-            size * row + axis,
-            self.powers[monomial] - np.eye(size, dtype=int)[axis],
-            self.coefficients[row, monomial] * self.powers[monomial, axis],
-        )
+    @functools.cached_property
+    def _with_derivatives(self) -> "PolynomialTable":
+        return PolynomialTable.stacked(self, self.gradient, self.gradient.gradient)
 
+    @functools.cached_property
+    def _distinct(self) -> tuple[Array, Array]:
+        """The distinct monomials, and which of them each term has."""
+        base, width = self.size + 1, self.factors.shape[1]
+        if base**width > np.iinfo(np.int64).max:
+            monomials, columns = np.unique(self.factors, axis=0, return_inverse=True)
+            return monomials, columns.ravel()
+        digits = base ** np.arange(width, dtype=np.int64)
+        distinct = np.unique(codes := self.factors @ digits)
+        return distinct[:, None] // digits % base, distinct.searchsorted(codes)
 
-@functools.cache
-def _choices(degree: int, order: int) -> Array:
-    """Each ordered choice of so many positions, followed by the others."""
-    chosen = itertools.permutations(range(degree), order)
-    return np.array([[*first, *(k for k in range(degree) if k not in first)] for first in chosen])
+    @functools.cached_property
+    def _matrix(self) -> Any:
+        if self.count * len(self.monomials) <= _LARGEST_DENSE:
+            return self.coefficients
+        entries = self.values, (self.rows, self._distinct[1])
+        return scipy.sparse.coo_array(entries, (self.count, len(self.monomials)))
 
-
-def _unique_rows(rows: Array, base: int) -> tuple[Array, Array]:
-    if float(base) ** rows.shape[1] > 2.0**62:
-        unique, where = np.unique(rows, axis=0, return_inverse=True)
-        return unique, where.ravel()
-    codes = rows @ base ** np.arange(rows.shape[1])
-    _, first, where = np.unique(codes, return_index=True, return_inverse=True)
-    return rows[first], where
+    def _monomials_at(self, points: Array) -> Array:
+        padded = np.ones((self.size + 1, points.shape[1]), np.result_type(points, float))
+        padded[:-1] = points
+        ones = np.ones((len(self.monomials), points.shape[1]), padded.dtype)
+        return functools.reduce(operator.imul, (padded[k] for k in self.monomials.T), ones)

@@ -1,4 +1,4 @@
-"""The one-loop potential's slope and curvature in all real scalars of a Lagrangian.
+"""The one-loop potential's gradient and Hessian in all real scalars of a Lagrangian.
 
 For a sum Tr f(M) over a mass matrix with eigenvalues x_a (the Daleckii-Krein formula),
 
@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wallframework._numerics import Array, connected
-from wallframework._numerics.polynomials import summed
 from wallframework.model.base import ThermalModel
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Species, Vector
@@ -28,8 +27,8 @@ class _Masses(NamedTuple):
 
     species: Species
     matrix: Array
-    slopes: Array
-    bends: Callable[[Array], Array]
+    gradient: Array
+    traced_hessian: Callable[[Array], Array]
     debye: Array
 
 
@@ -38,7 +37,7 @@ def loop_derivatives(
 ) -> tuple[Array, Array]:
     """The gradient (M, N) and Hessian (M, N, N) of the loops at points (N, M), or at T = 0.
 
-    A logarithm that two massless states make diverge is dropped, which takes it at m² = μ².
+    A logarithm that two massless modes make diverge is dropped, which takes it at m² = μ².
     """
     size, count = points.shape
     gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
@@ -62,11 +61,11 @@ def loop_derivatives(
             quotients = (first[:, :, None] - first[:, None]) / np.where(close, 1.0, gaps)
             quotients = np.where(close, second[:, None], quotients)
             adjoint = basis.conj().swapaxes(1, 2)
-            slopes = adjoint[:, None] @ masses.slopes @ basis[:, None]
-            gradient += np.einsum("miaa,ma->mi", slopes.real, first)
-            flat = slopes.reshape(count, size, -1)
+            changes = adjoint[:, None] @ masses.gradient @ basis[:, None]
+            gradient += np.einsum("miaa,ma->mi", changes.real, first)
+            flat = changes.reshape(count, size, -1)
             hessian += ((flat * quotients.reshape(count, 1, -1)) @ flat.conj().swapaxes(1, 2)).real
-            hessian += masses.bends((basis * first[:, None]) @ adjoint)
+            hessian += masses.traced_hessian((basis * first[:, None]) @ adjoint)
     return gradient, hessian
 
 
@@ -85,13 +84,16 @@ def _term(term: Term, x: Array, temperature: Array | None, scale: float) -> Arra
 
 def _mass_matrices(theory: Theory, points: Array) -> list[_Masses]:
     potential, size = theory.potential, len(points)
-    slots, rest, _ = potential.derivative(4)
+    fourth = potential.derivative(4)
+    first_pair, last_pair = np.divmod(fourth.rows, size * size)
+    traced = fourth.regrouped(last_pair, size * size)
 
     def quartic(weights: Array) -> Array:
-        terms = rest.terms_at(points) * weights[:, slots[:, 0], slots[:, 1]].T
-        return summed(slots[:, 2:] @ [size, 1], terms, size * size).reshape(-1, size, size)
+        pairs = zip(weights, points.T, strict=True)
+        sums = [traced.scaled(w.ravel()[first_pair])(point[:, None]) for w, point in pairs]
+        return np.reshape(sums, weights.shape)
 
-    hessian, cubic = potential.tensor(2, points), potential.tensor(3, points)
+    hessian, cubic = potential.tensor(2, points)[0], potential.tensor(3, points)[0]
     charged = np.flatnonzero(theory.charges.any(axis=(1, 2)))
     vectors = theory.charges[charged].transpose(2, 1, 0)
     screening = theory.vector_debye[np.ix_(charged, charged)]
@@ -123,11 +125,13 @@ def _squared(
     root = constant + np.tensordot(points.T, linear, axes=1)
     adjoint = root.conj().swapaxes(1, 2)
     half = adjoint[:, None] @ linear
-    bends = functools.partial(_bends_of_square, linear)
-    return _Masses(species, adjoint @ root, half + half.conj().swapaxes(2, 3), bends, debye)
+    traced_hessian = functools.partial(_traced_hessian_of_square, linear)
+    return _Masses(
+        species, adjoint @ root, half + half.conj().swapaxes(2, 3), traced_hessian, debye
+    )
 
 
-def _bends_of_square(linear: Array, weights: Array) -> Array:
+def _traced_hessian_of_square(linear: Array, weights: Array) -> Array:
     flat = linear.reshape(len(linear), -1)
     return (
         2

@@ -11,7 +11,7 @@ import numpy as np
 
 from wallframework import _kernels as kernels
 from wallframework._numerics import EPSILON, Array, in_two_parts
-from wallframework._numerics.polynomials import Polynomials
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.errors import InputError
 from wallframework.model import calls
 from wallframework.model.base import ThermalModel
@@ -68,7 +68,7 @@ class EffectivePotential(abc.ABC):
     noise: Noise = attrs.field(default=Noise(), kw_only=True)
     rotations: Rotations | None = attrs.field(default=None, kw_only=True)
     #: What the model gives, as polynomials, where it is known to be. Derivatives are then exact.
-    table: Polynomials | None = attrs.field(default=None, kw_only=True)
+    table: PolynomialTable | None = attrs.field(default=None, kw_only=True)
     known_vacua: KnownVacua | None = attrs.field(default=None, kw_only=True)
     warnings: tuple[CodedWarning, ...] = attrs.field(default=(), kw_only=True)
     #: The factor by which every later stage divides its tolerances.

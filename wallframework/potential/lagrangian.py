@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from wallframework._numerics import Array
-from wallframework._numerics.polynomials import Polynomials, SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.model.lagrangian.model import Derivation, LagrangianModel, RunningModel
 from wallframework.model.lagrangian.running import anomalous_dimension, run_to
 from wallframework.potential.all_components import loop_derivatives
@@ -45,17 +45,17 @@ class LagrangianPotential(OneLoopPotential):
     def derivation(self) -> Derivation:
         return self.model.derivation
 
-    def with_counterterms(self, terms: SparsePolynomial | None) -> Self:
+    def with_counterterms(self, terms: PolynomialTable | None) -> Self:
         """With these counterterms in all components, and with exact derivatives."""
         potential, spectrum = self, self.derivation.spectrum
-        added = Polynomials(spectrum.tree.powers, 0 * spectrum.tree.coefficients)
+        added = spectrum.tree.scaled(0.0)
         if terms is not None:
-            added = self.derivation.theory.restricted(terms)
+            added = terms.restricted(self.derivation.theory.backgrounds)
             solved = functools.partial(_first_row, added)
             potential = attrs.evolve(self, solved_counterterms=solved, full_counterterms=terms)
         if not self.capabilities.lagrangian:
             return potential
-        table = Polynomials.stacked(spectrum.tree, added, spectrum.masses)
+        table = PolynomialTable.stacked(spectrum.tree, added, spectrum.masses)
         return attrs.evolve(potential, table=table)
 
     def on_shell(self, tree: Vacua) -> tuple[Self, Array, tuple[CodedWarning, ...]]:
@@ -74,7 +74,7 @@ class LagrangianPotential(OneLoopPotential):
         points = theory.embedded(fields)
         hessian = loop_derivatives(self.model, theory, points, temperature, self.mu)[1]
         for part in filter(None, (theory.potential, self.full_counterterms)):
-            hessian += part.tensor(2, points)
+            hessian += part.tensor(2, points)[0]
         return hessian
 
     def model_at_scale(self, vacuum: Array | None, scale: float) -> RunningModel:
@@ -96,7 +96,9 @@ class LagrangianPotential(OneLoopPotential):
             return (moved.values(fields, cold) - before).astype(float)
 
         more = cancelling(running.derivation, growth @ vacuum.astype(float), excess)
-        return RunningModel(model, Derivation(theory, SparsePolynomial.sum_of([terms, more], 4)))
+        return RunningModel(
+            model, Derivation(theory, PolynomialTable.stacked(terms, more).summed())
+        )
 
 
 def named_vacuum(model: LagrangianModel) -> Array | None:
@@ -107,5 +109,5 @@ def named_vacuum(model: LagrangianModel) -> Array | None:
     return stationary_point(model.derivation.theory, named)
 
 
-def _first_row(table: Polynomials, fields: Array) -> Array:
+def _first_row(table: PolynomialTable, fields: Array) -> Array:
     return table(fields)[0]

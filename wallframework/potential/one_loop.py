@@ -9,7 +9,7 @@ import numpy as np
 
 from wallframework._kernels import eigensystem
 from wallframework._numerics import EPSILON, TINY, Array
-from wallframework._numerics.polynomials import SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework._numerics.stencil import stencil
 from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import ModelError
@@ -43,7 +43,7 @@ class OneLoopPotential(EffectivePotential):
     labels: tuple[str, ...]  # for the rows of `ingredients`, and of the `table`
     solved_counterterms: Callable[[Array], Array] | None = None
     #: A Lagrangian's counterterms in all its components.
-    full_counterterms: SparsePolynomial | None = None
+    full_counterterms: PolynomialTable | None = None
 
     @classmethod
     def of(cls, tree: EffectivePotential, scale: float) -> Self:

@@ -2,28 +2,26 @@
 
 Most tree potentials and masses are polynomials, and so is many a V(φ, T). Handed symbols in place
 of numbers, such a model returns them, and then needs neither differences nor further calls.
-Whatever else it does with a symbol raises, so a cut, a table or a logarithm is never
-mistaken for one.
+Whatever else it does with a symbol spoils the reading, so a cut, a table or a logarithm is never
+mistaken for a polynomial. What is read is also checked against the model's numbers.
 """
 
 import functools
-from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
 
 from wallframework._numerics import EPSILON, Array
-from wallframework._numerics.polynomials import Polynomials
-from wallframework._numerics.symbolic import Symbol, symbols, tabulated
+from wallframework._numerics.polynomials import PolynomialTable
+from wallframework._numerics.symbolic import symbols, tabulated
 from wallframework.model.species import TreeScalars
 from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.one_loop import OneLoopPotential
 
 _CANCELLATION = 100.0  # the most by which multiplying out may magnify the rounding of a row
-#: From the centre, in lengths, of the checks; and their temperatures, over the warm one.
+#: From the centre, in field scales, of the checks; and their temperatures, over the warm one.
 _DISTANCES = np.array([0.0, *[0.5, 1.0, 1.5, 30.0] * 3])
-_WARMTHS = np.array([1e-3, 1.0, 3.0])[:, None].repeat(len(_DISTANCES), axis=1).ravel()
+_TEMPERATURES = np.array([1e-3, 1.0, 3.0])[:, None].repeat(len(_DISTANCES), axis=1).ravel()
 _NEAR = _DISTANCES < 2
 
 
@@ -33,7 +31,7 @@ def is_faithful(potential: EffectivePotential) -> bool:
         return False
     assert potential.table is not None
     fields = np.concatenate([_check_points(potential)] * 3, axis=1)
-    points = np.concatenate([fields, potential.scales.warm * _WARMTHS[None]])
+    points = np.concatenate([fields, potential.scales.warm * _TEMPERATURES[None]])
     known = potential.own_values(points).reshape(3, -1)
     values, terms = (part.reshape(3, -1) for part in potential.table.with_sizes(points))
     misses = np.abs(values - known)
@@ -64,12 +62,12 @@ def with_symbolic_table(potential: OneLoopPotential) -> OneLoopPotential:
         return plain
     size, points = len(scales.centre), _check_points(plain)
     try:
-        table = tabulated(_rows(plain, size), size)
+        table = _read(plain, size)
     except Exception:  # the numbers will show any error that is the model's own
         return plain
     # This also raises whatever the model's values would.
     known = plain.ingredients(points, np.full(points.shape[1], scales.warm))
-    if len(known) != len(table.coefficients) or not _agree(plain, table, points, known):
+    if len(known) != table.count or not _agree(plain, table, points, known):
         return plain
     return attrs.evolve(plain, table=table)
 
@@ -81,11 +79,13 @@ def with_symbolic_counterterms(potential: OneLoopPotential) -> OneLoopPotential:
         return attrs.evolve(potential, table=None)
     size = len(potential.scales.centre)
     row = tabulated([potential.solved_counterterms(symbols(size))], size)
-    parts = table.take(slice(1)), row, table.take(slice(2, None))
-    return attrs.evolve(potential, table=Polynomials.stacked(*parts))
+    parts = table.take(0, 1), row, table.take(2, table.count)
+    return attrs.evolve(potential, table=PolynomialTable.stacked(*parts))
 
 
-def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known: Array) -> bool:
+def _agree(
+    potential: OneLoopPotential, table: PolynomialTable, points: Array, known: Array
+) -> bool:
     values, terms = table.with_sizes(points)
     # Rows that were differenced, as those of `TreeScalars` are, have fewer digits.
     differenced = any(isinstance(species, TreeScalars) for species in potential.listed)
@@ -98,14 +98,20 @@ def _agree(potential: OneLoopPotential, table: Polynomials, points: Array, known
     return agree and _keeps_digits((terms - allowed)[rows], known[rows], slice(1))
 
 
-def _rows(potential: OneLoopPotential, size: int) -> Iterator[Any]:
+def _read(potential: OneLoopPotential, size: int) -> PolynomialTable:
+    """The rows of `OneLoopPotential.ingredients`."""
     model, fields = potential.model, symbols(size)
-    yield (tree := Symbol.of(model.tree_potential(fields)))
-    yield model.counterterms(fields)
+    rows = [model.tree_potential(fields), model.counterterms(fields)]
+    tree_scalars = []  # the rows before which the tree potential's Hessian belongs
     for species in model.species(fields):
         if isinstance(species, TreeScalars):
-            yield from (tree.derivative(i).derivative(j) for i in range(size) for j in range(size))
+            tree_scalars.append(len(rows))
         elif species.mass_matrix is None:
-            yield species.mass_squared
+            rows.append(species.mass_squared)
         else:
-            yield from (entry for row in species.mass_matrix for entry in row)
+            rows.extend(entry for row in species.mass_matrix for entry in row)
+    table = tabulated(rows, size)
+    for row in reversed(tree_scalars):
+        parts = table.take(0, row), table.take(0, 1).derivative(2), table.take(row, table.count)
+        table = PolynomialTable.stacked(*parts)
+    return table

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import Array
-from wallframework._numerics.polynomials import SparsePolynomial
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.atoms import merged
 from wallframework.model.lagrangian.expression import Expression, describe, expanded, multiplets_of
@@ -38,14 +37,13 @@ def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
     potential = ScalarPotential.of(lagrangian.potential, scalars, starts, labels, gauge)
     point = None if vacuum is None else np.bincount(backgrounds, vacuum, len(labels))
     form, solved = potential.solved(point)
-    terms = form.polynomial.scaled(form.couplings[form.owners])
     weyl = sum(len(fermion.places) for fermion in fermions)
     fermion_labels = tuple(m.name for m in coupled for _ in m.places)
     yukawas, yukawa_terms = _yukawas(lagrangian.yukawas, starts, coupled, gauge)
     return Theory(
         labels,
         np.array(backgrounds),
-        SparsePolynomial.sum_of([terms], terms.factors.shape[1]).tidied(),
+        form.terms.summed(form.couplings),
         gauge,
         fermion_labels,
         yukawas,
@@ -173,7 +171,7 @@ class _YukawaTerm:
         size: int,
     ) -> "_YukawaTerm":
         name, entries = describe(term, coupling), list[tuple[tuple[int, ...], complex]]()
-        for key, value in expanded(term).items():
+        for key, value in expanded(term).terms.items():
             bosons = [scalars[n] + i for n, i in key if n in scalars] or [size]
             pair = [(i < 0, fermions[n] + max(i, ~i)) for n, i in key if n in fermions]
             if len(pair) != 2 or len(bosons) > 1 or any(atom.unknown for atom in term):

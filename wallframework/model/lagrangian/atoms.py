@@ -1,14 +1,15 @@
 """The indivisible factors of a Lagrangian's terms, such as H, H†H or Q̄H, in components."""
 
-import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import attrs
 
+from wallframework._numerics.polynomials import Polynomial
+
 #: A multiplet's name and a component. A conjugated fermion's has the index ~i in place of i.
 Variable = tuple[str, int]
-Components = dict[tuple[Variable, ...], complex]
+ZERO, ONE = Polynomial({}), Polynomial({(): 1 + 0j})
 
 
 class Index(NamedTuple):
@@ -18,14 +19,6 @@ class Index(NamedTuple):
     size: int
 
 
-def product(left: Components, right: Components, into: Components | None = None) -> Components:
-    result = {} if into is None else into
-    for (first, a), (second, b) in itertools.product(left.items(), right.items()):
-        key = tuple(sorted(first + second))
-        result[key] = result.get(key, 0) + a * b
-    return result
-
-
 @attrs.frozen(eq=False, unsafe_hash=False)
 class Atom:
     """A tensor whose entries are polynomials in the components of its ``multiplets``."""
@@ -33,7 +26,7 @@ class Atom:
     name: str
     conjugate_name: str
     indices: tuple[Index, ...]
-    entries: Mapping[tuple[int, ...], Components]
+    entries: Mapping[tuple[int, ...], Polynomial]
     multiplets: Mapping[str, Any]
     unknown: bool = False  # a number that the vacuum determines
 
@@ -44,20 +37,19 @@ class Atom:
         return isinstance(other, Atom) and (self.name, self.entries) == (other.name, other.entries)
 
     @property
-    def components(self) -> Components:
-        return self.entries.get((), {})
+    def components(self) -> Polynomial:
+        return self.entries.get((), ZERO)
 
     def adjoint(self) -> "Atom":
         """Conjugated, with its indices in reverse order."""
         fermions = {name for name, multiplet in self.multiplets.items() if multiplet.is_fermion}
 
-        def conjugated(key: tuple[Variable, ...]) -> tuple[Variable, ...]:
-            return (
-                tuple(sorted((n, ~i if n in fermions else i) for n, i in key)) if fermions else key
-            )
+        def conjugated(variable: Variable) -> Variable:
+            name, index = variable
+            return (name, ~index) if name in fermions else variable
 
         entries = {
-            place[::-1]: {conjugated(key): value.conjugate() for key, value in entry.items()}
+            place[::-1]: (entry.renamed(conjugated) if fermions else entry).conjugate()
             for place, entry in self.entries.items()
         }
         if self.unknown or (not self.indices and entries == self.entries):
@@ -76,20 +68,20 @@ class Atom:
             )
         left = [k for k in range(len(self.indices)) if all(k != pair[0] for pair in pairs)]
         right = [j for j in range(len(other.indices)) if all(j != pair[1] for pair in pairs)]
-        partners: dict[tuple[int, ...], list[tuple[tuple[int, ...], Components]]] = {}
+        partners: dict[tuple[int, ...], list[tuple[tuple[int, ...], Polynomial]]] = {}
         for place, entry in other.entries.items():
             shared, free = tuple(place[j] for _, j in pairs), tuple(place[j] for j in right)
             partners.setdefault(shared, []).append((free, entry))
-        entries: dict[tuple[int, ...], Components] = {}
+        products: dict[tuple[int, ...], list[Polynomial]] = {}
         for place, entry in self.entries.items():
             own = tuple(place[k] for k in left)
             for free, partner in partners.get(tuple(place[k] for k, _ in pairs), ()):
-                product(entry, partner, entries.setdefault(own + free, {}))
+                products.setdefault(own + free, []).append(entry * partner)
         return Atom(
             _joined(self.name, other.name),
             _joined(other.conjugate_name, self.conjugate_name),
             (*(self.indices[k] for k in left), *(other.indices[j] for j in right)),
-            {place: {k: v for k, v in entry.items() if v} for place, entry in entries.items()},
+            {place: Polynomial.sum_of(parts).above(0.0) for place, parts in products.items()},
             merged(self.multiplets, other.multiplets),
         )
 

@@ -2,6 +2,7 @@
 
 import cmath
 import itertools
+import math
 import numbers
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -9,7 +10,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wallframework.model.lagrangian.atoms import Atom, Components, Index, merged, product
+from wallframework._numerics.polynomials import Polynomial
+from wallframework.model.lagrangian.atoms import ONE, ZERO, Atom, Index, merged
 from wallframework.model.lagrangian.groups import SU
 
 Term = tuple[Atom, ...]  # by name, and last the only one that has indices
@@ -172,9 +174,7 @@ class Expression:
         """The sum of these entries."""
         terms = {}
         for (*others, tensor), coupling in self.terms.items():
-            entry: Components = {}
-            for place in places:
-                product(tensor.entries.get(place, {}), {(): 1}, entry)
+            entry = Polynomial.sum_of(tensor.entries.get(place, ZERO) for place in places)
             name = rename(tensor.name)
             atom = Atom(name, f"{name}†", indices, {(): entry}, tensor.multiplets)
             terms[_ordered([*others, atom])] = coupling
@@ -195,7 +195,7 @@ class FromVacuum(Expression):
     """A real coupling, such as a mass term, that is solved for so that the vacuum is stationary."""
 
     def __init__(self, name: str) -> None:
-        super().__init__({(Atom(name, name, (), {(): {(): 1}}, {}, unknown=True),): 1 + 0j})
+        super().__init__({(Atom(name, name, (), {(): ONE}, {}, unknown=True),): 1 + 0j})
 
 
 def describe(term: Term, coupling: complex | None = None) -> str:
@@ -207,11 +207,9 @@ def describe(term: Term, coupling: complex | None = None) -> str:
     return " ".join(words)
 
 
-def expanded(term: Term) -> Components:
-    result: Components = {(): 1}
-    for atom in term:
-        result = product(result, atom.components)
-    return result
+def expanded(term: Term) -> Polynomial:
+    """The product of a term's atoms, in components."""
+    return math.prod((atom.components for atom in term), start=ONE)
 
 
 def multiplets_of(*expressions: Expression) -> Iterator[Any]:
@@ -226,7 +224,6 @@ def _ordered(atoms: Any) -> Term:
 
 
 def _constant(name: str, indices: tuple[Index, ...], array: Any) -> Expression:
-    entries: dict[tuple[int, ...], Components] = {
-        tuple(place): {(): complex(array[tuple(place)])} for place in np.argwhere(array).tolist()
-    }
+    places = map(tuple, np.argwhere(array).tolist())
+    entries = {place: Polynomial({(): complex(array[place])}) for place in places}
     return Expression({(Atom(name, f"{name}†", indices, entries, {}),): 1 + 0j}, indices)

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import Array
-from wallframework._numerics.polynomials import SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import require_positive
@@ -31,7 +31,7 @@ class Derivation:
     """All that follows from a Lagrangian. ``counterterms`` are given ones, in all components."""
 
     theory: Theory
-    counterterms: SparsePolynomial | None = None
+    counterterms: PolynomialTable | None = None
 
     @functools.cached_property
     def spectrum(self) -> Spectrum:

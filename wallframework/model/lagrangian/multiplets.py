@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from wallframework._numerics import Array
+from wallframework._numerics.polynomials import Polynomial
 from wallframework.errors import ModelError
-from wallframework.model.lagrangian.atoms import Atom, Components, Index
+from wallframework.model.lagrangian.atoms import Atom, Index
 from wallframework.model.lagrangian.expression import Expression
 from wallframework.model.lagrangian.groups import SU, U1, Group, Representation
 
@@ -62,8 +63,8 @@ class Multiplet(Expression):
         identities = np.eye(before), np.eye(count // (before * size))
         return np.einsum("aij,pq,rs->apirqjs", own, *identities).reshape(-1, count, count)
 
-    def _component(self, index: int) -> Components:
-        return {((self.name, index),): 1 + 0j}
+    def _component(self, index: int) -> Polynomial:
+        return Polynomial({((self.name, index),): 1 + 0j})
 
 
 class RealScalar(Multiplet):
@@ -144,9 +145,9 @@ class ComplexScalar(RealScalar):
         blocks = np.array([[-own.imag, -own.real], [own.real, -own.imag]])
         return blocks.transpose(2, 3, 0, 4, 1).reshape(len(own), 2 * own.shape[1], -1)
 
-    def _component(self, index: int) -> Components:
-        half = math.sqrt(0.5)
-        return {((self.name, 2 * index),): half + 0j, ((self.name, 2 * index + 1),): half * 1j}
+    def _component(self, index: int) -> Polynomial:
+        real, imaginary = ((self.name, 2 * index),), ((self.name, 2 * index + 1),)
+        return Polynomial({real: math.sqrt(0.5) + 0j, imaginary: math.sqrt(0.5) * 1j})
 
 
 class WeylFermion(Multiplet):
@@ -174,8 +175,8 @@ class WeylFermion(Multiplet):
         own = self.generators(group)
         return np.where(self.right_handed, -own.conj(), own)
 
-    def _component(self, index: int) -> Components:
-        return {((self.name, ~index if self.right_handed[index] else index),): 1 + 0j}
+    def _component(self, index: int) -> Polynomial:
+        return super()._component(~index if self.right_handed[index] else index)
 
 
 class DiracFermion(WeylFermion):

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import Array
-from wallframework._numerics.polynomials import SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.theory import Theory
 
@@ -22,7 +22,7 @@ _STEP = 0.15  # in ln μ, times the largest coupling's own rate if that is faste
 _MOST_STEPS = 2000
 _STRONG = 16 * math.pi**2  # a quartic, or a squared coupling, at which loops stop being small
 
-Rates = tuple[Array, Array, SparsePolynomial]
+Rates = tuple[Array, Array, PolynomialTable]
 
 
 def run_to(theory: Theory, start: float, scale: float) -> Theory:
@@ -51,14 +51,8 @@ def run_to(theory: Theory, start: float, scale: float) -> Theory:
 def couplings_of(theory: Theory) -> dict[str, float | complex]:
     """Of each gauge group, each term of the potential's form, and each Yukawa term, by name."""
     form, potential = theory.form, theory.potential
-    both = np.vstack([form.polynomial.factors, potential.factors])
-    where, count = (
-        np.unique(np.sort(both, axis=1), axis=0, return_inverse=True)[1].ravel(),
-        len(form.owners),
-    )
-    basis = np.zeros((where.max() + 1, len(form.names)))
-    np.add.at(basis, (where[:count], form.owners), form.polynomial.coefficients)
-    target = np.bincount(where[count:], potential.coefficients, len(basis))
+    coefficients = PolynomialTable.stacked(form.terms, potential).coefficients
+    basis, target = coefficients[:-1].T, coefficients[-1]
     found: dict[str, float | complex] = dict(
         zip(theory.gauge.groups, theory.gauge.couplings.tolist(), strict=True)
     )
@@ -99,37 +93,22 @@ def _yukawa_rates(theory: Theory) -> Array:
     return rates
 
 
-def _potential_rate(theory: Theory) -> SparsePolynomial:
+def _potential_rate(theory: Theory) -> PolynomialTable:
     potential, size = theory.potential, len(theory.labels)
-    slots, rest, _ = potential.derivative(2)
-    entries = np.column_stack([size + 1 + slots @ [size, 1], rest.factors])
-    parts = [_sum_of_squares(entries, rest.coefficients, size).scaled(0.5)]
+    hessian = potential.derivative(2)
+    parts = [hessian.dot(hessian).scaled(0.5)]
     vectors = np.pad(theory.charges.transpose(2, 1, 0), ((0, 1), (0, 0), (0, 0)))
     for linear, weight in ((vectors, 1.5), (theory.yukawas, -1.0)):
         used = np.flatnonzero(linear.any(axis=(1, 2)))
         products = linear[used, None].conj().swapaxes(2, 3) @ linear[used]
         flat = products.reshape(len(used) ** 2, linear.shape[2] ** 2)
         traces = (flat @ flat.conj().T).real.reshape((len(used),) * 4)
-        parts.append(
-            SparsePolynomial(size, used[np.argwhere(traces)], weight * traces[traces != 0])
-        )
-    (slots, rest, _), gamma = potential.derivative(1), anomalous_dimension(theory)
-    term, field = np.nonzero(gamma[slots[:, 0]])
-    values = rest.coefficients[term] * gamma[slots[term, 0], field]
-    parts.append(SparsePolynomial(size, np.column_stack([rest.factors[term], field]), values))
-    return SparsePolynomial.sum_of(parts, potential.factors.shape[1])
-
-
-def _sum_of_squares(entries: Array, values: Array, size: int) -> SparsePolynomial:
-    """Σ M_ij², from terms whose first column says which entry they belong to."""
-    entries = np.column_stack([entries[:, 0], np.sort(entries[:, 1:], axis=1)])
-    entries, where = np.unique(entries, axis=0, return_inverse=True)
-    values = np.bincount(where.ravel(), values, len(entries))
-    _, starts, counts = np.unique(entries[:, 0], return_index=True, return_counts=True)
-    pairs = [np.indices((n, n)).reshape(2, -1) + at for at, n in zip(starts, counts, strict=True)]
-    first, second = np.hstack([np.empty((2, 0), int), *pairs])
-    factors = np.hstack([entries[first, 1:], entries[second, 1:]])
-    return SparsePolynomial(size, factors, values[first] * values[second])
+        monomials = np.sort(used[np.argwhere(traces)], axis=1)
+        parts.append(PolynomialTable.of_matrix(weight * traces[traces != 0][None], monomials, size))
+    flow = PolynomialTable.of_matrix(anomalous_dimension(theory), np.arange(size)[:, None], size)
+    parts.append(potential.gradient.dot(flow))
+    # Operators above the potential's own dimension are beyond the order to which it is given.
+    return PolynomialTable.stacked(*parts).truncated(max(4, potential.factors.shape[1])).summed()
 
 
 def _advanced(theory: Theory, *steps: tuple[float, Rates]) -> Theory:
@@ -139,11 +118,11 @@ def _advanced(theory: Theory, *steps: tuple[float, Rates]) -> Theory:
         theory,
         gauge=attrs.evolve(theory.gauge, couplings=couplings),
         yukawas=theory.yukawas + sum(step * rate[1] for step, rate in steps),
-        potential=SparsePolynomial.sum_of(parts, theory.potential.factors.shape[1]).tidied(),
+        potential=PolynomialTable.stacked(*parts).summed(),
     )
 
 
 def _strength(theory: Theory) -> float:
-    quartics = theory.potential.coefficients[theory.potential.degrees == 4]
+    quartics = theory.potential.values[theory.potential.degrees == 4]
     squares = theory.gauge.couplings**2, np.abs(theory.yukawas[:-1]).ravel() ** 2
     return float(np.concatenate([4 * np.abs(quartics), *squares]).max(initial=0.0))

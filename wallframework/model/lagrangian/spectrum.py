@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import Array, connected
-from wallframework._numerics.polynomials import Polynomials
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import OTHER, Fermion, Scalar, Species, Vector
 
@@ -21,7 +21,7 @@ class Block:
     kind: type[Species]
     labels: tuple[str, ...]
     dof: float
-    entries: Polynomials
+    entries: PolynomialTable
     debye: Array
     particle: str | None = None
 
@@ -50,15 +50,13 @@ class Block:
 
 @attrs.frozen(eq=False, slots=False)
 class Spectrum:
-    tree: Polynomials
+    tree: PolynomialTable
     blocks: tuple[Block, ...]
     light_dof: float
 
     @classmethod
     def of(cls, theory: Theory) -> "Spectrum":
-        size = len(theory.labels)
-        slots, rest, _ = theory.potential.derivative(2)
-        scalars = theory.restricted(rest, slots @ [size, 1], size * size)
+        scalars = theory.potential.derivative(2).restricted(theory.backgrounds)
         along = theory.charges[:, :, theory.backgrounds].transpose(2, 1, 0)
         vectors = _squares(np.concatenate([along, 0 * along[:1]]))
         fermions = _squares(theory.yukawas[[*theory.backgrounds, -1]])
@@ -69,14 +67,16 @@ class Spectrum:
         )
         if theory.particles:
             blocks = tuple(_identified(block, theory.particles) for block in blocks)
-        # Of a vector's three states, ghosts take one back. So this may be negative.
+        # Of a vector's three degrees of freedom, ghosts take one back. So this may be negative.
         listed = sum(b.dof * b.size * (7 / 8 if b.kind is Fermion else 1) for b in blocks)
-        return cls(theory.restricted(theory.potential), blocks, theory.states - listed)
+        return cls(
+            theory.potential.restricted(theory.backgrounds), blocks, theory.total_dof - listed
+        )
 
     @functools.cached_property
-    def masses(self) -> Polynomials:
+    def masses(self) -> PolynomialTable:
         """The entries of all blocks, one after the other."""
-        return Polynomials.stacked(self.tree.take(slice(0)), *(b.entries for b in self.blocks))
+        return PolynomialTable.stacked(self.tree.take(0, 0), *(b.entries for b in self.blocks))
 
     def species(self, fields: Array) -> list[Species]:
         values = self.masses(fields.reshape(len(fields), -1)).reshape(-1, *fields.shape[1:])
@@ -89,48 +89,49 @@ def _identified(block: Block, particles: dict[str, str]) -> Block:
     return attrs.evolve(block, particle=OTHER if block.kind is Scalar else next(known, OTHER))
 
 
-def _squares(linear: Array) -> Polynomials:
+def _squares(linear: Array) -> PolynomialTable:
     """A†A, for A = Σ linear[i] φ_i + linear[−1]."""
-    powers = np.eye(len(linear), len(linear) - 1, dtype=int)
     first, second = np.triu_indices(len(linear))
     products = linear[first].conj().swapaxes(1, 2) @ linear[second]
     products += (first != second)[:, None, None] * products.conj().swapaxes(1, 2)
-    return Polynomials(powers[first] + powers[second], products.reshape(len(first), -1).T)
+    monomials = np.column_stack([first, second])
+    return PolynomialTable.of_matrix(products.reshape(len(first), -1).T, monomials, len(linear) - 1)
 
 
 def _blocks(
     kind: type[Species],
     dof: float,
     labels: Sequence[str],
-    entries: Polynomials,
+    entries: PolynomialTable,
     debye: Array | None,
 ) -> Iterator[Block]:
     size = len(labels)
-    table = entries.coefficients.reshape(size, size, len(entries.powers))
+    table = entries.coefficients.reshape(size, size, len(entries.monomials))
     table = _tidied(np.dstack([table, np.zeros((size, size)) if debye is None else debye]))
     distinct: list[tuple[Array, Array, list[str]]] = []
     for members in connected(np.asarray(table.any(axis=2))):
         part = table[np.ix_(members, members)]
-        if not part[..., :-1].any():  # light states
+        if not part[..., :-1].any():  # these are counted in light_dof
             continue
-        marks, own = _marks(part, table), [labels[index] for index in members]
+        signature, own = _signature(part, table), [labels[index] for index in members]
         for other, _, names in distinct:
             if (
-                other.shape == marks.shape
-                and np.abs(other - marks).max() <= 1e-12 * np.abs(marks).max()
+                other.shape == signature.shape
+                and np.abs(other - signature).max() <= 1e-12 * np.abs(signature).max()
             ):
                 names += own
                 break
         else:
-            distinct.append((marks, part, own))
+            distinct.append((signature, part, own))
     for _, part, names in distinct:
-        states = dof * len(names)
+        total = dof * len(names)
         if np.iscomplexobj(part) and part.imag.any():  # A + iB as [[A, −B], [B, A]]
             part = np.vstack(
                 [np.hstack([part.real, -part.imag]), np.hstack([part.imag, part.real])]
             )
-        rows = Polynomials(entries.powers, part.real[..., :-1].reshape(len(part) ** 2, -1))
-        yield Block(kind, tuple(names), states / len(part), rows, part.real[..., -1])
+        coefficients = part.real[..., :-1].reshape(len(part) ** 2, -1)
+        rows = PolynomialTable.of_matrix(coefficients, entries.monomials, entries.size)
+        yield Block(kind, tuple(names), total / len(part), rows, part.real[..., -1])
 
 
 def _tidied(table: Array) -> Array:
@@ -144,8 +145,8 @@ def _tidied(table: Array) -> Array:
     )
 
 
-def _marks(part: Array, table: Array) -> Array:
-    """Eigenvalues of two mixtures of a block's coefficients, which only its copies share."""
+def _signature(part: Array, table: Array) -> Array:
+    """Eigenvalues of two mixtures of a block's coefficients, which only equivalent blocks share."""
     units = np.abs(table).max(axis=(0, 1))
     weights = np.sqrt(np.arange(2 * len(units)) + 1.7).reshape(2, -1) / np.where(units, units, 1.0)
     mixtures = (part @ weights.T).transpose(2, 0, 1)

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wallframework._numerics import TINY, Array
-from wallframework._numerics.polynomials import Polynomials
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.spectrum import Spectrum
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Vector
 
 _EXACT = 1e-10
-_MOST_PERMUTED, _MOST_MIRRORED = 4, 8  # fields
+_MOST_PERMUTED, _MOST_REFLECTED = 4, 8  # fields
 
 
 class Symmetries(NamedTuple):
@@ -23,22 +23,24 @@ class Symmetries(NamedTuple):
 
 def symmetries_of(spectrum: Spectrum) -> Symmetries:
     """Those that keep each degree of the tree potential, and the spectrum of each spin."""
-    size = spectrum.tree.powers.shape[1]
+    size = spectrum.tree.size
     pairs = list(itertools.combinations(range(size), 2))
     points = general_points(size, len(pairs) + 1) * _typical_field(spectrum.masses)
-    turns = np.zeros((len(pairs), size, size))
-    for turn, (i, j) in zip(turns, pairs, strict=True):
-        turn[i, j], turn[j, i] = 1.0, -1.0
+    generators = np.zeros((len(pairs), size, size))
+    for generator, (i, j) in zip(generators, pairs, strict=True):
+        generator[i, j], generator[j, i] = 1.0, -1.0
     if pairs:
-        # A complex step gives the derivative along each turn, to rounding.
-        moved = np.hstack(list(points + 1e-20j * turns @ points))
+        # A complex step gives the derivative along each generator, to rounding.
+        moved = np.hstack(list(points + 1e-20j * generators @ points))
         changes = _invariants(spectrum, moved, points.shape[1]).imag / 1e-20
         rows = changes.reshape(len(changes), len(pairs), -1).swapaxes(0, 1).reshape(len(pairs), -1)
         vectors, singular, _ = np.linalg.svd(rows)
-        turns = np.tensordot(vectors.T[singular < _EXACT], turns, axes=1)
+        generators = np.tensordot(vectors.T[singular < _EXACT], generators, axes=1)
     candidates = _signed_permutations(size)
     values = _invariants(spectrum, (candidates @ points[:, 0]).T, 1)
-    return Symmetries(turns, candidates[np.abs(values - values[:, :1]).max(axis=0) < _EXACT][1:])
+    return Symmetries(
+        generators, candidates[np.abs(values - values[:, :1]).max(axis=0) < _EXACT][1:]
+    )
 
 
 def general_points(size: int, count: int) -> Array:
@@ -55,9 +57,9 @@ def require_closed(theory: Theory) -> None:
     )
     vectors, singular, _ = np.linalg.svd(free)
     outside = vectors[:, (singular > _EXACT).sum() :]
-    slopes = form.polynomial.tensor(1, point, form.owners)[0] * form.couplings[:, None]
+    gradients = form.terms.tensor(1, point)[:, 0] * form.couplings[:, None]
     degrees = form.degrees
-    causes = [(slopes[degrees == d], np.array(form.names)[degrees == d]) for d in set(degrees)]
+    causes = [(gradients[degrees == d], np.array(form.names)[degrees == d]) for d in set(degrees)]
     for pull in (theory.scalar_debye @ point[:, 0], theory.yukawa_traces[-1, :-1]):
         causes.append((pull[None], np.array(["that heat adds"])))
     for pulls, names in causes:
@@ -71,19 +73,19 @@ def require_closed(theory: Theory) -> None:
             )
 
 
-def _typical_field(masses: Polynomials) -> float:
+def _typical_field(masses: PolynomialTable) -> float:
     """Where the masses' constant and quadratic terms are alike."""
-    degrees, sizes = masses.powers.sum(axis=1), np.abs(masses.coefficients).max(axis=0, initial=0.0)
+    degrees, sizes = masses.degrees, np.abs(masses.values)
     constant, quadratic = (sizes[degrees == degree].max(initial=0.0) for degree in (0, 2))
     return float(np.sqrt(constant / quadratic)) if constant and quadratic else 1.0
 
 
 def _invariants(spectrum: Spectrum, points: Array, period: int) -> Array:
     """Rows of numbers that a symmetry keeps, each in units of its size at the first points."""
-    tree, degrees = spectrum.tree, spectrum.tree.powers.sum(axis=1)
-    parts = tree.coefficients * (degrees == np.unique(degrees)[:, None])
-    rows = [Polynomials(tree.powers, parts)(points)]
-    units = [Polynomials(tree.powers, np.abs(parts))(np.abs(points[:, :period])).max(axis=1)]
+    tree = spectrum.tree
+    by_degree = tree.regrouped(tree.degrees, tree.factors.shape[1] + 1)
+    values, sizes = by_degree.with_sizes(points)
+    rows, units = [values], [sizes[:, :period].max(axis=1)]
     heat = float(np.abs(points).max()) ** 2
     sums = {
         kind: np.zeros((2, 3, points.shape[1]), points.dtype) for kind in (Scalar, Vector, Fermion)
@@ -101,5 +103,5 @@ def _invariants(spectrum: Spectrum, points: Array, period: int) -> Array:
 def _signed_permutations(size: int) -> Array:
     """The identity comes first."""
     orders = itertools.permutations(range(size)) if size <= _MOST_PERMUTED else [range(size)]
-    signs = list(itertools.islice(itertools.product((1, -1), repeat=size), 2**_MOST_MIRRORED))
+    signs = list(itertools.islice(itertools.product((1, -1), repeat=size), 2**_MOST_REFLECTED))
     return np.array([np.eye(size)[list(order)] * sign for order in orders for sign in signs])

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from wallframework._numerics import Array
-from wallframework._numerics.polynomials import Polynomials, SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 
 
 @attrs.frozen(eq=False)
@@ -30,14 +30,13 @@ class Form:
     """The terms that the potential is made of, whatever their couplings, as preferred."""
 
     names: tuple[str, ...]
-    polynomial: SparsePolynomial
-    owners: Array  # the term of each monomial
+    terms: PolynomialTable  # with a row for each
     couplings: Array
 
     @property
     def degrees(self) -> Array:
         degrees = np.zeros(len(self.names), int)
-        degrees[self.owners] = self.polynomial.degrees
+        np.maximum.at(degrees, self.terms.rows, self.terms.degrees)
         return degrees
 
 
@@ -45,14 +44,13 @@ class Form:
 class Theory:
     labels: tuple[str, ...]
     backgrounds: Array  # the scalars that may take one
-    potential: SparsePolynomial
+    potential: PolynomialTable
     gauge: Gauge
     fermion_labels: tuple[str, ...]
     yukawas: Array  # Y^i, and last m
-    yukawa_terms: dict[
-        str, tuple[tuple[int, ...], complex]
-    ]  # an entry of each, for a coupling of 1
-    states: float  # bosons + 7/8 fermions, when all are light
+    #: The place of one entry of each Yukawa term, and that entry for a coupling of 1.
+    yukawa_terms: dict[str, tuple[tuple[int, ...], complex]]
+    total_dof: float  # bosons + 7/8 fermions, when all are light
     vacuum: tuple[float, ...] | None
     scale: float | None
     form: Form
@@ -81,9 +79,10 @@ class Theory:
     @functools.cached_property
     def scalar_debye(self) -> Array:
         """Π_ij/T² = ∂_i∂_j∂_k∂_k V/24 + g²(θᵀθ)_ij/4 + Re Tr Y^i†Y^j/12 (arXiv:1803.02846)."""
-        size, (slots, rest, _) = len(self.labels), self.potential.derivative(4)
-        loops = (slots[:, 2] == slots[:, 3]) & (rest.degrees == 0)
-        quartic = np.bincount(slots[loops, :2] @ [size, 1], rest.coefficients[loops], size * size)
+        size, fourth = len(self.labels), self.potential.derivative(4)
+        first, last = np.divmod(fourth.rows, size * size)
+        traced = (last // size == last % size) & (fourth.degrees == 0)
+        quartic = np.bincount(first[traced], fourth.values[traced], size * size)
         return (
             quartic.reshape(size, size) / 24
             + self.scalar_casimir / 4
@@ -92,7 +91,7 @@ class Theory:
 
     @functools.cached_property
     def vector_debye(self) -> Array:
-        """Π_ab/T² = g_a g_b (C_A δ_ab/3 + Tr θ^aᵀθ^b/6 + Tr t^a t^b/6), of longitudinal states."""
+        """Π_ab/T² = g_a g_b (C_A δ_ab/3 + Tr θ^aᵀθ^b/6 + Tr t^a t^b/6), of longitudinal modes."""
         gauge = self.gauge
         scalars = np.einsum("aij,bij->ab", gauge.on_scalars, gauge.on_scalars)
         traces = np.diag(gauge.adjoint_casimirs) / 3 + (scalars + gauge.fermion_traces) / 6
@@ -103,13 +102,3 @@ class Theory:
         points = np.zeros((len(self.labels), fields.shape[1]))
         points[self.backgrounds] = fields
         return points
-
-    def restricted(
-        self, polynomial: SparsePolynomial, rows: Array | None = None, count: int = 1
-    ) -> Polynomials:
-        """With all but the backgrounds at zero. Each monomial may go to one of several rows."""
-        factors = polynomial.factors
-        powers = (factors[..., None] == self.backgrounds).sum(axis=1)
-        kept = powers.sum(axis=1) == polynomial.degrees
-        rows = np.zeros(len(factors), int) if rows is None else rows
-        return Polynomials.of(count, rows[kept], powers[kept], polynomial.coefficients[kept])

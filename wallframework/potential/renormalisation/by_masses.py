@@ -29,7 +29,7 @@ _STRONGEST = 1.0  # a φ⁴ coefficient past which a counterterm divides by a ve
 
 
 @attrs.frozen(eq=False)
-class Polynomial:
+class _Counterterms:
     """In the coordinates y = ``projection`` (φ − origin)."""
 
     origin: Array  # (n, 1)
@@ -61,7 +61,7 @@ def on_shell(
     axes = _sharpened(_common_axes(guides), couplings) if size > 1 else np.eye(1)
     units = 1 / tree.scales.distance(axes)[:, None]
     powers = _powers(size)
-    basis = Polynomial(origin, axes.T / units, powers, np.zeros(len(powers)))
+    basis = _Counterterms(origin, axes.T / units, powers, np.zeros(len(powers)))
 
     # Each term and each condition is measured in the unit of its lightest field.
     energies = np.where(powers > 0, units.T**4, np.inf).min(axis=1)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wallframework._numerics import TINY, Array
-from wallframework._numerics.polynomials import SparsePolynomial
+from wallframework._numerics.polynomials import PolynomialTable
 from wallframework._numerics.stencil import stencil
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.model import Derivation, LagrangianModel
@@ -31,14 +31,14 @@ def stationary_point(theory: Theory, fields: Array) -> Array:
     given, own, potential = theory.embedded(fields), theory.backgrounds, theory.potential
     point = given.copy()
     for _ in range(8):
-        slope, bend = potential.tensor(1, point)[0], potential.tensor(2, point)[0]
+        slope, bend = potential.tensor(1, point)[0, 0], potential.tensor(2, point)[0, 0]
         step = np.linalg.lstsq(bend[np.ix_(own, own)], slope[own], rcond=1e-12)[0]
         point[own, 0] -= step
         if np.linalg.norm(step) <= 1e-14 * np.linalg.norm(point):
             break
     form = theory.form
-    pulls = form.polynomial.tensor(1, given, form.owners)[0] * form.couplings[:, None]
-    left = np.abs(potential.tensor(1, point)[0]).max() > _MET * np.abs(pulls).max()
+    pulls = form.terms.tensor(1, given)[:, 0] * form.couplings[:, None]
+    left = np.abs(potential.tensor(1, point)[0, 0]).max() > _MET * np.abs(pulls).max()
     if left or np.linalg.norm(point - given) > _ROUNDED * np.linalg.norm(given):
         net = pulls.sum(axis=0)
         worst = int(
@@ -56,15 +56,15 @@ def stationary_point(theory: Theory, fields: Array) -> Array:
 
 def solve_counterterms(
     model: LagrangianModel, vacuum: Array, scale: float
-) -> tuple[SparsePolynomial, tuple[CodedWarning, ...]]:
+) -> tuple[PolynomialTable, tuple[CodedWarning, ...]]:
     """The counterterms in all components for a stationary point (N, 1), and any warning."""
     theory, form = model.derivation.theory, model.derivation.theory.form
     _require_minimum(theory, vacuum)
     unit = float(np.linalg.norm(vacuum)) or scale
     degrees = form.degrees
-    own = form.polynomial.scaled(unit ** (4.0 - form.polynomial.degrees))
+    own = form.terms.scaled(unit ** (4.0 - form.terms.degrees))
     # A row for the gradient, and one for each component's Hessian, all in the vacuum's unit.
-    slopes, bends = (own.tensor(order, vacuum, form.owners)[0] for order in (1, 2))
+    slopes, bends = (own.tensor(order, vacuum)[:, 0] for order in (1, 2))
     responses = np.concatenate([slopes[:, None] / unit, bends], axis=1) / unit**2
     gradient, hessian = loop_derivatives(model, theory, vacuum, None, scale)
     wanted = -np.vstack([gradient / unit, hessian[0]]) / unit**2
@@ -87,7 +87,7 @@ def solve_counterterms(
             '= "msbar".'
         )
     shifts = np.abs(np.tensordot(couplings, responses, axes=1) - wanted)[1:].max(axis=0)
-    masses = np.diag(theory.potential.tensor(2, vacuum)[0]) / unit**2
+    masses = np.diag(theory.potential.tensor(2, vacuum)[0, 0]) / unit**2
     misses = shifts > np.maximum(_SHIFTED * masses, allowed)
     names = ", ".join(np.array(theory.labels)[misses])
     warning = Code.ON_SHELL_MASSES_SHIFTED.warning(
@@ -96,23 +96,21 @@ def solve_counterterms(
         "allow, even with a coupling of zero."
     )
     couplings[np.abs(couplings) < 1e-6 * allowed] = 0.0
-    terms = SparsePolynomial.sum_of([own.scaled(couplings[form.owners])], 4).tidied()
+    terms = own.summed(couplings)
     return terms, (warning,) if misses.any() else ()
 
 
 def cancelling(
     derivation: Derivation, vacuum: Array, excess: Callable[[Array], Array]
-) -> SparsePolynomial:
+) -> PolynomialTable:
     """The terms that cancel the slope and curvature of a function at backgrounds (n, 1).
 
     Both are taken over a twentieth of the vacuum, which averages over the Goldstones' logarithm.
     """
     theory, unit, pattern = derivation.theory, float(np.linalg.norm(vacuum)), stencil(len(vacuum))
     form, points = theory.form, pattern.around(vacuum, _WIDE * unit)
-    own = form.polynomial.scaled(unit ** (4.0 - form.polynomial.degrees))
-    values = np.vstack(
-        [theory.restricted(own, form.owners, len(form.names))(points), -excess(points)]
-    )
+    own = form.terms.scaled(unit ** (4.0 - form.terms.degrees))
+    values = np.vstack([own.restricted(theory.backgrounds)(points), -excess(points)])
     _, slopes, bends = pattern.differentiate(values / unit**4, _WIDE)
     rows = np.hstack([slopes[..., 0], bends.reshape(len(values), -1)]).T
     rows = np.vstack([rows, np.pad(_breaking(theory, derivation.symmetries), ((0, 0), (0, 1)))])
@@ -120,7 +118,7 @@ def cancelling(
     chosen = _independent(rows[:, :-1], (form.degrees > 0) & (form.degrees <= 4))
     couplings = np.zeros(len(form.names))
     couplings[chosen] = np.linalg.lstsq(rows[:, chosen], rows[:, -1], rcond=None)[0]
-    return own.scaled(couplings[form.owners]).tidied()
+    return own.summed(couplings)
 
 
 def _describe(theory: Theory, fields: Array) -> str:
@@ -130,7 +128,7 @@ def _describe(theory: Theory, fields: Array) -> str:
 
 
 def _require_minimum(theory: Theory, vacuum: Array) -> None:
-    masses, states = np.linalg.eigh(theory.potential.tensor(2, vacuum)[0])
+    masses, states = np.linalg.eigh(theory.potential.tensor(2, vacuum)[0, 0])
     if masses[0] < -_MET * np.abs(masses).max():
         raise ModelError(
             f"The vacuum, {_describe(theory, vacuum[theory.backgrounds])}, is no minimum of the "
@@ -142,7 +140,7 @@ def _require_minimum(theory: Theory, vacuum: Array) -> None:
 def _breaking(theory: Theory, symmetries: Symmetries) -> Array:
     """How each term changes under the symmetries, at enough points to tell all terms apart."""
     form, size = theory.form, len(theory.backgrounds)
-    terms = theory.restricted(form.polynomial, form.owners, len(form.names))
+    terms = form.terms.restricted(theory.backgrounds)
     points = general_points(size, len(form.names)) / size**0.5
     values, slopes, _ = terms.derivatives(points)
     changes = [terms(mirror @ points) - values for mirror in symmetries.discrete]
