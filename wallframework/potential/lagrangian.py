@@ -66,7 +66,7 @@ class LagrangianPotential(OneLoopPotential):
             fields = equivalent[:, :1]
             fields = fields * (np.abs(fields) > 1e-6 * self.scales.min_field_scale)
             vacuum = stationary_point(theory, fields)
-        terms, more = solve_counterterms(self.model, vacuum, self.mu)
+        terms, more = solve_counterterms(self, self.derivation, vacuum)
         return self.with_counterterms(terms), vacuum[theory.backgrounds], (*warnings, *more)
 
     def hessian_in_all_components(self, fields: Array, temperature: Array) -> Array:

@@ -34,7 +34,7 @@ _CAPABILITIES = Capabilities(masses=True, thermal_masses=True, loops=True)
 
 @attrs.frozen(eq=False)
 class OneLoopPotential(EffectivePotential):
-    """Tree potential, counterterms, Coleman-Weinberg and thermal terms, and light states."""
+    """Tree potential, counterterms, Coleman-Weinberg and thermal terms, and light particles."""
 
     renormalisation_scale: float
     listed: tuple[Species, ...]  # as listed at one point: names, dof and Debye coefficients
@@ -100,7 +100,7 @@ class OneLoopPotential(EffectivePotential):
     def derivatives_with_errors(
         self, fields: Array, temperature: Array
     ) -> tuple[Derivatives, Errors]:
-        # Only the tree potential and the masses are differenced, so T⁴ leaves no noise in slopes.
+        # Only the tree potential and the masses are differenced, so T⁴ adds no noise to them.
         steps = self._steps(fields, temperature, heated=False)
         rows = self._differentiated(fields, temperature, steps)
         local = Derivatives(*self.loops.evaluate(rows, temperature, len(fields) + 1))
@@ -127,25 +127,23 @@ class OneLoopPotential(EffectivePotential):
         basis = np.tensordot(scales.axes.T, basis, axes=1)
 
         rows, cold = self._differentiated(vacua, size), np.full(len(size), 1e-12 * scales.warm)
-        x, slope = self.loops.modes(rows, cold)
-        breaking = (np.einsum("ijm,kim->kjm", basis, slope) / masses) ** 2
+        x, gradient = self.loops.modes(rows, cold)
+        breaking = (np.einsum("ijm,kim->kjm", basis, gradient) / masses) ** 2
         own = (breaking * masses).sum(axis=1) / (breaking.sum(axis=1) + TINY)
-        is_goldstone = np.abs(x) < 1e-6 * np.abs(slope * scales.field_scales).sum(axis=1)
+        is_goldstone = np.abs(x) < 1e-6 * np.abs(gradient * scales.field_scales).sum(axis=1)
         cut_offs = np.where(is_goldstone, own, np.maximum(np.abs(x), 1e-12 * masses[0]))
         # With no mode at all, one row must still say that the loop is wanted alone.
         cut_offs = np.vstack([cut_offs, masses[:1]])
         return self._in_users_fields(Derivatives(*self.loops.vacuum_loop(rows, cold, cut_offs)))
 
-    def mass_sums(self, fields: Array) -> list[tuple[Species, Array, Array]]:
-        """Each species, with the gradient and Hessian of its Tr m² at a point (n, 1)."""
-        _, slopes, bends = self._differentiated(fields, self.scales.energies.max(axis=0))
-        axes, start, sums = self.scales.axes, 2, []
-        for species in self.listed:
-            size = _size(species, len(fields))
-            diagonal = slice(start, start := start + size * size, size + 1)
-            slope, bend = (part[diagonal].sum(axis=0)[..., 0] for part in (slopes, bends))
-            sums.append((species, axes @ slope, axes @ bend @ axes.T))
-        return sums
+    def ingredient_derivatives(self, fields: Array, step: Array | float) -> Rows:
+        """The `ingredients` and their derivatives in the user's fields, which may not be finite."""
+        if self.table:
+            return self.table.derivatives(fields)
+        pattern = stencil(len(fields))
+        points = pattern.around(self._widened(fields), step)
+        rows = self.ingredients(points, np.full(points.shape[1], self.scales.warm), strict=False)
+        return pattern.differentiate(np.where(np.isfinite(rows), rows, np.nan), step)
 
     def choices(self) -> dict[str, Any]:
         model = self.model
@@ -165,7 +163,7 @@ class OneLoopPotential(EffectivePotential):
         return [(species, masses[:, 0]) for species, masses in found]
 
     def masses_squared(self, fields: Array, screening: float = 0.0) -> list[tuple[Species, Array]]:
-        """Each species' eigenvalues (states, M), with the Debye masses of T = ``screening``."""
+        """Each species' eigenvalues (modes, M), with the Debye masses of T = ``screening``."""
         temperature = np.full(fields.shape[1], screening or self.scales.warm)
         rows, result = self.ingredients(fields, temperature)[2:].astype(float), []
         for species, debye in zip(self.listed, self.debyes, strict=True):
@@ -178,10 +176,13 @@ class OneLoopPotential(EffectivePotential):
         self, fields: Array, temperature: Array, steps: Steps | None = None
     ) -> Rows:
         if self.table:
-            values, slopes, bends = self.table.derivatives(self._widened(fields))
+            values, gradients, hessians = self.table.derivatives(self._widened(fields))
             if (axes := self._axes) is not None:
-                slopes, bends = axes.T @ slopes, np.einsum("ia,rijm,jb->rabm", axes, bends, axes)
-            return values, slopes, bends
+                gradients, hessians = (
+                    axes.T @ gradients,
+                    np.einsum("ia,rijm,jb->rabm", axes, hessians, axes),
+                )
+            return values, gradients, hessians
         widths = (steps or self._steps(fields, temperature, heated=False)).widths[:-1]
         pattern = stencil(len(fields))
         points = pattern.around(self._widened(fields), widths, self._axes)

@@ -1,10 +1,13 @@
 """On-shell counterterms for a Lagrangian, made of its potential's own terms.
 
 They cancel the gradient and Hessian of the Coleman-Weinberg potential in all real components
-(arXiv:1803.02846), and keep the backgrounds' symmetries. Terms are taken in the order of the
-theory's form, each only if it meets a condition that those before it cannot.
+(arXiv:1803.02846). Terms are taken in the order of the theory's form, each only if it meets a
+condition that those before it cannot. In the backgrounds, their sum must be one of the
+`AllowedTerms`.
 """
 
+import itertools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,17 +16,23 @@ from wallframework._numerics import TINY, Array
 from wallframework._numerics.polynomials import PolynomialTable
 from wallframework._numerics.stencil import stencil
 from wallframework.errors import ModelError
-from wallframework.model.lagrangian.model import Derivation, LagrangianModel
-from wallframework.model.lagrangian.symmetries import Symmetries, general_points
-from wallframework.model.lagrangian.theory import Theory
+from wallframework.model.lagrangian.model import Derivation
+from wallframework.model.lagrangian.symmetries import general_points
+from wallframework.model.lagrangian.theory import Form, Theory
 from wallframework.potential.all_components import loop_derivatives
+from wallframework.potential.one_loop import OneLoopPotential
+from wallframework.potential.renormalisation.allowed_terms import AllowedTerms, Terms
+from wallframework.potential.renormalisation.solver import Choice, Conditions, solve
+from wallframework.potential.renormalisation.tensors import DEGREES, coordinates
 from wallframework.warning_codes import Code, CodedWarning
 
-_ROUNDED = 2e-3  # of the vacuum's length: by how much its given values may miss it
-_WIDE = 0.05
-_INDEPENDENT = 1e-9
+_ROUNDED = 2e-3  # of the vacuum's field value: by how much the given values may miss it
+_WIDE = 0.05  # of the same: the step that averages over the Goldstones' logarithm
+_RESOLUTION = 1e-9  # of a term's responses
 _SHIFTED = 0.03  # of an m²: more than the gauge bosons' loops split a multiplet by
 _MET = 1e-7  # of the largest of the loops' terms
+_FLAT = 1e-12  # of the terms of an m²: what rounding leaves of none
+_FORBIDDEN = 1e-6  # of a term: a part outside the allowed ones that is more than their error
 
 
 def stationary_point(theory: Theory, fields: Array) -> Array:
@@ -31,94 +40,146 @@ def stationary_point(theory: Theory, fields: Array) -> Array:
     given, own, potential = theory.embedded(fields), theory.backgrounds, theory.potential
     point = given.copy()
     for _ in range(8):
-        slope, bend = potential.tensor(1, point)[0, 0], potential.tensor(2, point)[0, 0]
-        step = np.linalg.lstsq(bend[np.ix_(own, own)], slope[own], rcond=1e-12)[0]
+        gradient, hessian = (potential.tensor(order, point)[0, 0] for order in (1, 2))
+        step = np.linalg.lstsq(hessian[np.ix_(own, own)], gradient[own], rcond=1e-12)[0]
         point[own, 0] -= step
         if np.linalg.norm(step) <= 1e-14 * np.linalg.norm(point):
             break
     form = theory.form
-    pulls = form.terms.tensor(1, given)[:, 0] * form.couplings[:, None]
-    left = np.abs(potential.tensor(1, point)[0, 0]).max() > _MET * np.abs(pulls).max()
+    forces = form.terms.tensor(1, given)[:, 0] * form.couplings[:, None]
+    left = np.abs(potential.tensor(1, point)[0, 0]).max() > _MET * np.abs(forces).max()
     if left or np.linalg.norm(point - given) > _ROUNDED * np.linalg.norm(given):
-        net = pulls.sum(axis=0)
+        net = forces.sum(axis=0)
         worst = int(
-            (np.abs(net) / (np.abs(pulls).max(axis=0) + 1e-6 * np.abs(pulls).max())).argmax()
+            (np.abs(net) / (np.abs(forces).max(axis=0) + 1e-6 * np.abs(forces).max())).argmax()
         )
-        order = [k for k in np.argsort(-np.abs(pulls[:, worst]))[:4] if pulls[k, worst]]
-        shares = ", ".join(f"{pulls[k, worst]:.4g} from {form.names[k]}" for k in order)
+        order = [k for k in np.argsort(-np.abs(forces[:, worst]))[:4] if forces[k, worst]]
+        shares = ", ".join(f"{forces[k, worst]:.4g} from {form.names[k]}" for k in order)
         raise ModelError(
             f"physical_vacuum, {_describe(theory, fields)}, is no stationary point of the tree "
             f"potential: dV/d({theory.labels[worst]}) is {net[worst]:.4g}, with {shares}. "
             "FromVacuum solves for a mass term."
         )
+    _require_confined(theory, point)
     return point
 
 
 def solve_counterterms(
-    model: LagrangianModel, vacuum: Array, scale: float
+    potential: OneLoopPotential, derivation: Derivation, vacuum: Array
 ) -> tuple[PolynomialTable, tuple[CodedWarning, ...]]:
     """The counterterms in all components for a stationary point (N, 1), and any warning."""
-    theory, form = model.derivation.theory, model.derivation.theory.form
+    theory, size = derivation.theory, len(vacuum)
     _require_minimum(theory, vacuum)
-    unit = float(np.linalg.norm(vacuum)) or scale
-    degrees = form.degrees
-    own = form.terms.scaled(unit ** (4.0 - form.terms.degrees))
-    # A row for the gradient, and one for each component's Hessian, all in the vacuum's unit.
-    slopes, bends = (own.tensor(order, vacuum)[:, 0] for order in (1, 2))
-    responses = np.concatenate([slopes[:, None] / unit, bends], axis=1) / unit**2
-    gradient, hessian = loop_derivatives(model, theory, vacuum, None, scale)
-    wanted = -np.vstack([gradient / unit, hessian[0]]) / unit**2
-    needed = np.zeros(wanted.shape, bool)
-    needed[np.ix_(np.append(0, theory.backgrounds + 1), theory.backgrounds)] = True
-    breaking = _breaking(theory, model.derivation.symmetries)
-    essential = np.vstack([responses[:, needed].T, breaking])
-    target = np.concatenate([wanted[needed], np.zeros(len(breaking))])
-    others = responses[:, ~needed].T
-    chosen = _independent(np.vstack([essential, others]), (degrees > 0) & (degrees <= 4))
-    couplings = np.zeros(len(degrees))
-    couplings[chosen] = _solve_first(
-        essential[:, chosen], target, others[:, chosen], wanted[~needed]
-    )
-    allowed = _MET * np.abs(wanted).max()
-    if np.abs(essential @ couplings - target).max() > allowed:
+    unit = float(np.linalg.norm(vacuum)) or potential.mu
+    # In the vacuum's unit, the fields and every term's coupling are pure numbers.
+    terms = [theory.form.terms.tensor(order, vacuum / unit) for order in (1, 2)]
+    gradient, hessian = loop_derivatives(potential.model, theory, vacuum, None, potential.mu)
+    every = Conditions.cancelling(terms, [gradient / unit**3, hessian / unit**2])
+    in_backgrounds = np.zeros((size + 1, size), bool)
+    in_backgrounds[np.ix_(np.append(0, theory.backgrounds + 1), theory.backgrounds)] = True
+    required = every.take(in_backgrounds.ravel()).constrained(_breaking(derivation))
+    optional = every.take(~in_backgrounds.ravel())
+    couplings = _solved(theory.form, required, optional)
+    tolerance = _MET * np.abs(every.wanted).max()
+    if required.misses(couplings).max() > tolerance:
         raise ModelError(
             "No counterterm of the potential's form keeps the vacuum and its masses. Write every "
             "term that the symmetries allow, even with a coupling of zero, or use renormalisation "
             '= "msbar".'
         )
-    shifts = np.abs(np.tensordot(couplings, responses, axes=1) - wanted)[1:].max(axis=0)
-    masses = np.diag(theory.potential.tensor(2, vacuum)[0, 0]) / unit**2
-    misses = shifts > np.maximum(_SHIFTED * masses, allowed)
-    names = ", ".join(np.array(theory.labels)[misses])
-    warning = Code.ON_SHELL_MASSES_SHIFTED.warning(
-        f"No term of the potential can keep the masses of {names} in the vacuum, and loops shift "
-        f"their m² by up to {shifts.max() * unit**2:.3g}. Write every term that the symmetries "
-        "allow, even with a coupling of zero."
+    allowed = AllowedTerms.of(
+        potential, vacuum[theory.backgrounds], np.eye(len(theory.backgrounds))
     )
-    couplings[np.abs(couplings) < 1e-6 * allowed] = 0.0
-    terms = own.summed(couplings)
-    return terms, (warning,) if misses.any() else ()
+    parts = _taylor_coefficients(theory, allowed.origin.point / unit)
+    # The soft terms come first among the written ones, so the set of hard terms is passed over.
+    for narrow in itertools.islice(allowed.widening(), 1, None):
+        constraints = _outside(narrow, parts)
+        if np.abs(constraints @ couplings).max(initial=0.0) <= tolerance:
+            break
+        constrained = required.constrained(constraints)
+        symmetric = _solved(theory.form, constrained, optional)
+        before, after = (np.linalg.norm(every.misses(each)) for each in (couplings, symmetric))
+        if constrained.misses(symmetric).max() <= tolerance and after <= before + tolerance:
+            couplings = symmetric
+            break
+    shifts = every.misses(couplings).reshape(size + 1, size)[1:].max(axis=0)
+    warnings = _shifted_masses(theory, vacuum, shifts * unit**2, tolerance * unit**2)
+    couplings[np.abs(couplings) < 1e-6 * tolerance] = 0.0
+    return _in_units(theory.form, unit).summed(couplings), warnings
 
 
 def cancelling(
     derivation: Derivation, vacuum: Array, excess: Callable[[Array], Array]
 ) -> PolynomialTable:
-    """The terms that cancel the slope and curvature of a function at backgrounds (n, 1).
+    """The terms that cancel the gradient and Hessian of a function at backgrounds (n, 1).
 
     Both are taken over a twentieth of the vacuum, which averages over the Goldstones' logarithm.
     """
     theory, unit, pattern = derivation.theory, float(np.linalg.norm(vacuum)), stencil(len(vacuum))
-    form, points = theory.form, pattern.around(vacuum, _WIDE * unit)
-    own = form.terms.scaled(unit ** (4.0 - form.terms.degrees))
-    values = np.vstack([own.restricted(theory.backgrounds)(points), -excess(points)])
-    _, slopes, bends = pattern.differentiate(values / unit**4, _WIDE)
-    rows = np.hstack([slopes[..., 0], bends.reshape(len(values), -1)]).T
-    rows = np.vstack([rows, np.pad(_breaking(theory, derivation.symmetries), ((0, 0), (0, 1)))])
-    rows[np.abs(rows) < 1e-11] = 0.0
-    chosen = _independent(rows[:, :-1], (form.degrees > 0) & (form.degrees <= 4))
-    couplings = np.zeros(len(form.names))
-    couplings[chosen] = np.linalg.lstsq(rows[:, chosen], rows[:, -1], rcond=None)[0]
-    return own.summed(couplings)
+    terms, points = _in_units(theory.form, unit), pattern.around(vacuum, _WIDE * unit)
+    own, given = (
+        pattern.differentiate(values / unit**4, _WIDE)[1:]
+        for values in (terms.restricted(theory.backgrounds)(points), excess(points))
+    )
+    conditions = Conditions.cancelling(own, given).constrained(_breaking(derivation))
+    conditions.responses[np.abs(conditions.responses) < 1e-11] = 0.0
+    return terms.summed(_solved(theory.form, conditions))
+
+
+def _solved(form: Form, required: Conditions, optional: Conditions | None = None) -> Array:
+    """The coupling of each term of the form. Constants and terms above degree four get none."""
+    parts = [required] if optional is None else [required, optional]
+    sizes = np.sqrt(sum((part.responses**2).sum(axis=0) for part in parts)) + TINY
+    first, *second = (Conditions(part.responses / sizes, part.wanted) for part in parts)
+    choices = [Choice(slice(k, k + 1)) for k, d in enumerate(form.degrees.tolist()) if 0 < d <= 4]
+    return solve(first, choices, _RESOLUTION, *second) / sizes
+
+
+def _in_units(form: Form, unit: float) -> PolynomialTable:
+    """The terms, each times the power of ``unit`` that makes its coupling a pure number."""
+    return form.terms.scaled(unit ** (4.0 - form.terms.degrees))
+
+
+def _taylor_coefficients(theory: Theory, origin: Array) -> list[Array]:
+    """The coordinates (terms, monomials) of each degree of the terms, in the backgrounds."""
+    terms = theory.form.terms.restricted(theory.backgrounds)
+    return [coordinates(terms.tensor(d, origin)[:, 0]) / math.factorial(d) for d in DEGREES]
+
+
+def _outside(allowed: Terms, parts: list[Array]) -> Array:
+    """The combinations of couplings (count, terms) that vanish in a sum of allowed terms."""
+    pairs = zip(parts, allowed, strict=True)
+    outside = np.hstack([part - part @ space.basis.T @ space.basis for part, space in pairs])
+    _, strengths, combinations = np.linalg.svd(outside.T, full_matrices=False)
+    combinations = combinations[strengths > _FORBIDDEN]
+    return np.where(np.abs(combinations) > _RESOLUTION, combinations, 0.0)
+
+
+def _breaking(derivation: Derivation) -> Array:
+    """How each term changes under the known symmetries, at enough points to tell terms apart."""
+    theory, symmetries = derivation.theory, derivation.symmetries
+    terms, size = theory.form.terms.restricted(theory.backgrounds), len(theory.backgrounds)
+    points = general_points(size, len(np.unique(terms.rows))) / size**0.5
+    values, gradients, _ = terms.derivatives(points)
+    changes = [terms(matrix @ points) - values for matrix in symmetries.discrete]
+    changes += [(gradients * (matrix @ points)).sum(axis=1) for matrix in symmetries.generators]
+    rows = np.hstack([np.empty((len(values), 0)), *changes]).T
+    return np.where(np.abs(rows) > 1e-12, rows, 0.0)
+
+
+def _shifted_masses(
+    theory: Theory, vacuum: Array, shifts: Array, tolerance: float
+) -> tuple[CodedWarning, ...]:
+    masses = np.diag(theory.potential.tensor(2, vacuum)[0, 0])
+    if not (shifted := shifts > np.maximum(_SHIFTED * masses, tolerance)).any():
+        return ()
+    names = ", ".join(np.array(theory.labels)[shifted])
+    warning = Code.ON_SHELL_MASSES_SHIFTED.warning(
+        f"No term of the potential can keep the masses of {names} in the vacuum, and loops shift "
+        f"their m² by up to {shifts.max():.3g}. Write every term that the symmetries allow, even "
+        "with a coupling of zero."
+    )
+    return (warning,)
 
 
 def _describe(theory: Theory, fields: Array) -> str:
@@ -128,45 +189,31 @@ def _describe(theory: Theory, fields: Array) -> str:
 
 
 def _require_minimum(theory: Theory, vacuum: Array) -> None:
-    masses, states = np.linalg.eigh(theory.potential.tensor(2, vacuum)[0, 0])
+    masses, modes = np.linalg.eigh(theory.potential.tensor(2, vacuum)[0, 0])
     if masses[0] < -_MET * np.abs(masses).max():
         raise ModelError(
             f"The vacuum, {_describe(theory, vacuum[theory.backgrounds])}, is no minimum of the "
-            f"tree potential: {theory.labels[int(np.abs(states[:, 0]).argmax())]} has "
+            f"tree potential: {theory.labels[int(np.abs(modes[:, 0]).argmax())]} has "
             f"m² = {masses[0]:.6g} there."
         )
 
 
-def _breaking(theory: Theory, symmetries: Symmetries) -> Array:
-    """How each term changes under the symmetries, at enough points to tell all terms apart."""
-    form, size = theory.form, len(theory.backgrounds)
-    terms = form.terms.restricted(theory.backgrounds)
-    points = general_points(size, len(form.names)) / size**0.5
-    values, slopes, _ = terms.derivatives(points)
-    changes = [terms(mirror @ points) - values for mirror in symmetries.discrete]
-    changes += [(slopes * (turn @ points)).sum(axis=1) for turn in symmetries.generators]
-    rows = np.hstack([np.empty((len(values), 0)), *changes]).T
-    return np.where(np.abs(rows) > 1e-12, rows, 0.0)
-
-
-def _independent(columns: Array, allowed: Array) -> list[int]:
-    chosen, basis = [], np.empty((len(columns), 0))
-    for index in np.flatnonzero(allowed).tolist():
-        rest = columns[:, index] / (np.linalg.norm(columns[:, index]) + TINY)
-        for _ in range(2):  # once more, against rounding
-            rest = rest - basis @ (basis.T @ rest)
-        if (norm := np.linalg.norm(rest)) > _INDEPENDENT:
-            chosen.append(index)
-            basis = np.column_stack([basis, rest / norm])
-    return chosen
-
-
-def _solve_first(first: Array, target: Array, second: Array, wish: Array) -> Array:
-    """Solve the first equations, and with the freedom that is left the second as well as can be."""
-    units = np.linalg.norm(np.vstack([first, second]), axis=0)
-    first, second = first / units, second / units
-    solution, _, rank, _ = np.linalg.lstsq(first, target, rcond=1e-2 * _INDEPENDENT)
-    free = np.linalg.svd(first)[2][rank:].T
-    if free.size and second.size:
-        solution += free @ np.linalg.lstsq(second @ free, wish - second @ solution, rcond=None)[0]
-    return solution / units
+def _require_confined(theory: Theory, vacuum: Array) -> None:
+    """Refuse a vev along a direction in which the tree potential is flat or falls."""
+    own = np.ix_(theory.backgrounds, theory.backgrounds)
+    hessian, sizes = (
+        part.reshape(len(vacuum), -1)[own]
+        for part in theory.potential.derivative(2).with_sizes(vacuum)
+    )
+    masses, modes = np.linalg.eigh(hessian)
+    is_loose = masses <= _FLAT * np.einsum("ia,ij,ja->a", np.abs(modes), sizes, np.abs(modes))
+    loose = modes[:, is_loose] @ modes[:, is_loose].T @ vacuum[theory.backgrounds, 0]
+    if np.linalg.norm(loose) > _ROUNDED * np.linalg.norm(vacuum):
+        solved = "".join(f" FromVacuum gives {n} = {v:.6g}." for n, v in theory.solved.items())
+        raise ModelError(
+            f"The vacuum, {_describe(theory, vacuum[theory.backgrounds])}, is no minimum of the "
+            "tree potential, which is flat or falls along "
+            f"{theory.field_names[np.abs(loose).argmax()]}. So nothing holds that field at its "
+            f"vev.{solved} If the loops are to break the symmetry, give the quartic coupling as a "
+            'number and no vev, with renormalisation = "msbar".'
+        )

@@ -1,4 +1,4 @@
-"""The tree-level vacuum at which on-shell conditions hold, with its copies."""
+"""The tree-level vacuum at which on-shell conditions hold, with its symmetry-equivalent minima."""
 
 from typing import NamedTuple
 
@@ -14,13 +14,13 @@ from wallframework.potential.minima import Minima, descend, distinct
 from wallframework.potential.one_loop import OneLoopPotential
 from wallframework.warning_codes import Code, CodedWarning
 
-_ROUNDED = 0.05  # lengths by which a named vacuum may miss the tree potential's minimum
+_ROUNDED = 0.05  # field scales by which a named vacuum may miss the tree potential's minimum
 _UNBROKEN = 0.01  # of the gauge bosons' and fermions' m²: a minimum that nobody would mean
-_ON_RING = 8  # copies for each generator, which is more than a quartic can tell from all
+_ON_RING = 8  # points for each generator, which is more than a quartic can tell from all
 
 
 class PhysicalVacuum(NamedTuple):
-    copies: Array  # (n, count), the vacuum itself first
+    equivalent: Array  # (n, count), the vacuum itself first
     warnings: tuple[CodedWarning, ...]
 
 
@@ -40,19 +40,19 @@ def choose_vacuum(tree: Vacua, one_loop: OneLoopPotential) -> PhysicalVacuum:
     minima = Minima.join(
         chosen, minima.take(scales.distance(minima.fields - chosen.fields) > TOLERANCES.same_vacuum)
     )
-    # A copy must be one for the loops too: the tree potential may have accidental symmetries.
+    # They must be equivalent for the loops too, as the tree may have accidental symmetries.
     loop = one_loop.values(minima.fields, np.full(len(minima), 1e-9 * scales.warm))
     slack = 1e-9 * scales.min_potential_scale + 100 * minima.noise.max()
-    is_copy = (np.abs(minima.value - minima.value[0]) < slack) & (
+    is_equivalent = (np.abs(minima.value - minima.value[0]) < slack) & (
         np.abs(loop - loop[0]) < slack + 1e-7 * np.abs(loop[0] - minima.value[0])
     )
-    copies = minima.fields[:, is_copy]
+    equivalent = minima.fields[:, is_equivalent]
     if rotations := one_loop.rotations:
         ring = rotations.orbit(chosen.fields, _ON_RING * len(rotations.generators))
         ring = ring[:, scales.distance(ring - chosen.fields) > TOLERANCES.same_vacuum]
-        copies = np.hstack([copies, ring])
+        equivalent = np.hstack([equivalent, ring])
     return PhysicalVacuum(
-        copies, () if named else _ambiguity(one_loop, chosen, minima.take(~is_copy))
+        equivalent, () if named else _ambiguity(one_loop, chosen, minima.take(~is_equivalent))
     )
 
 
