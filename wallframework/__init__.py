@@ -38,6 +38,7 @@ from wallframework.model.lagrangian.multiplets import (
     WeylFermion,
 )
 from wallframework.model.lagrangian.standard_model import StandardModel
+from wallframework.model.matrix_elements import MatrixElements, Process
 from wallframework.model.species import Fermion, Scalar, Species, TreeScalars, Vector
 from wallframework.model.standard_model import StandardModelSector
 from wallframework.model.tabulated import TabulatedModel
@@ -72,6 +73,7 @@ from wallframework.thermo.fluid import Fluid, Limit
 from wallframework.thermo.transition import Transition
 from wallframework.thermo.universe import Cosmology
 from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.boltzmann.friction import BoltzmannFriction
 from wallframework.transport.bounds import VelocityBounds
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
@@ -98,6 +100,7 @@ __all__ = [
     "U1",
     "Axis",
     "BallisticFriction",
+    "BoltzmannFriction",
     "Bounce",
     "Branch",
     "Bubble",
@@ -138,6 +141,7 @@ __all__ = [
     "LisaTemplates",
     "LocalFriction",
     "MatchedWall",
+    "MatrixElements",
     "ModelError",
     "NoWallError",
     "NoiseTable",
@@ -158,6 +162,7 @@ __all__ = [
     "PotentialScheme",
     "Prefactor",
     "PressureCurve",
+    "Process",
     "ProfileMatcher",
     "Pseudopotential",
     "PseudopotentialProfile",

@@ -13,6 +13,7 @@ from wallframework.registry import hookimpl
 from wallframework.scan.builtin_extras import BUILT_IN_EXTRAS
 from wallframework.scan.extras import ScanExtra
 from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.boltzmann.friction import BoltzmannFriction
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
 from wallframework.wall.friction import NoFriction
@@ -55,6 +56,7 @@ def wallframework_strategies() -> dict[str, type]:
         "local": LocalFriction,
         "ballistic": BallisticFriction,
         "relaxation": RelaxationFriction,
+        "boltzmann": BoltzmannFriction,
         "lisa-templates": LisaTemplates,
         "lisa-2019": Lisa2019,
         "sound-shell": SoundShell,

@@ -62,6 +62,18 @@ class ThermalModel(abc.ABC):
         """Finite counterterms V_ct(φ), in energy⁴, added to the MS-bar potential."""
         return 0.0
 
+    def collisions(self) -> Any:
+        """Give the interactions that the Boltzmann equation needs. A `LagrangianModel` has them.
+
+        Returns
+        -------
+        Lagrangian or MatrixElements or None
+            A Lagrangian with the model's fields as its backgrounds, from which the species, their
+            masses and their matrix elements are derived. Or the matrix elements of the model's own
+            `species`. By default None, so that `BoltzmannFriction` is refused.
+        """
+        return None
+
     def _start_afresh(self) -> None:  # noqa: B027
         """Called before each run, for a model that keeps what it has derived."""
 

@@ -103,7 +103,7 @@ def call(method: Callable[..., Any], *arguments: Array) -> Any:
         message = f"{name}{place_of(error)} raised {type(error).__name__}: {error}."
         if _BEYOND_A_TABLE.search(str(error)):
             message += f" {_RANGES}"
-        elif isinstance(error, TypeError | ValueError | IndexError):
+        elif arguments and isinstance(error, TypeError | ValueError | IndexError):
             message += (
                 f" It was given fields of shape {arguments[0].shape}, one row for each field name, "
                 "and must work on whole arrays (numpy functions, not math or if)."

@@ -100,6 +100,8 @@ def _gauge(
         generators(coupled, "left_handed_generators", [len(m.places) for m in coupled], complex),
         _fermion_traces(fermions, rows, len(owners)),
         tuple(group.name for group in owners),
+        tuple(groups),
+        tuple(f for f in fermions if not any(f is other for other in coupled)),
     )
 
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework._numerics.polynomials import PolynomialTable
+from wallframework.model.lagrangian.groups import Group
+from wallframework.model.lagrangian.multiplets import WeylFermion
 
 
 @attrs.frozen(eq=False)
@@ -23,6 +25,39 @@ class Gauge:
     on_fermions: Array  # t, on those that have a mass or a Yukawa term
     fermion_traces: Array  # Tr t^a t^b over all fermions
     groups: tuple[str, ...]  # the name of each boson's
+    factors: tuple[Group, ...]  # the groups themselves, in the order of their bosons
+    massless_fermions: tuple[WeylFermion, ...]  # those with no mass and no Yukawa term
+
+    @functools.cached_property
+    def structure_constants(self) -> Array:
+        """f^abc."""
+        constants = np.zeros((len(self.labels),) * 3)
+        for group, own in self._bosons():
+            if group.dimension > 1:
+                adjoint = group.representation("adjoint", group.name).generators
+                constants[own, own, own] = -adjoint.imag
+        return constants
+
+    @functools.cached_property
+    def on_all_fermions(self) -> Array:
+        """t, on the fermions of `on_fermions` and then on the massless ones."""
+        start = self.on_fermions.shape[1]
+        more = (0, len(self.massless_labels))
+        generators = np.pad(self.on_fermions, ((0, 0), more, more))
+        for fermion in self.massless_fermions:
+            states = slice(start, start := start + len(fermion.places))
+            for group, own in self._bosons():
+                if group in fermion.representations:
+                    generators[own, states, states] = fermion.left_handed_generators(group)
+        return generators
+
+    @property
+    def massless_labels(self) -> list[str]:
+        return [fermion.name for fermion in self.massless_fermions for _ in fermion.places]
+
+    def _bosons(self) -> list[tuple[Group, slice]]:
+        starts = (self.groups.index(group.name) for group in self.factors)
+        return [(g, slice(k, k + g.dimension)) for g, k in zip(self.factors, starts, strict=True)]
 
 
 @attrs.frozen(eq=False)

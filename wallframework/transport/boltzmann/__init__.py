@@ -1,0 +1,1 @@
+"""The linearised Boltzmann equation, solved together with the fields and the fluid."""

@@ -1,0 +1,146 @@
+"""Solving one wall's equations, from the profile of a wall nearby."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+import scipy
+
+from wallframework._numerics import Array, length
+from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.thermo.transition import Transition
+from wallframework.transport.boltzmann.ansatz import solve_with_ansatz
+from wallframework.transport.boltzmann.equations import Equations, Evaluation, Sides, State
+from wallframework.transport.boltzmann.iteration import iterate
+from wallframework.transport.boltzmann.mesh import Mesh
+from wallframework.transport.boltzmann.relaxation_rates import Rates
+
+_PATHS, _NEAREST, _FURTHEST = (
+    30.0,
+    30.0,
+    1e5,
+)  # the mesh's reach: in free paths, and its limits in widths
+_WIDTHS = 1.2  # the ratio between the widths that meshes are made for
+
+
+class Profile(NamedTuple):
+    """The fields (points, n) against z, in the model's unit, with the true phase first."""
+
+    z: Array
+    fields: Array
+
+    @property
+    def width(self) -> float:
+        """L = Δφ/(2 max|φ'|), with Δφ the length of the path."""
+        steps = length(np.diff(self.fields.T))
+        return float(steps.sum() / (2 * (steps / np.diff(self.z)).max()))
+
+    def centred(self) -> "Profile":
+        """With z = 0 halfway along the path."""
+        travelled = np.append(0.0, np.cumsum(length(np.diff(self.fields.T))))
+        return Profile(self.z - np.interp(travelled[-1] / 2, travelled, self.z), self.fields)
+
+
+@attrs.frozen(eq=False)
+class Solved:
+    wall: MatchedWall
+    equations: Equations
+    unknowns: Array
+    evaluation: Evaluation
+    friction: float  # η, in the equations' unit
+    has_own_profile: bool = False
+
+    @property
+    def gain(self) -> float:
+        """σ."""
+        return float(self.evaluation.gains.sum())
+
+    @property
+    def state(self) -> State:
+        return self.equations.split(self.unknowns)
+
+    @property
+    def profile(self) -> Profile:
+        z, fields = self.equations.mesh.continuous(self.state.fields)
+        return Profile(z / self.equations.unit, fields * self.equations.unit)
+
+    @property
+    def departure(self) -> Array:
+        """The root mean square of χ = δf/f(1 ± f), (species, points).
+
+        Where a species is heavy and rare, it is taken against its density on its lighter side.
+        """
+        roots = self.evaluation.moments.roots
+        c = self.state.coefficients.swapaxes(0, 1).reshape(roots.shape[:4])
+        density = self.equations.kinetics.leading_entry(roots)[..., 0] ** 2
+        moments = (c[..., None, :] @ roots)[..., 0, :]
+        squares = (moments**2).sum(axis=(2, 3)) * density / density.max(axis=1, keepdims=True) ** 2
+        return np.sqrt(squares) * self.equations.kinetics.unit_coefficient
+
+
+@attrs.frozen(eq=False)
+class Solver:
+    transition: Transition
+    rates: Rates
+    masses: Callable[[Array], Array]
+    unit: float
+    spacing: float
+
+    def frozen(self, wall: MatchedWall, start: Profile) -> Solved:
+        """With the fields as they are, and the fluid's response to second order."""
+        equations, unknowns = self._set_up(wall, start, frozen=True)
+        here = equations.evaluate(unknowns, 0.0)
+        factors = here.linearised()
+        unknowns = unknowns - factors.solve(here.residual)
+        here = equations.evaluate(unknowns, 0.0)
+        step = factors.solve(here.residual)
+        # Past a sonic point the fluid has no smooth state, and a second step would only grow.
+        if (
+            np.abs(equations.split(step).fluid).max()
+            < 0.3 * np.ptp(equations.split(unknowns).fluid, axis=0).max()
+        ):
+            unknowns = unknowns - step
+            here = equations.evaluate(unknowns, 0.0)
+        return Solved(wall, equations, unknowns, here, 0.0)
+
+    def solve(self, wall: MatchedWall, start: Profile, friction: float = 0.0) -> Solved | None:
+        """None if it does not converge. A wall that ends up far from its mesh gets another."""
+        for _ in range(3):
+            has_ansatz = self.rates.kinetics.scheme.tanh_ansatz
+            equations, unknowns = self._set_up(wall, start, frozen=has_ansatz)
+            with np.errstate(all="ignore"):
+                root = (solve_with_ansatz if has_ansatz else iterate)(equations, unknowns, friction)
+            if root is None:
+                return None
+            solved = Solved(wall, equations, *root, has_own_profile=True)
+            start, friction = solved.profile, solved.friction
+            if 0.6 < start.width * self.unit / equations.width < 1.8:
+                return solved
+        return None
+
+    def _set_up(self, wall: MatchedWall, start: Profile, frozen: bool) -> tuple[Equations, Array]:
+        transition, unit, start = self.transition, self.unit, start.centred()
+        false, true = transition.phases
+        ends = [
+            p.minima(np.array([t])).fields for p, t in ((false, wall.t_plus), (true, wall.t_minus))
+        ]
+        sides = Sides.of(wall, np.hstack(ends), unit)
+        width = _WIDTHS ** round(math.log(start.width * unit, _WIDTHS))
+        path = _PATHS * math.cosh(sides.frame) / self.rates.slowest
+        # Ahead of a slow wall, particles diffuse much further than one free path.
+        reaches = np.array([path, path * max(1.0, 1 / (3 * wall.v_plus))])
+        mesh = Mesh.around(width, *reaches.clip(_NEAREST * width, _FURTHEST * width), self.spacing)
+        equations = Equations(transition, self.rates, self.masses, unit, sides, mesh, width, frozen)
+
+        spline = scipy.interpolate.PchipInterpolator(start.z * unit, start.fields / unit)
+        fields = spline(mesh.z.clip(spline.x[0], spline.x[-1]))
+        behind, ahead = spline(spline.x[[0, -1]])
+        share = ((fields - ahead) @ (behind - ahead) / ((behind - ahead) ** 2).sum())[:, None]
+        fields += share * (sides.fields[0] - behind) + (1 - share) * (sides.fields[1] - ahead)
+        unknowns = np.zeros((len(mesh.z), equations.size))
+        state, fluid = equations.split(unknowns), np.column_stack([sides.warmth, sides.rapidity])
+        state.fields[:], state.gradient[:] = fields, mesh.derivative(fields, *sides.fields)
+        state.fluid[:] = fluid[1] + (fluid[0] - fluid[1]) * share**2
+        return equations, unknowns

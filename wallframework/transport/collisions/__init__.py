@@ -1,0 +1,1 @@
+"""Leading-logarithm 2 → 2 scattering: matrix elements, and the collision integrals of them."""
