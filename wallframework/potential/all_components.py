@@ -20,6 +20,7 @@ from wallframework.potential.loops import Term, terms_of
 from wallframework.potential.thermal_functions import thermal_function
 
 _MASSLESS = 1e-11  # of the largest m² of the same spin
+_MOST_ENTRIES = 2**22  # of the third derivatives of all points that are held at once
 
 
 class _Masses(NamedTuple):
@@ -40,6 +41,13 @@ def loop_derivatives(
     A logarithm that two massless modes make diverge is dropped, which takes it at m² = μ².
     """
     size, count = points.shape
+    if count > 1 and count * size**3 > _MOST_ENTRIES:
+        temperatures = [None] * count if temperature is None else list(temperature[:, None])
+        each = [
+            loop_derivatives(model, theory, point[:, None], own, scale)
+            for point, own in zip(points.T, temperatures, strict=True)
+        ]
+        return np.concatenate([g for g, _ in each]), np.concatenate([h for _, h in each])
     gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
     daisy = "none" if temperature is None else model.daisy
     for masses in _mass_matrices(theory, points):

@@ -8,21 +8,25 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework.errors import ModelError
+from wallframework.model.lagrangian import limits
 from wallframework.model.lagrangian.atoms import merged
-from wallframework.model.lagrangian.expression import Expression, describe, expanded, multiplets_of
+from wallframework.model.lagrangian.base import Multiplet
+from wallframework.model.lagrangian.expression import Expression
 from wallframework.model.lagrangian.groups import U1, Group
 from wallframework.model.lagrangian.identification import identify
 from wallframework.model.lagrangian.lagrangian import Lagrangian
-from wallframework.model.lagrangian.multiplets import Multiplet, RealScalar, WeylFermion
+from wallframework.model.lagrangian.multiplets import RealScalar, WeylFermion
 from wallframework.model.lagrangian.scalar_potential import ROUNDING, ScalarPotential
+from wallframework.model.lagrangian.terms import describe, expanded, multiplets_of
 from wallframework.model.lagrangian.theory import Gauge, Theory
 
 
 def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
     """``vacuum`` is the model's own physical_vacuum, which comes before the multiplets' vevs."""
     scalars, fermions = _multiplets(lagrangian)
-    used = {multiplet.name for multiplet in multiplets_of(lagrangian.yukawas)}
+    used = multiplets_of(lagrangian.yukawas.terms)
     coupled = [fermion for fermion in fermions if fermion.name in used]
+    _require_within_limits(scalars, coupled, fermions)
     labels = tuple(label for scalar in scalars for label in scalar.labels())
     starts = _starts(scalars, [m.parts * len(m.places) for m in scalars])
     backgrounds = [starts[m.name] + i for m in scalars for i in m.backgrounds.values()]
@@ -58,13 +62,24 @@ def assemble(lagrangian: Lagrangian, vacuum: Sequence[float] | None) -> Theory:
 
 
 def _multiplets(lagrangian: Lagrangian) -> tuple[list[RealScalar], list[WeylFermion]]:
-    found = {m.name: m for m in multiplets_of(lagrangian.potential, lagrangian.yukawas)}
+    found = multiplets_of([*lagrangian.potential.terms, *lagrangian.yukawas.terms])
     for spectator in lagrangian.spectators:
         if not isinstance(spectator, Multiplet):
             raise ModelError(f"spectators must be multiplets, and {spectator!r} is none.")
         found = merged(found, {spectator.name: spectator})
     ordered = sorted(found.values(), key=lambda multiplet: multiplet.birth)
     return [m for m in ordered if not m.is_fermion], [m for m in ordered if m.is_fermion]
+
+
+def _require_within_limits(
+    scalars: Sequence[RealScalar], coupled: Sequence[WeylFermion], fermions: Sequence[WeylFermion]
+) -> None:
+    groups = {group for multiplet in (*scalars, *fermions) for group in multiplet.representations}
+    limits.GAUGE_BOSONS.require(sum(group.dimension for group in groups))
+    limits.REAL_SCALARS.require(sum(scalar.parts * len(scalar.places) for scalar in scalars))
+    limits.BACKGROUNDS.require(sum(len(scalar.backgrounds) for scalar in scalars))
+    limits.FERMIONS.require(sum(len(fermion.places) for fermion in fermions))
+    limits.MASSIVE_FERMIONS.require(sum(len(fermion.places) for fermion in coupled))
 
 
 def _starts(multiplets: Sequence[Multiplet], sizes: Sequence[int]) -> dict[str, int]:
@@ -93,7 +108,11 @@ def _gauge(
         return result
 
     return Gauge(
-        tuple(g.name + str(k + 1) * (g.dimension > 1) for g in groups for k in range(g.dimension)),
+        tuple(
+            f"{g.name}{k + 1}" if g.dimension > 1 else g.name
+            for g in groups
+            for k in range(g.dimension)
+        ),
         np.array([group.coupling for group in owners], dtype=float),
         np.array([group.adjoint_casimir for group in owners], dtype=float),
         generators(scalars, "real_generators", [m.parts * len(m.places) for m in scalars], float),
@@ -193,8 +212,8 @@ class _YukawaTerm:
 def _broken_by(yukawas: Array, gauge: Gauge) -> set[str]:
     """The groups under which ψ m ψ or ψ Y φ ψ changes, tried at one φ in general position."""
     point, broken = np.sqrt(np.arange(len(yukawas) - 1) + 1.7) % 1, set[str]()
-    turned = np.tensordot(gauge.on_scalars @ point, yukawas[:-1], axes=1)
-    for mass, extra in ((yukawas[-1], 0.0), (np.tensordot(point, yukawas[:-1], axes=1), turned)):
+    rotated = np.tensordot(gauge.on_scalars @ point, yukawas[:-1], axes=1)
+    for mass, extra in ((yukawas[-1], 0.0), (np.tensordot(point, yukawas[:-1], axes=1), rotated)):
         half = 1j * mass @ gauge.on_fermions
         change = np.abs(half + half.swapaxes(1, 2) + extra).max(axis=(1, 2), initial=0.0)
         failing = np.flatnonzero(change > ROUNDING * np.abs(mass).max(initial=0.0))

@@ -2,27 +2,40 @@
 
 import cmath
 import itertools
-import math
 import numbers
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 
 from wallframework._numerics.polynomials import Polynomial
-from wallframework.model.lagrangian.atoms import ONE, ZERO, Atom, Index, merged
+from wallframework.model.lagrangian.atoms import ONE, ZERO, Atom, Index
 from wallframework.model.lagrangian.groups import SU
+from wallframework.model.lagrangian.terms import Term, describe, ordered
 
-Term = tuple[Atom, ...]  # by name, and last the only one that has indices
 _MOST_POWER = 12
 _POLYNOMIAL = "a Lagrangian must be a polynomial in its fields"
 
 
 class Expression:
-    """A sum of terms, each a number times multiplets and their contractions.
+    """A sum of terms, each of which is a number times multiplets and their contractions.
 
-    ``a @ b`` sums over the indices that both have, and ``abs(a)**2`` is ``a.dagger @ a``.
+    It is made from multiplets with ``+``, ``-``, ``*``, ``/`` and ``**``. ``a @ b`` sums over the
+    indices that both have, ``abs(a)**2`` is ``a.dagger @ a``, and ``a[0]`` is one component.
+
+    Parameters
+    ----------
+    terms : mapping
+        The coupling of each product of factors, in the power of energy that the term needs.
+    indices : tuple, optional
+        The indices that are not contracted.
+
+    Examples
+    --------
+    >>> higgs = wf.StandardModel().higgs
+    >>> 0.13 * abs(higgs) ** 4 - 7800 * abs(higgs) ** 2
+    0.13 (H†H)^2 + -7800 H†H
     """
 
     __array_ufunc__ = None  # so that NumPy's numbers and matrices defer to the methods here
@@ -32,6 +45,25 @@ class Expression:
 
     @classmethod
     def of(cls, value: Any) -> "Expression":
+        """Turn a number into an expression.
+
+        Parameters
+        ----------
+        value : complex or Expression
+            A finite number, or an expression, which is returned as it is.
+
+        Returns
+        -------
+        Expression
+            The same value.
+
+        Raises
+        ------
+        ValueError
+            If the value is not a finite number.
+        TypeError
+            If it is ``abs(a)`` without an even power.
+        """
         if isinstance(value, Expression):
             return value
         if isinstance(value, _Modulus):
@@ -42,21 +74,34 @@ class Expression:
 
     @property
     def dagger(self) -> "Expression":
-        """The Hermitian conjugate."""
-        terms = {_ordered(map(Atom.adjoint, t)): c.conjugate() for t, c in self.terms.items()}
+        r"""The Hermitian conjugate $X^\dagger$, with its indices in reverse order."""
+        terms = {ordered(map(Atom.adjoint, t)): c.conjugate() for t, c in self.terms.items()}
         return Expression(terms, self.indices[::-1])
 
     @property
     def real(self) -> "Expression":
+        r"""The Hermitian part $(X + X^\dagger)/2$, which for a singlet is the real part."""
         return (self + self.dagger) / 2
 
     @property
     def imag(self) -> "Expression":
+        r"""The part $(X - X^\dagger)/2i$, which for a singlet is the imaginary part."""
         return (self - self.dagger) / 2j
 
     @property
     def tilde(self) -> "Expression":
-        """iσ₂ H*, for a doublet of SU(2)."""
+        r"""The conjugate doublet $\tilde H = i\sigma_2 H^*$.
+
+        Returns
+        -------
+        Expression
+            A doublet with the opposite charges.
+
+        Raises
+        ------
+        TypeError
+            If this is not a doublet of SU(2).
+        """
         (index,) = self._require(lambda i: i.size == 2 == i.space.n, "tilde", "a doublet of SU(2)")
         flip = _constant("iσ₂", (index, index), np.array([[0, 1], [-1, 0]]))
         terms: dict[Term, complex] = {}
@@ -67,13 +112,36 @@ class Expression:
 
     @property
     def matrix(self) -> "Expression":
-        """Σ^a T^a, for an adjoint. For SU(2) that is Σ^a σ^a / 2."""
+        r"""An adjoint as the matrix $\Sigma^a T^a$, which for SU(2) is $\Sigma^a \sigma^a/2$.
+
+        Returns
+        -------
+        Expression
+            A matrix with two fundamental indices.
+
+        Raises
+        ------
+        TypeError
+            If this is not an adjoint of SU(n).
+        """
         (index,) = self._require(lambda i: i.size == i.space.dimension, "matrix", "an adjoint")
         rows, own = Index(index.space, index.space.n), index.space.representation("fundamental", "")
         return self @ _constant("T", (index, rows, rows), own.generators)
 
     @property
     def trace(self) -> "Expression":
+        """The trace of a matrix.
+
+        Returns
+        -------
+        Expression
+            The sum of the diagonal entries, with no index.
+
+        Raises
+        ------
+        TypeError
+            If this is not a square matrix.
+        """
         if len(self.indices) != 2 or self.indices[0] != self.indices[1]:
             raise TypeError(f"{self} is no square matrix, and has no trace")
         diagonal = [(i, i) for i in range(self.indices[0].size)]
@@ -114,7 +182,7 @@ class Expression:
             if self.indices and other.indices:
                 atoms = (*left[:-1], *right[:-1], joined := left[-1].contracted(right[-1]))
                 indices = joined.indices
-            term = _ordered(atoms)
+            term = ordered(atoms)
             terms[term] = terms.get(term, 0) + a * b
         return Expression(terms, indices)
 
@@ -177,7 +245,7 @@ class Expression:
             entry = Polynomial.sum_of(tensor.entries.get(place, ZERO) for place in places)
             name = rename(tensor.name)
             atom = Atom(name, f"{name}†", indices, {(): entry}, tensor.multiplets)
-            terms[_ordered([*others, atom])] = coupling
+            terms[ordered([*others, atom])] = coupling
         return Expression(terms)
 
 
@@ -192,35 +260,26 @@ class _Modulus:
 
 
 class FromVacuum(Expression):
-    """A real coupling, such as a mass term, that is solved for so that the vacuum is stationary."""
+    r"""A real coupling, such as a mass term, that the vacuum determines.
+
+    It is solved for so that $\partial V_\mathrm{tree}/\partial\phi_i = 0$ at the multiplets'
+    ``vev``. Loops do not enter, so it cannot give the quartic coupling of a scale-invariant
+    potential. Running the model raises a `ModelError` in that case, if no ``vev`` is given, and if
+    the vacuum does not fix every such coupling.
+
+    Parameters
+    ----------
+    name : str
+        The name under which ``wallframework describe`` shows its value.
+
+    Examples
+    --------
+    >>> phi = wf.ComplexScalar("Phi", background="phi", vev=100.0)
+    >>> potential = wf.FromVacuum("m_squared") * abs(phi) ** 2 + 0.1 * abs(phi) ** 4
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__({(Atom(name, name, (), {(): ONE}, {}, unknown=True),): 1 + 0j})
-
-
-def describe(term: Term, coupling: complex | None = None) -> str:
-    """Such as 0.13 (H†H)^2."""
-    words = [] if coupling is None else [f"{coupling if coupling.imag else coupling.real:.6g}"]
-    for name, run in itertools.groupby(atom.name for atom in term):
-        power, simple = len(list(run)), not {" ", "†"} & set(name) or len(term) == 1
-        words.append((name if simple else f"({name})") + f"^{power}" * (power > 1))
-    return " ".join(words)
-
-
-def expanded(term: Term) -> Polynomial:
-    """The product of a term's atoms, in components."""
-    return math.prod((atom.components for atom in term), start=ONE)
-
-
-def multiplets_of(*expressions: Expression) -> Iterator[Any]:
-    found: dict[str, Any] = {}
-    for atom in (atom for expression in expressions for term in expression.terms for atom in term):
-        found = merged(found, atom.multiplets)
-    return iter(found.values())
-
-
-def _ordered(atoms: Any) -> Term:
-    return tuple(sorted(atoms, key=lambda atom: (bool(atom.indices), atom.name)))
 
 
 def _constant(name: str, indices: tuple[Index, ...], array: Any) -> Expression:

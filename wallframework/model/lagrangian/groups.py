@@ -11,6 +11,7 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework.errors import ModelError
+from wallframework.model.lagrangian import limits
 
 
 class Representation(NamedTuple):
@@ -25,15 +26,54 @@ def _finite(group: Any, _: Any, coupling: Any) -> None:
 
 @attrs.frozen
 class U1:
-    """A gauged U(1), with D = ∂ + i coupling · charge · A. ``name`` is that of its boson."""
+    r"""A gauged U(1), with the covariant derivative $D = \partial + i g q A$ for a charge $q$.
+
+    Parameters
+    ----------
+    coupling : float
+        The gauge coupling $g$, a pure number.
+    name : str, optional
+        The name of its gauge boson. Each group of a Lagrangian needs a name of its own.
+
+    Raises
+    ------
+    ModelError
+        If the coupling is not a finite real number.
+
+    Examples
+    --------
+    >>> dark = wf.U1(0.7, "dark photon")
+    >>> phi = wf.ComplexScalar("Phi", {dark: 1}, background="phi")
+    """
 
     coupling: float = attrs.field(validator=_finite)
     name: str = "A"
 
+    #: The number of gauge bosons.
     dimension = 1
+    #: The quadratic Casimir of the adjoint representation.
     adjoint_casimir = 0
 
     def representation(self, charge: Any, owner: str) -> Representation:
+        """Make the generator that belongs to a charge.
+
+        Parameters
+        ----------
+        charge : float
+            The charge, in units of the coupling.
+        owner : str
+            The name of the multiplet, for error messages.
+
+        Returns
+        -------
+        Representation
+            Its ``generators`` hold the charge, with the shape (1, 1, 1).
+
+        Raises
+        ------
+        ModelError
+            If the charge is not a finite real number.
+        """
         if not (isinstance(charge, numbers.Real) and math.isfinite(charge)):
             raise ModelError(
                 f"The charge of {owner} under {self.name} is {charge!r}, not a number."
@@ -43,10 +83,31 @@ class U1:
 
 @attrs.frozen
 class SU:
-    """A gauged SU(n), with D = ∂ + i coupling · T^a A^a and Tr T^a T^b = δ^ab/2.
+    r"""A gauged SU(n), with the covariant derivative $D = \partial + i g T^a A^a$.
 
-    A multiplet's representation is "fundamental", "antifundamental" or "adjoint"; or its
-    dimension, which may be any for SU(2); or its own Hermitian generators, in Gell-Mann's order.
+    In the fundamental representation, $\mathrm{Tr}\,T^a T^b = \delta^{ab}/2$.
+
+    Parameters
+    ----------
+    n : int
+        The size of the fundamental representation, from 2 to 12.
+    coupling : float
+        The gauge coupling $g$, a pure number.
+    name : str, optional
+        The name of its gauge bosons, which are numbered from 1. Each group of a Lagrangian needs a
+        name of its own.
+
+    Raises
+    ------
+    ModelError
+        If ``n`` is outside its range, or the coupling is not a finite real number.
+
+    Examples
+    --------
+    >>> su3 = wf.SU(3, 1.2)
+    >>> phi = wf.ComplexScalar("Phi", {su3: "fundamental"}, background="phi")
+    >>> su3.dimension
+    8
     """
 
     n: int = attrs.field()
@@ -54,19 +115,43 @@ class SU:
     name: str = "X"
 
     @n.validator
-    def _at_least_two(self, _: Any, n: Any) -> None:
+    def _within_range(self, _: Any, n: Any) -> None:
         if not isinstance(n, numbers.Integral) or int(n) < 2:
             raise ModelError(f"SU(n) needs a whole n of 2 or more, not {n!r}.")
+        limits.COLOURS.require(int(n), f"SU({n})")
 
     @property
     def dimension(self) -> int:
+        """The number of gauge bosons, $n^2 - 1$."""
         return self.n * self.n - 1
 
     @property
     def adjoint_casimir(self) -> int:
+        """The quadratic Casimir of the adjoint representation, $C_A = n$."""
         return self.n
 
     def representation(self, given: Any, owner: str) -> Representation:
+        """Make the generators of a representation.
+
+        Parameters
+        ----------
+        given : str, int or array_like
+            ``"singlet"``, ``"fundamental"``, ``"antifundamental"`` or ``"adjoint"``; or the size
+            of one of these, or any size up to 160 for SU(2); or Hermitian generators with
+            $[T^a, T^b] = i f^{abc} T^c$, in the order of Pauli's or Gell-Mann's matrices.
+        owner : str
+            The name of the multiplet, for error messages.
+
+        Returns
+        -------
+        Representation
+            Its ``generators`` have the shape (`dimension`, size, size).
+
+        Raises
+        ------
+        ModelError
+            If the representation is unknown or too large, or the matrices do not obey the algebra.
+        """
         if not isinstance(given, str | numbers.Real):
             return Representation(self._own(given, owner), "own")
         names: dict[Any, str] = {1: "singlet", self.n: "fundamental", self.dimension: "adjoint"}
@@ -74,6 +159,7 @@ class SU:
         if kind in ("singlet", "fundamental", "antifundamental", "adjoint"):
             return Representation(_standard(self.n, kind), kind)
         if self.n == 2 and isinstance(given, int) and given > 0:
+            limits.REPRESENTATION.require(given, f"The representation of {owner}")
             return Representation(_spin(given), "own")
         raise ModelError(
             f"{owner} has the representation {given!r} under {self.name}. Known: singlet, "
@@ -86,10 +172,12 @@ class SU:
         except (TypeError, ValueError):
             own = np.empty(0)
         if own.ndim == 3 and own.shape[:2] == (self.dimension, own.shape[2]):
-            products = own[:, None] @ own
-            closing = np.einsum("abc,cij->abij", -_standard(self.n, "adjoint"), own)
+            limits.REPRESENTATION.require(own.shape[2], f"The representation of {owner}")
             hermitian = np.allclose(own, own.conj().transpose(0, 2, 1), atol=1e-12)
-            if hermitian and np.allclose(products - products.swapaxes(0, 1), closing, atol=1e-10):
+            if hermitian and all(
+                np.allclose(one @ own - own @ one, -np.tensordot(adjoint, own, 1), atol=1e-10)
+                for one, adjoint in zip(own, _standard(self.n, "adjoint"), strict=True)
+            ):
                 return own
         raise ModelError(
             f"The generators of {owner} under {self.name} must be {self.dimension} Hermitian "

@@ -56,8 +56,18 @@ class LagrangianModel(ThermalModel):
     """A model that is given by its `lagrangian` alone.
 
     Its fields, species, Debye masses, ``light_dof`` and ``physical_vacuum`` are derived, in Landau
-    gauge, with the conventions of BSMPT (arXiv:1803.02846). Any setting of `ThermalModel` may
-    still be given.
+    gauge, with the conventions of BSMPT (arXiv:1803.02846). So ``daisy`` is ``"arnold-espinosa"``
+    and ``renormalisation`` is ``"on-shell"`` by default. Any setting of `ThermalModel` may still be
+    given.
+
+    Examples
+    --------
+    >>> class Dark(wf.LagrangianModel):
+    ...     def lagrangian(self):
+    ...         phi = wf.ComplexScalar("Phi", {wf.U1(0.7): 1}, background="phi", vev=100.0)
+    ...         return wf.Lagrangian(0.03 * (abs(phi) ** 2 - 5000) ** 2, spectator_dof=106.75)
+    >>> Dark().field_names, Dark().physical_vacuum
+    (('phi',), (100.0,))
     """
 
     daisy: str = "arnold-espinosa"
@@ -70,20 +80,67 @@ class LagrangianModel(ThermalModel):
 
     @abc.abstractmethod
     def lagrangian(self) -> Lagrangian:
-        """Make the groups and multiplets here, and return the potential and Yukawa terms."""
+        """Make the groups and multiplets, and write the potential and the Yukawa terms.
+
+        Returns
+        -------
+        Lagrangian
+            The model's fields and couplings.
+        """
 
     def tree_potential(self, fields: Array) -> Any:
+        """Evaluate the tree potential, with every component that has no background at zero.
+
+        Parameters
+        ----------
+        fields : array_like
+            The background fields in energy, of shape (n_fields, ...).
+
+        Returns
+        -------
+        numpy.ndarray
+            The potential in energy⁴, with the shape of one field.
+        """
         fields = np.asarray(fields)
         tree = self.derivation.spectrum.tree
         return tree(fields.reshape(len(fields), -1)).reshape(fields.shape[1:])
 
     def species(self, fields: Array) -> Sequence[Species]:
+        """List the particles that have a mass, with those that mix in one mass matrix.
+
+        Parameters
+        ----------
+        fields : array_like
+            The background fields in energy, of shape (n_fields, ...).
+
+        Returns
+        -------
+        list of Species
+            Each with its squared masses in energy², and its Debye coefficients.
+        """
         return self.derivation.spectrum.species(np.asarray(fields))
 
     def running_couplings(self, scale: float) -> dict[str, float | complex]:
-        """The couplings at μ = ``scale``, run at one loop from ``renormalisation_scale``.
+        r"""Run the couplings at one loop, from ``renormalisation_scale`` to another scale.
 
-        The keys are the names of the gauge groups and of the terms, such as "(H†H)^2".
+        The $\beta$ functions are those of Machacek and Vaughn (Nucl. Phys. B222, B236).
+
+        Parameters
+        ----------
+        scale : float
+            The scale $\mu$, in energy.
+
+        Returns
+        -------
+        dict
+            The coupling of each gauge group and each term, by a name such as ``"(H†H)^2"``.
+
+        Raises
+        ------
+        InputError
+            If ``scale`` is not positive, or the model has neither a scale nor a vev to start from.
+        ModelError
+            If a coupling grows too strong for one loop on the way.
         """
         start = self.renormalisation_scale or math.hypot(*self.physical_vacuum or ())
         if not start:
@@ -92,12 +149,20 @@ class LagrangianModel(ThermalModel):
 
     @property
     def derivation(self) -> Derivation:
+        """The tensors, mass matrices and symmetries that follow from the `lagrangian`.
+
+        Raises
+        ------
+        ModelError
+            If the Lagrangian is not real, is not gauge invariant, lacks a background field that it
+            needs, or is too large.
+        """
         if _KEPT not in vars(self):
             vars(self)[_KEPT] = self._derive()
         return vars(self)[_KEPT]
 
     def forget_derivation(self) -> None:
-        """Each run starts afresh, in case something that `lagrangian` refers to has changed."""
+        """Discard the `derivation`. Each run does so, as the model's inputs may have changed."""
         vars(self).pop(_KEPT, None)
 
     def _start_afresh(self) -> None:

@@ -1,7 +1,5 @@
 """The fields of a Lagrangian."""
 
-import functools
-import itertools
 import math
 import numbers
 from collections.abc import Mapping, Sequence
@@ -13,69 +11,44 @@ from wallframework._numerics import Array
 from wallframework._numerics.polynomials import Polynomial
 from wallframework.errors import ModelError
 from wallframework.model.lagrangian.atoms import Atom, Index
+from wallframework.model.lagrangian.base import Multiplet
 from wallframework.model.lagrangian.expression import Expression
-from wallframework.model.lagrangian.groups import SU, U1, Group, Representation
+from wallframework.model.lagrangian.groups import Group
 
-_BIRTHS = itertools.count()  # fields are listed in the order in which they were made
 _CHIRALITY = Index("chirality", 2)
 
 
-class Multiplet(Expression):
-    """``charges`` gives its charge or representation under each group that it feels.
-
-    ``copies`` makes so many of it, with one more index, which ``@`` sums over like the others.
-    """
-
-    is_fermion = False
-    name: str
-    representations: dict[Group, Representation]
-    places: list[tuple[int, ...]]  # of its components, in its indices
-
-    def __init__(
-        self, name: str, charges: Mapping[Group, Any] | None = None, *, copies: int = 1
-    ) -> None:
-        if not isinstance(name, str) or not name:
-            raise ModelError(f"A multiplet's first argument is its name, not {name!r}.")
-        if not isinstance(charges := charges or {}, Mapping) or not all(
-            isinstance(group, U1 | SU) for group in charges
-        ):
-            raise ModelError(f"The charges of {name} must be a dict with U1 and SU as its keys.")
-        if not isinstance(copies, numbers.Integral) or copies < 1:
-            raise ModelError(f"{name} needs a whole number of copies, 1 or more, not {copies!r}.")
-        self.name, self.birth = name, next(_BIRTHS)
-        self.representations = {g: g.representation(given, name) for g, given in charges.items()}
-        sizes = [(group, len(own.generators[0])) for group, own in self.representations.items()]
-        self.indices = tuple(Index(*pair) for pair in (*sizes, ("copies", copies)) if pair[1] > 1)
-        self.places = list(itertools.product(*(range(index.size) for index in self.indices)))
-
-    @functools.cached_property
-    def terms(self) -> dict[tuple[Atom, ...], complex]:  # type: ignore[override]
-        entries = {place: self._component(k) for k, place in enumerate(self.places)}
-        return {
-            (Atom(self.name, f"{self.name}†", self.indices, entries, {self.name: self}),): 1 + 0j
-        }
-
-    def generators(self, group: Group) -> Array:
-        """On all of its components, (the group's dimension, components, components)."""
-        own, count = self.representations[group].generators, len(self.places)
-        spaces, size = [index.space for index in self.indices], own.shape[1]
-        before = math.prod(i.size for i in self.indices[: spaces.index(group)]) if size > 1 else 1
-        identities = np.eye(before), np.eye(count // (before * size))
-        return np.einsum("aij,pq,rs->apirqjs", own, *identities).reshape(-1, count, count)
-
-    def _component(self, index: int) -> Polynomial:
-        return Polynomial({((self.name, index),): 1 + 0j})
-
-
 class RealScalar(Multiplet):
-    """A real scalar multiplet, with the kinetic term (∂φ)²/2.
+    r"""A real scalar multiplet, with the kinetic term $(D\phi)^2/2$.
 
-    background: the name of the field that its last component may take, which for an adjoint is
+    Parameters
+    ----------
+    name : str
+        Its name, which no other multiplet may have.
+    charges : dict, optional
+        Its charge under each `U1`, and its representation under each `SU` (see
+        `SU.representation`). By default it is a singlet.
+    background : str or dict, optional
+        The name of the background field that its last component may take, which for an adjoint is
         a diagonal one; or a dict of such names to the indices of components.
-    vev: the value of each background in the physical vacuum.
-    """
+    vev : float or sequence of float, optional
+        The value of each background field in the physical vacuum, in energy. If any multiplet has
+        one, the background fields of those without are zero in that vacuum.
+    copies : int, optional
+        The number of identical multiplets, up to 320. They get one more index, which ``@`` sums
+        over like the others.
 
-    parts = 1  # real ones of each component
+    Raises
+    ------
+    ModelError
+        If its representation is not real, an argument is invalid, or the multiplet is too large.
+
+    Examples
+    --------
+    >>> s = wf.RealScalar("S", background="s")
+    >>> 0.25 * s**4
+    0.25 S^4
+    """
 
     def __init__(
         self,
@@ -97,10 +70,28 @@ class RealScalar(Multiplet):
         self.vevs = dict(zip(self.backgrounds, values, strict=False))
 
     def real_generators(self, group: Group) -> Array:
-        """θ in δφ = θ φ, on its real components."""
+        r"""Make the generators $\theta^a$ of $\delta\phi = \theta^a\phi$ on its real components.
+
+        Parameters
+        ----------
+        group : U1 or SU
+            One of the groups under which it is charged.
+
+        Returns
+        -------
+        numpy.ndarray
+            Antisymmetric matrices, of shape (gauge bosons, real components, real components).
+        """
         return -self.generators(group).imag
 
     def labels(self) -> list[str]:
+        """Name its real components.
+
+        Returns
+        -------
+        list of str
+            The name of each component, or of its background field if it has one.
+        """
         named = [f"{self.name}{list(place) if place else ''}" for place in self.places]
         labels = named if self.parts == 1 else [f"{p} {n}" for n in named for p in ("Re", "Im")]
         for name, index in self.backgrounds.items():
@@ -131,16 +122,43 @@ class RealScalar(Multiplet):
 
 
 class ComplexScalar(RealScalar):
-    """A complex scalar multiplet, with the kinetic term |∂Φ|² and components (x + i y)/√2.
+    r"""A complex scalar multiplet, with the kinetic term $|D\Phi|^2$.
 
-    background: the name of x in its last component, so that a doublet is (0, h/√2); or two names,
-        for x and y; or a dict of names to the index of a component, or to (index, "imag").
-    vev: the value of each background in the physical vacuum.
+    Each component is $(x + iy)/\sqrt{2}$, with canonical real fields $x$ and $y$.
+
+    Parameters
+    ----------
+    name : str
+        Its name, which no other multiplet may have.
+    charges : dict, optional
+        Its charge under each `U1`, and its representation under each `SU` (see
+        `SU.representation`). By default it is a singlet.
+    background : str, pair of str or dict, optional
+        The name of $x$ in its last component, so that a doublet is $(0, h/\sqrt{2})$; or two names,
+        for $x$ and $y$; or a dict of names to the index of a component, or to ``(index, "imag")``.
+    vev : float or sequence of float, optional
+        The value of each background field in the physical vacuum, in energy. If any multiplet has
+        one, the background fields of those without are zero in that vacuum.
+    copies : int, optional
+        The number of identical multiplets, up to 320. They get one more index, which ``@`` sums
+        over like the others.
+
+    Raises
+    ------
+    ModelError
+        If an argument is invalid, or the multiplet is too large.
+
+    Examples
+    --------
+    >>> phi = wf.ComplexScalar("Phi", {wf.SU(2, 0.65): 2}, background="h", vev=246.0)
+    >>> phi.labels()
+    ['Re Phi[0]', 'Im Phi[0]', 'h', 'Im Phi[1]']
     """
 
     parts = 2
 
     def real_generators(self, group: Group) -> Array:
+        """As `RealScalar.real_generators`, with $x$ and $y$ of each component in turn."""
         own = self.generators(group)
         blocks = np.array([[-own.imag, -own.real], [own.real, -own.imag]])
         return blocks.transpose(2, 3, 0, 4, 1).reshape(len(own), 2 * own.shape[1], -1)
@@ -151,7 +169,34 @@ class ComplexScalar(RealScalar):
 
 
 class WeylFermion(Multiplet):
-    """A left-handed fermion, or a right-handed one. A Majorana mass is ``m / 2 * N @ N``."""
+    """A two-component fermion multiplet.
+
+    Parameters
+    ----------
+    name : str
+        Its name, which no other multiplet may have.
+    charges : dict, optional
+        Its charge under each `U1`, and its representation under each `SU` (see
+        `SU.representation`). By default it is a singlet.
+    right_handed : bool, optional
+        Whether it is right-handed. By default it is left-handed.
+    copies : int, optional
+        The number of identical multiplets, up to 320. They get one more index, which ``@`` sums
+        over like the others.
+
+    Raises
+    ------
+    ModelError
+        If an argument is invalid, or the multiplet is too large.
+
+    Examples
+    --------
+    A Majorana mass of 50:
+
+    >>> n = wf.WeylFermion("N")
+    >>> 50 / 2 * n @ n
+    25 N^2
+    """
 
     is_fermion = True
 
@@ -168,10 +213,22 @@ class WeylFermion(Multiplet):
 
     @property
     def bar(self) -> Expression:
+        r"""The conjugate $\bar\psi$, which joins a fermion of the other hand in a mass term."""
         return self.dagger
 
     def left_handed_generators(self, group: Group) -> Array:
-        """With each right-handed component replaced by its conjugate."""
+        """Make the generators with each right-handed component replaced by its conjugate.
+
+        Parameters
+        ----------
+        group : U1 or SU
+            One of the groups under which it is charged.
+
+        Returns
+        -------
+        numpy.ndarray
+            Hermitian matrices, of shape (gauge bosons, components, components).
+        """
         own = self.generators(group)
         return np.where(self.right_handed, -own.conj(), own)
 
@@ -180,7 +237,31 @@ class WeylFermion(Multiplet):
 
 
 class DiracFermion(WeylFermion):
-    """A left- and a right-handed fermion with the same charges. A mass is ``m * psi.bar @ psi``."""
+    """A left-handed and a right-handed fermion multiplet with the same charges.
+
+    Parameters
+    ----------
+    name : str
+        Its name, which no other multiplet may have.
+    charges : dict, optional
+        Its charge under each `U1`, and its representation under each `SU` (see
+        `SU.representation`). By default it is a singlet.
+    copies : int, optional
+        The number of identical multiplets, up to 320. They get one more index, which ``@`` sums
+        over like the others.
+
+    Raises
+    ------
+    ModelError
+        If an argument is invalid, or the multiplet is too large.
+
+    Examples
+    --------
+    >>> psi, s = wf.DiracFermion("psi", {wf.U1(0.3): 1}), wf.RealScalar("S", background="s")
+    >>> yukawas = (30 + 0.5 * s) * psi.bar @ psi
+    """
+
+    parts = 2
 
     def __init__(
         self, name: str, charges: Mapping[Group, Any] | None = None, *, copies: int = 1
@@ -192,7 +273,7 @@ class DiracFermion(WeylFermion):
 
     @property
     def bar(self) -> Expression:
-        """ψ†γ⁰, which exchanges the two chiralities."""
+        r"""The conjugate $\bar\psi = \psi^\dagger\gamma^0$, which exchanges the two chiralities."""
         ((atom,),) = self.dagger.terms
         entries = {(1 - place[0], *place[1:]): entry for place, entry in atom.entries.items()}
         name = f"{self.name}†γ⁰"

@@ -10,8 +10,9 @@ import numpy as np
 from wallframework._numerics import Array
 from wallframework._numerics.polynomials import Polynomial, PolynomialTable
 from wallframework.errors import ModelError
-from wallframework.model.lagrangian.expression import Expression, Term, describe, expanded
+from wallframework.model.lagrangian.expression import Expression
 from wallframework.model.lagrangian.multiplets import RealScalar
+from wallframework.model.lagrangian.terms import Term, describe, expanded
 from wallframework.model.lagrangian.theory import Form, Gauge
 
 ROUNDING = 1e-11  # of a sum's largest term
@@ -77,7 +78,7 @@ class ScalarPotential:
             solution, _, rank, _ = np.linalg.lstsq(system, -gradients[:, -1], rcond=ROUNDING)
             if rank < acting.sum():
                 raise ModelError(f"The vacuum does not fix all of {', '.join(unknowns)}.")
-            values[acting] = solution / norms[acting]
+            values[acting] += solution / norms[acting]
         form = Form(tuple(p.name for p in self.parts), terms, table @ [*values, 1.0])
         return form, dict(zip(unknowns, values.tolist(), strict=True))
 

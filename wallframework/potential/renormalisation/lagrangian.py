@@ -58,7 +58,7 @@ def stationary_point(theory: Theory, fields: Array) -> Array:
         raise ModelError(
             f"physical_vacuum, {_describe(theory, fields)}, is no stationary point of the tree "
             f"potential: dV/d({theory.labels[worst]}) is {net[worst]:.4g}, with {shares}. "
-            "FromVacuum solves for a mass term."
+            "FromVacuum solves for a mass term. A field whose vacuum the loops make needs no vev."
         )
     _require_confined(theory, point)
     return point
