@@ -1,7 +1,6 @@
 """Polynomials: `Polynomial` does the arithmetic, and `PolynomialTable` evaluates many at once."""
 
 import functools
-import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Self
 
@@ -26,14 +25,14 @@ class Polynomial:
 
     @staticmethod
     def sum_of(parts: Iterable["Polynomial"]) -> "Polynomial":
-        return Polynomial(_added(part.terms for part in parts))
+        return Polynomial(_added({}, *[part.terms for part in parts]))
 
     @property
     def degree(self) -> int:
         return max(map(len, self.terms), default=0)
 
     def __add__(self, other: Any) -> Self:
-        return self._with_terms(_added((self.terms, self._terms_of(other))))
+        return self._with_terms(_added(self.terms, self._terms_of(other)))
 
     def __mul__(self, other: Any) -> Self:
         terms: Terms = {}
@@ -50,7 +49,8 @@ class Polynomial:
         return self._with_terms({key: -value for key, value in self.terms.items()})
 
     def __sub__(self, other: Any) -> Self:
-        return -(-self + other)
+        negated = {key: -value for key, value in self._terms_of(other).items()}
+        return self._with_terms(_added(self.terms, negated))
 
     def __rsub__(self, other: Any) -> Self:
         return -self + other
@@ -79,12 +79,24 @@ class Polynomial:
         return operand.terms if isinstance(operand, Polynomial) else {(): operand}
 
 
-def _added(parts: Iterable[Terms]) -> Terms:
-    total: Terms = {}
+def _added(first: Terms, *parts: Terms) -> Terms:
+    total = dict(first)
     for part in parts:
         for key, value in part.items():
             total[key] = total.get(key, 0) + value
     return total
+
+
+@functools.cache
+def _place_values(base: int, digits: int) -> Array:
+    return base ** np.arange(digits, dtype=np.int64)
+
+
+@functools.cache
+def _other_positions(width: int) -> Array:
+    """For each position in a monomial, all the others."""
+    others = [[k for k in range(width) if k != position] for position in range(width)]
+    return np.array(others, dtype=int).reshape(width, max(width - 1, 0))
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -113,7 +125,7 @@ class PolynomialTable:
     @classmethod
     def of_matrix(cls, coefficients: Array, monomials: Array, size: int) -> Self:
         """From coefficients (rows, monomials), and the factors of each monomial."""
-        rows, columns = np.nonzero(coefficients)
+        rows, columns = coefficients.nonzero()
         return cls(size, len(coefficients), rows, monomials[columns], coefficients[rows, columns])
 
     @classmethod
@@ -187,9 +199,8 @@ class PolynomialTable:
     @functools.cached_property
     def gradient(self) -> "PolynomialTable":
         """Its row r · size + i is the derivative of row r in variable i."""
-        term, position = np.nonzero(self.factors < self.size)
-        others = np.arange(self.factors.shape[1] - 1)
-        factors = self.factors[term[:, None], others + (others >= position[:, None])]
+        term, position = (self.factors < self.size).nonzero()
+        factors = self.factors[term[:, None], _other_positions(self.factors.shape[1])[position]]
         rows = self.rows[term] * self.size + self.factors[term, position]
         return PolynomialTable(self.size, self.count * self.size, rows, factors, self.values[term])
 
@@ -232,7 +243,7 @@ class PolynomialTable:
     @functools.cached_property
     def coefficients(self) -> Array:
         """The coefficient (count, monomials) of each of the `monomials` in each row."""
-        matrix = np.zeros((self.count, len(self.monomials)), np.result_type(self.values, float))
+        matrix = np.zeros((self.count, len(self.monomials)), self.values.dtype)
         np.add.at(matrix.reshape(-1), self.rows * matrix.shape[1] + self._distinct[1], self.values)
         return matrix
 
@@ -244,12 +255,14 @@ class PolynomialTable:
     def _distinct(self) -> tuple[Array, Array]:
         """The distinct monomials, and which of them each term has."""
         base, width = self.size + 1, self.factors.shape[1]
-        if base**width > np.iinfo(np.int64).max:
+        if base**width >= 2**63:
             monomials, columns = np.unique(self.factors, axis=0, return_inverse=True)
             return monomials, columns.ravel()
-        digits = base ** np.arange(width, dtype=np.int64)
-        distinct = np.unique(codes := self.factors @ digits)
-        return distinct[:, None] // digits % base, distinct.searchsorted(codes)
+        codes = self.factors @ _place_values(base, width)
+        order = codes.argsort()
+        ordered, is_first = codes[order], np.empty(len(codes), bool)
+        is_first[:1], is_first[1:] = True, ordered[1:] != ordered[:-1]
+        return self.factors[order[is_first]], ordered[is_first].searchsorted(codes)
 
     @functools.cached_property
     def _matrix(self) -> Any:
@@ -259,7 +272,6 @@ class PolynomialTable:
         return scipy.sparse.coo_array(entries, (self.count, len(self.monomials)))
 
     def _monomials_at(self, points: Array) -> Array:
-        padded = np.ones((self.size + 1, points.shape[1]), np.result_type(points, float))
-        padded[:-1] = points
-        ones = np.ones((len(self.monomials), points.shape[1]), padded.dtype)
-        return functools.reduce(operator.imul, (padded[k] for k in self.monomials.T), ones)
+        padded = np.empty((self.size + 1, points.shape[1]), np.promote_types(points.dtype, float))
+        padded[:-1], padded[-1] = points, 1.0
+        return np.multiply.reduce(padded.take(self.monomials.T, axis=0))

@@ -36,9 +36,9 @@ class _Refusing:
         raise AttributeError(name)
 
     def __pow__(self, power: Any) -> Any:
-        if not isinstance(power, numbers.Real) or power not in range(_HIGHEST_DEGREE + 1):
+        if (count := _real(power)) is None or count not in range(_HIGHEST_DEGREE + 1):
             self._refuse()
-        factors: list[Any] = [self] * int(float(power))
+        factors: list[Any] = [self] * int(count)
         return functools.reduce(operator.mul, factors) if factors else 1.0
 
 
@@ -88,6 +88,8 @@ class Symbol(Polynomial, _Refusing):
         return type(self)(terms, self.refusals)
 
     def _terms_of(self, operand: Any) -> Terms:
+        if type(operand) is float:  # the commonest operand, without the slower tests
+            return {(): operand}
         terms = _terms_of(operand)
         return self._refuse() if terms is None else terms
 

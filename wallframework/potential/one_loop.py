@@ -137,13 +137,13 @@ class OneLoopPotential(EffectivePotential):
         return self._in_users_fields(Derivatives(*self.loops.vacuum_loop(rows, cold, cut_offs)))
 
     def ingredient_derivatives(self, fields: Array, step: Array | float) -> Rows:
-        """The `ingredients` and their derivatives in the user's fields, which may not be finite."""
+        """The `ingredients` and their derivatives in the user's fields, with zero for a NaN."""
         if self.table:
             return self.table.derivatives(fields)
         pattern = stencil(len(fields))
         points = pattern.around(self._widened(fields), step)
         rows = self.ingredients(points, np.full(points.shape[1], self.scales.warm), strict=False)
-        return pattern.differentiate(np.where(np.isfinite(rows), rows, np.nan), step)
+        return pattern.differentiate(np.where(np.isfinite(rows), rows, 0.0), step)
 
     def choices(self) -> dict[str, Any]:
         model = self.model

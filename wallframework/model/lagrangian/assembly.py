@@ -150,8 +150,9 @@ def _yukawas(
             for place, value in term.entries:
                 sides[place] += value
         own, conjugate = sides + sides.swapaxes(2, 3)
-        mismatch = (own != 0) & (conjugate != 0) & ~np.isclose(own, conjugate, ROUNDING, 0.0)
-        return np.asarray(np.where(own != 0, own, conjugate)), mismatch
+        mismatch = (is_own := own != 0) & (conjugate != 0)
+        mismatch[mismatch] = abs(own[mismatch] / conjugate[mismatch] - 1) > ROUNDING
+        return np.asarray(np.where(is_own, own, conjugate)), mismatch
 
     total, mismatch = tensors(terms)
     if mismatch.any():

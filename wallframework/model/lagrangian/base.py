@@ -90,8 +90,10 @@ class Multiplet(Expression):
         own, count = self.representations[group].generators, len(self.places)
         spaces, size = [index.space for index in self.indices], own.shape[1]
         before = math.prod(i.size for i in self.indices[: spaces.index(group)]) if size > 1 else 1
-        identities = np.eye(before), np.eye(count // (before * size))
-        return np.einsum("aij,pq,rs->apirqjs", own, *identities).reshape(-1, count, count)
+        after = count // (before * size)
+        blocks = np.zeros((len(own), before, size, after, before, size, after), own.dtype)
+        np.einsum("apirpjr->praij", blocks)[...] = own  # a view of the diagonals
+        return blocks.reshape(-1, count, count)
 
     def _component(self, index: int) -> Polynomial:
         return Polynomial({((self.name, index),): 1 + 0j})

@@ -1,6 +1,7 @@
 """A theory's mass matrices as polynomials in the backgrounds, split into their smallest blocks."""
 
 import functools
+import math
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -108,21 +109,22 @@ def _blocks(
     size = len(labels)
     table = entries.coefficients.reshape(size, size, len(entries.monomials))
     table = _tidied(np.dstack([table, np.zeros((size, size)) if debye is None else debye]))
-    distinct: list[tuple[Array, Array, list[str]]] = []
+    mixtures, massive = _mixtures(table), set(table[..., :-1].nonzero()[0].tolist())
+    distinct: list[tuple[list[float], Array, list[str]]] = []
     for members in connected(np.asarray(table.any(axis=2))):
-        part = table[np.ix_(members, members)]
-        if not part[..., :-1].any():  # these are counted in light_dof
+        indices = members.tolist()
+        if massive.isdisjoint(indices):  # these are counted in light_dof
             continue
-        signature, own = _signature(part, table), [labels[index] for index in members]
+        # Only equivalent blocks share the eigenvalues of both mixtures.
+        mixed, own = mixtures[:, members[:, None], members], [labels[index] for index in indices]
+        signature = (mixed.real if len(own) == 1 else np.linalg.eigvalsh(mixed)).ravel().tolist()
+        tolerance = 1e-12 * max(map(abs, signature))
         for other, _, names in distinct:
-            if (
-                other.shape == signature.shape
-                and np.abs(other - signature).max() <= 1e-12 * np.abs(signature).max()
-            ):
+            if len(other) == len(signature) and math.dist(other, signature) <= tolerance:
                 names += own
                 break
         else:
-            distinct.append((signature, part, own))
+            distinct.append((signature, table[members[:, None], members], own))
     for _, part, names in distinct:
         total = dof * len(names)
         if np.iscomplexobj(part) and part.imag.any():  # A + iB as [[A, −B], [B, A]]
@@ -145,9 +147,8 @@ def _tidied(table: Array) -> Array:
     )
 
 
-def _signature(part: Array, table: Array) -> Array:
-    """Eigenvalues of two mixtures of a block's coefficients, which only equivalent blocks share."""
-    units = np.abs(table).max(axis=(0, 1))
+def _mixtures(table: Array) -> Array:
+    """Two sums (2, size, size) of the matrices of all monomials, with unrelated weights."""
+    units = np.abs(table).max(axis=(0, 1), initial=0.0)
     weights = np.sqrt(np.arange(2 * len(units)) + 1.7).reshape(2, -1) / np.where(units, units, 1.0)
-    mixtures = (part @ weights.T).transpose(2, 0, 1)
-    return mixtures[:, 0].real if len(part) == 1 else np.linalg.eigvalsh(mixtures)
+    return (table @ weights.T).transpose(2, 0, 1)

@@ -13,6 +13,7 @@ from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.species import Fermion, Scalar, Vector
 
 _EXACT = 1e-10
+_SPINS = Scalar, Vector, Fermion
 _MOST_PERMUTED, _MOST_REFLECTED = 4, 8  # fields
 
 
@@ -87,16 +88,21 @@ def _invariants(spectrum: Spectrum, points: Array, period: int) -> Array:
     values, sizes = by_degree.with_sizes(points)
     rows, units = [values], [sizes[:, :period].max(axis=1)]
     heat = float(np.abs(points).max()) ** 2
-    sums = {
-        kind: np.zeros((2, 3, points.shape[1]), points.dtype) for kind in (Scalar, Vector, Fermion)
-    }
-    for block in spectrum.blocks:
-        matrix = block.entries(points).T.reshape(-1, block.size, block.size) + heat * block.debye
-        for side, power in zip(sums[block.kind], (matrix, np.abs(matrix)), strict=True):  # type: ignore[index]
-            square = power @ power
-            side += block.dof * np.einsum("kmii->km", np.array([power, square, square @ power]))
-    for traces, bounds in sums.values():
-        rows, units = [*rows, traces], [*units, bounds.real.max(axis=1)]
+    blocks, entries = spectrum.blocks, spectrum.masses(points).T
+    starts = list(itertools.accumulate((block.size**2 for block in blocks), initial=0))
+    sums = np.zeros((2, 3, points.shape[1], len(_SPINS)), points.dtype)
+    for size in {block.size for block in blocks}:
+        alike = [k for k, block in enumerate(blocks) if block.size == size]
+        places = np.array([starts[k] for k in alike])[:, None] + np.arange(size * size)
+        debye = np.array([blocks[k].debye for k in alike])
+        matrices = entries[:, places].reshape(-1, *debye.shape) + heat * debye
+        first = np.array([matrices, np.abs(matrices)])  # the magnitudes bound the traces
+        second = first @ first
+        traces = np.einsum("kxmbii->xkmb", np.array([first, second, second @ first]))
+        dof = [[blocks[k].dof if blocks[k].kind is spin else 0 for spin in _SPINS] for k in alike]
+        sums += traces @ np.array(dof)
+    traces, bounds = sums.swapaxes(2, 3).reshape(2, -1, points.shape[1])
+    rows, units = [*rows, traces], [*units, bounds.real.max(axis=1)]
     return np.vstack(rows) / (np.concatenate(units)[:, None] + TINY)
 
 

@@ -35,8 +35,8 @@ def multiplets_of(terms: Iterable[Term]) -> dict[str, Any]:
 
 def expanded(term: Term) -> Polynomial:
     """The product of a term's atoms, in components."""
-    product = ONE
-    for atom in term:
+    product = term[0].components if term else ONE
+    for atom in term[1:]:
         if (count := len(product.terms) * len(atom.components.terms)) > limits.PRODUCTS.most:
             limits.PRODUCTS.require(count, f"The term {describe(term)}")
         product *= atom.components

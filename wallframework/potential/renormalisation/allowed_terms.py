@@ -38,19 +38,25 @@ class AllowedTerms:
     have linear terms.
     """
 
+    sums: MassSums
     origin: Origin
     axes: Array
-    #: The parts of degree two, three and four of the tree potential and of each sum of masses.
-    couplings: tuple[Measured, ...]
-    tree_quartic: float  # the length of the tensor of the tree potential's fourth derivatives
 
     @classmethod
     def of(cls, potential: OneLoopPotential, middle: Array, axes: Array) -> "AllowedTerms":
         """``middle`` (n, 1) is the mean of the symmetry-equivalent vacua."""
-        sums = MassSums.of(potential)
-        couplings = _couplings(sums, origin := find_origin(sums, middle), axes)
-        fourth = 2 * np.linalg.norm(couplings[2].coordinates[TREE])
-        return cls(origin, axes, couplings, float(fourth) / potential.scales.max_field_scale**2)
+        return cls(sums := MassSums.of(potential), find_origin(sums, middle), axes)
+
+    @functools.cached_property
+    def couplings(self) -> tuple[Measured, ...]:
+        """The parts of degree two, three and four of V and of each sum of masses."""
+        return _couplings(self.sums, self.origin, self.axes)
+
+    @property
+    def tree_quartic(self) -> float:
+        """The length of the tensor of the tree potential's fourth derivatives."""
+        radius = self.sums.potential.scales.max_field_scale
+        return 2 * float(np.linalg.norm(self.couplings[2].coordinates[TREE])) / radius**2
 
     def widening(self) -> Iterator[Terms]:
         """The sets from the narrowest to the widest, each made only when it is asked for."""
@@ -62,9 +68,11 @@ class AllowedTerms:
     @functools.cached_property
     def hard(self) -> Terms:
         """Those that have the symmetries of the hard couplings, with any singlets as factors."""
-        size, squares = len(self.axes), self.couplings[0]
-        identity = Measured(coordinates(np.eye(size)[None]), np.array([10 * EPSILON]))
-        quadratic = self._closed([identity, Measured(*(part[SQUARES] for part in squares))])
+        size = len(self.axes)
+        quadratic = Space.isotropic(size)
+        if not quadratic.is_whole:
+            squares = Measured(*(part[SQUARES] for part in self.couplings[0]))
+            quadratic = self._closed([quadratic.measured, squares])
         if quadratic.is_whole:
             quartic = Space.whole(size, 4)
         else:
@@ -73,11 +81,11 @@ class AllowedTerms:
             quartic = Space.spanned_by(size, 4, [own.measured, own.contracted(own, 2), *products])
         singlets = self.origin.singlets.T @ self.axes
         linear = Space(size, 1, singlets, np.full(len(singlets), _DIRECTION_ERROR))
+        cubic = Space.empty(size, 3)
         if len(singlets):
-            quadratic = Space.spanned_by(
-                size, 2, [quadratic.measured, linear.contracted(linear, 0)]
-            )
-        cubic = Space.spanned_by(size, 3, [linear.contracted(quadratic, 0)])
+            products = quadratic.measured, linear.contracted(linear, 0)
+            quadratic = Space.spanned_by(size, 2, products)
+            cubic = Space.spanned_by(size, 3, [linear.contracted(quadratic, 0)])
         return Terms(linear, quadratic, cubic, quartic)
 
     @functools.cached_property

@@ -78,12 +78,12 @@ def on_shell(
 
 
 def _narrowest_solution(problem: _Problem, allowed: AllowedTerms, scale: float) -> Array | None:
-    degrees, strongest = monomials(len(allowed.axes)).degrees, max(_STRONGEST, allowed.tree_quartic)
+    degrees = monomials(len(allowed.axes)).degrees
     widest = None
     for terms in allowed.widening():
         if (coefficients := problem.solved(terms)) is not None:
-            couplings = (coefficients * scale ** (degrees - 4.0))[degrees > 2]
-            if np.linalg.norm(couplings) < strongest:
+            strength = np.linalg.norm((coefficients * scale ** (degrees - 4.0))[degrees > 2])
+            if strength < _STRONGEST or strength < allowed.tree_quartic:
                 return coefficients
             widest = coefficients
     if widest is not None:

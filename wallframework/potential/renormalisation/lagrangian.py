@@ -31,14 +31,17 @@ _WIDE = 0.05  # of the same: the step that averages over the Goldstones' logarit
 _RESOLUTION = 1e-9  # of a term's responses
 _SHIFTED = 0.03  # of an m²: more than the gauge bosons' loops split a multiplet by
 _MET = 1e-7  # of the largest of the loops' terms
-_FLAT = 1e-12  # of the terms of an m²: what rounding leaves of none
+_FLAT = 1e-12  # of the terms of a derivative: what rounding leaves of none
 _FORBIDDEN = 1e-6  # of a term: a part outside the allowed ones that is more than their error
 
 
 def stationary_point(theory: Theory, fields: Array) -> Array:
     """The tree potential's stationary point (N, 1) that these backgrounds (n, 1) mean."""
     given, own, potential = theory.embedded(fields), theory.backgrounds, theory.potential
-    point = given.copy()
+    point, (gradient, sizes) = given.copy(), potential.gradient.with_sizes(given)
+    if (np.abs(gradient) <= _FLAT * sizes).all():
+        _require_confined(theory, given)
+        return given
     for _ in range(8):
         gradient, hessian = (potential.tensor(order, point)[0, 0] for order in (1, 2))
         step = np.linalg.lstsq(hessian[np.ix_(own, own)], gradient[own], rcond=1e-12)[0]
@@ -91,11 +94,13 @@ def solve_counterterms(
         potential, vacuum[theory.backgrounds], np.eye(len(theory.backgrounds))
     )
     parts = _taylor_coefficients(theory, allowed.origin.point / unit)
-    # The soft terms come first among the written ones, so the set of hard terms is passed over.
-    for narrow in itertools.islice(allowed.widening(), 1, None):
-        constraints = _outside(narrow, parts)
-        if np.abs(constraints @ couplings).max(initial=0.0) <= tolerance:
+    for number, narrow in enumerate(allowed.widening()):
+        outside = _outside(narrow, parts)
+        if np.abs(couplings @ outside).max() <= tolerance:
             break
+        if number == 0:  # the written order puts soft mass terms before hard quartics
+            continue
+        constraints = _constraints(outside)
         constrained = required.constrained(constraints)
         symmetric = _solved(theory.form, constrained, optional)
         before, after = (np.linalg.norm(every.misses(each)) for each in (couplings, symmetric))
@@ -143,13 +148,23 @@ def _in_units(form: Form, unit: float) -> PolynomialTable:
 def _taylor_coefficients(theory: Theory, origin: Array) -> list[Array]:
     """The coordinates (terms, monomials) of each degree of the terms, in the backgrounds."""
     terms = theory.form.terms.restricted(theory.backgrounds)
-    return [coordinates(terms.tensor(d, origin)[:, 0]) / math.factorial(d) for d in DEGREES]
+    orders = [terms.derivative(degree) for degree in DEGREES]
+    ends = list(itertools.accumulate(order.count for order in orders))
+    parts = np.split(PolynomialTable.stacked(*orders)(origin), ends[:-1])
+    return [
+        coordinates(part.reshape(terms.count, *[terms.size] * degree)) / math.factorial(degree)
+        for degree, part in zip(DEGREES, parts, strict=True)
+    ]
 
 
 def _outside(allowed: Terms, parts: list[Array]) -> Array:
-    """The combinations of couplings (count, terms) that vanish in a sum of allowed terms."""
+    """The coordinates (terms, monomials) of the part of each term that is not allowed."""
     pairs = zip(parts, allowed, strict=True)
-    outside = np.hstack([part - part @ space.basis.T @ space.basis for part, space in pairs])
+    return np.hstack([part - part @ space.basis.T @ space.basis for part, space in pairs])
+
+
+def _constraints(outside: Array) -> Array:
+    """The combinations of couplings (count, terms) that vanish in a sum of allowed terms."""
     _, strengths, combinations = np.linalg.svd(outside.T, full_matrices=False)
     combinations = combinations[strengths > _FORBIDDEN]
     return np.where(np.abs(combinations) > _RESOLUTION, combinations, 0.0)

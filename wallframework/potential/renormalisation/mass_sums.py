@@ -37,34 +37,34 @@ class MassSums:
     def derivatives(self, fields: Array, step: Array | float) -> tuple[Array, Array, Array]:
         """The gradients (8, n, M) and the Hessians (8, n, n, M) at points (n, M), and their sizes.
 
-        A size (8,) is the largest sum of the magnitudes of the terms in that gradient. Masses that
+        A size (8,) bounds the sum of the magnitudes of the terms in that gradient. Masses that
         are not polynomials are differenced with this ``step``.
         """
         rows, gradients, hessians = self.potential.ingredient_derivatives(fields, step)
-        rows = rows.astype(float)
+        rows = rows.astype(float, copy=False)
         loop_gradient, loop_hessian = self._vacuum_loop(rows, gradients, hessians)
-        rows, magnitudes = rows[:, None], np.abs(gradients)
-        products = gradients[:, None] * gradients[:, :, None] + rows[:, None] * hessians
-        squares = 2 * np.abs(rows) * magnitudes
+        halves = rows[:, None] * gradients  # of the gradient of the square of each entry
+        products = gradients[:, None] * gradients[:, :, None] + rows[:, None, None] * hessians
+        sizes = np.abs(gradients).max(axis=(1, 2)), np.abs(halves).max(axis=(1, 2))
         return (
-            self._summed(gradients, 2 * rows * gradients, loop_gradient),
-            self._summed(hessians, 2 * products, loop_hessian),
-            self._summed(magnitudes, squares, squares[2:].sum(axis=0)).max(axis=(1, 2)),
+            self._summed(gradients, halves, loop_gradient),
+            self._summed(hessians, products, loop_hessian),
+            self._summed(*sizes, sizes[1][2:].sum()),
         )
 
     def _vacuum_loop(self, *derivatives: Array) -> tuple[Array, Array]:
-        rows, gradients, hessians = (np.where(np.isfinite(d), d, 0.0) for d in derivatives)
+        rows, gradients, hessians = (part.copy() for part in derivatives)
         rows[:2] = gradients[:2] = hessians[:2] = 0.0  # the tree potential and its counterterms
         cold = np.full(rows.shape[1], _COLD * self.potential.scales.warm)
         axes = gradients.shape[1] + 1
         _, gradient, hessian = self.potential.loops.evaluate(
             (rows, gradients, hessians), cold, axes
         )
-        return gradient[:-1], hessian[:-1, :-1]
+        # The Hessian diverges where a particle is massless, and only sets a tolerance.
+        return gradient[:-1], np.where(np.isfinite(hessian), hessian, 0.0)[:-1, :-1]
 
-    def _summed(self, of_entries: Array, of_squares: Array, loop: Array) -> Array:
-        """A function is taken as constant at a point where the model gives no finite values."""
-        entries, squares = (part.reshape(len(part), -1) for part in (of_entries, of_squares))
-        parts = entries[:1], self.diagonal_dof @ entries, self.dof @ squares, loop.reshape(1, -1)
-        sums = np.concatenate(parts)
-        return np.where(np.isfinite(sums), sums, 0.0).reshape(-1, *of_entries.shape[1:])
+    def _summed(self, entries: Array, half_squares: Array, loop: Array) -> Array:
+        flat = entries.reshape(len(entries), -1)
+        fourth_powers = 2 * self.dof @ half_squares.reshape(flat.shape)
+        sums = flat[:1], self.diagonal_dof @ flat, fourth_powers, loop.reshape(1, -1)
+        return np.concatenate(sums).reshape(-1, *entries.shape[1:])

@@ -143,6 +143,8 @@ def _singlet_directions(sums: MassSums, local: _Local) -> Array:
 
 def _significant_directions(gradients: Array) -> Array:
     """An orthonormal basis (n, count) of gradients (sums, n, M) in units of their tolerances."""
+    if np.vdot(gradients, gradients) <= 1:
+        return np.empty((gradients.shape[1], 0))
     vectors = gradients.swapaxes(0, 1).reshape(gradients.shape[1], -1)
     directions, strengths, _ = np.linalg.svd(vectors, full_matrices=False)
     return directions[:, strengths > 1]

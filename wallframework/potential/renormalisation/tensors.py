@@ -16,6 +16,7 @@ from wallframework._numerics import EPSILON, Array
 from wallframework._numerics.polynomials import Polynomial, PolynomialTable
 
 DEGREES = 1, 2, 3, 4
+_MOST_ENTRIES = 2**22  # of the products of tensors that are held at once
 _SIGNIFICANT = 1e6  # times its error: what is known this well can be used without breaking anything
 
 
@@ -47,6 +48,17 @@ class Space(NamedTuple):
         return cls(size, degree, basis, 1 / strengths[:count] + 10 * EPSILON)
 
     @classmethod
+    @functools.cache
+    def isotropic(cls, size: int) -> "Space":
+        """That of Σ x_i², which has every symmetry of canonical fields."""
+        unit = coordinates(np.eye(size)[None]) / math.sqrt(size)
+        return cls(size, 2, unit, np.array([10 * EPSILON]))
+
+    @classmethod
+    def empty(cls, size: int, degree: int) -> "Space":
+        return cls(size, degree, np.empty((0, math.comb(size + degree - 1, degree))), np.empty(0))
+
+    @classmethod
     def whole(cls, size: int, degree: int) -> "Space":
         count = math.comb(size + degree - 1, degree)
         return cls(size, degree, np.eye(count), np.full(count, 10 * EPSILON))
@@ -69,11 +81,14 @@ class Space(NamedTuple):
         summed, degree = self.size**indices, self.degree + other.degree - 2 * indices
         lefts = self.tensors.reshape(len(self.basis), self.size**self.degree // summed, summed)
         rights = other.tensors.reshape(len(other.basis), summed, self.size**other.degree // summed)
-        shape = len(rights), *[self.size] * degree
-        products = [coordinates((left @ rights).reshape(shape)) for left in lefts]
-        none = np.empty((0, len(_layout(self.size, degree).lengths)))
+        shape, products = (-1, *[self.size] * degree), [Space.empty(self.size, degree).basis]
+        batch = max(1, _MOST_ENTRIES // max(1, len(rights) * self.size**degree))
+        for start in range(0, len(lefts), batch):
+            products.append(
+                coordinates((lefts[start : start + batch, None] @ rights).reshape(shape))
+            )
         errors = (self.errors[:, None] + other.errors).ravel()
-        return Measured(np.concatenate([none, *products]), errors)
+        return Measured(np.concatenate(products), errors)
 
 
 def coordinates(tensors: Array) -> Array:
