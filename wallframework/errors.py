@@ -8,7 +8,10 @@ from types import ModuleType
 
 
 class WallFrameworkError(Exception):
-    """Base of every error that wallframework raises on purpose."""
+    """The base of every error that wallframework raises on purpose.
+
+    Catch it to go on past a bad point. A physical outcome, such as a runaway, is never an error.
+    """
 
 
 class InputError(WallFrameworkError, ValueError):
@@ -16,19 +19,25 @@ class InputError(WallFrameworkError, ValueError):
 
 
 class ModelError(WallFrameworkError):
-    """The model is not one that a transition can be computed for."""
+    """No transition can be computed for the model.
+
+    Its potential may be unbounded below, be NaN somewhere, or lack the radiation pressure.
+    """
 
 
 class UnboundedError(ModelError):
-    """The potential falls without end."""
+    """The potential is unbounded below."""
 
 
 class PluginError(WallFrameworkError):
-    """Plugins contradict each other, or a model's file cannot be imported."""
+    """Two plugins claim one name, a plugin breaks its contract, or a model's file does not load."""
 
 
 class NoWallError(WallFrameworkError):
-    """The wall that was asked for does not exist. The message says why."""
+    """The wall, fluid profile or spectrum that was asked for does not exist.
+
+    This is physics and not a failure. The message gives the reason.
+    """
 
 
 class ScanError(WallFrameworkError):
@@ -36,7 +45,21 @@ class ScanError(WallFrameworkError):
 
 
 class NumericalError(WallFrameworkError):
-    """A solver failed. ``stage`` names the part of the pipeline."""
+    """A solver did not converge, or its output broke a conservation law or a bound.
+
+    Parameters
+    ----------
+    stage : str
+        The stage of the chain in which it happened, such as ``"nucleation"``. It is kept as the
+        attribute ``stage``.
+    problem : str
+        What went wrong, at which values, and what to try.
+
+    Examples
+    --------
+    >>> print(wf.NumericalError("friction", "my fit diverges at v_w = 0.99."))
+    friction: my fit diverges at v_w = 0.99.
+    """
 
     def __init__(self, stage: str, problem: str) -> None:
         super().__init__(stage, problem)

@@ -1,20 +1,17 @@
 """From a model to its wall velocity."""
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
 from wallframework import history
+from wallframework._chain import Chain
 from wallframework._io.parameters import IF_GIVEN
 from wallframework._io.plain import described
 from wallframework.errors import InputError, stage
-from wallframework.history import Step, outcome
-from wallframework.history import diagnostics as notes
-from wallframework.history.decay import Decay
-from wallframework.history.hidden_components import instability_warnings
-from wallframework.history.validity import validity_warnings
+from wallframework.history import Step
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
 from wallframework.model.base import ThermalModel
 from wallframework.model.calls import require_positive
@@ -23,41 +20,19 @@ from wallframework.nucleation.prefactor import DimensionalPrefactor, Prefactor
 from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
-from wallframework.potential.minima import Minima
 from wallframework.potential.schemes import PotentialScheme, analyse_model, as_scheme
-from wallframework.potential.snapshot import Snapshot, private_copy
+from wallframework.potential.snapshot import private_copy
 from wallframework.registry import resolve_strategy
 from wallframework.results.result import WallVelocityResult
 from wallframework.thermo.equation_of_state import EquationOfState
-from wallframework.thermo.noise import noise_warnings
-from wallframework.thermo.phase_fluid import require_radiation
-from wallframework.thermo.transition import Transition
 from wallframework.thermo.universe import Cosmology, as_cosmology
 from wallframework.wall.friction import Friction, NoFriction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
-from wallframework.wall.pseudopotential import (
-    Pseudopotential,
-)
+from wallframework.wall.pseudopotential import Pseudopotential
 from wallframework.wall.solver import WallSolver
-from wallframework.warning_codes import CodedWarning
 
 _DIMENSIONAL = DimensionalPrefactor()
 _HIGHEST_ACCURACY = 1000  # past it, the tolerances would be below the rounding of doubles
-
-
-@attrs.frozen(eq=False)
-class _Findings:
-    """What is known of a point before its walls are."""
-
-    model: ThermalModel | EquationOfState
-    method: Mapping[str, Any]
-    steps: tuple[Step, ...]
-    critical_temperature: float | None
-    warnings: tuple[CodedWarning, ...] = ()
-    diagram: PhaseDiagram | None = None
-
-    def warning(self, *more: CodedWarning) -> "_Findings":
-        return attrs.evolve(self, warnings=(*self.warnings, *more)) if more else self
 
 
 def _finder(choice: NucleationFinder | str | None) -> NucleationFinder:
@@ -70,7 +45,7 @@ def _hydro(choice: HydroSolver | str | None) -> HydroSolver:
     return SelfSimilarHydro() if choice is None else resolve_strategy(choice, HydroSolver)
 
 
-def _method(choice: Pseudopotential | str | None) -> Pseudopotential | None:
+def _pseudopotential(choice: Pseudopotential | str | None) -> Pseudopotential | None:
     return None if choice is None else resolve_strategy(choice, Pseudopotential)
 
 
@@ -99,7 +74,34 @@ def _accuracy(given: float) -> float:
 def find_phases(
     model: ThermalModel, potential: PotentialScheme | str | None = None
 ) -> tuple[Phase, ...]:
-    """Every phase of the model, hottest first, with its copies and its sheets made one."""
+    """Find every phase of a model, and trace it in temperature.
+
+    Symmetry-equivalent minima are one phase. So are the sheets into which a kink of the one-loop
+    potential splits a phase.
+
+    Parameters
+    ----------
+    model : ThermalModel
+        The model.
+    potential : PotentialScheme or str, optional
+        The scheme, or its registered name. By default the model's own.
+
+    Returns
+    -------
+    tuple of Phase
+        The phases, hottest first. Two of them can be passed to `WallVelocityPipeline.run`.
+
+    Raises
+    ------
+    ModelError
+        If the potential is unbounded below, or the model gives values that are not finite.
+
+    Examples
+    --------
+    >>> symmetric, broken, *_ = wf.find_phases(wf.load_model("quartic"))
+    >>> print(f"The spinodal points are at T = {symmetric.t_min:.1f} and {broken.t_max:.1f}.")
+    The spinodal points are at T = 100.0 and 105.5.
+    """
     return tuple(
         history.all_phases(PhaseDiagram(analyse_model(private_copy(model), as_scheme(potential))))
     )
@@ -107,18 +109,53 @@ def find_phases(
 
 @attrs.frozen(kw_only=True)
 class WallVelocityPipeline:
-    """Five strategies, each an instance or a registered name.
+    """The chain of strategies that takes a model to its bubble walls.
 
-    With no ``pseudopotential``, one field gets the gradient-free one and anything else the
-    isentropic one, which also steps in, with a warning, where the gradient-free one has no answer.
-    With no ``friction`` the wall is in local thermal equilibrium. A friction is added to the
-    entropy condition, and the pseudopotential then only draws V̂. The ``cosmology`` is the one
-    that `percolation` uses.
+    Each strategy is given as an instance or by its registered name. A pipeline is immutable, and
+    can run any number of models.
+
+    Parameters
+    ----------
+    nucleation_finder : NucleationFinder or str, optional
+        Finds T_n, and gives the bounce to every later stage. By default ``"cosmotransitions"``.
+    hydro_solver : HydroSolver or str, optional
+        Solves the fluid equations. By default ``"spherical"``.
+    pseudopotential : Pseudopotential or str, optional
+        Gives the net pressure on a wall. By default ``"gradient-free"`` for one field, and
+        ``"isentropic"`` for several or, with a warning, where the former has no answer.
+    profile_matcher : ProfileMatcher or str, optional
+        Joins the wall to the fluid profile around it. By default ``"three-branch"``.
+    friction : Friction or str, optional
+        The entropy that the wall produces. By default none, which is local thermal equilibrium
+        (LTE). With a friction, the pseudopotential only draws V̂.
+    cosmology : Cosmology, optional
+        The unit of energy and any further radiation, for `WallVelocityResult.percolation`. By
+        default that of the finder's `HubbleCriterion`, or else GeV and none.
+    potential : PotentialScheme or str, optional
+        Builds V(φ, T) from the model. By default the model's own scheme.
+    prefactor : Prefactor or str, optional
+        The prefactor of the nucleation rate. By default ``"dimensional"``.
+    accuracy : float, optional
+        A factor from 1 to 1000 that divides the numerical tolerances, to check convergence. It
+        changes neither the thresholds that define a phase, nor Newton iterations that already end
+        at the rounding error.
+
+    Raises
+    ------
+    InputError
+        If a name is not registered, or an object is no strategy of its kind.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(nucleation_finder="fast")
+    >>> result = pipeline.run(wf.load_model("sm-singlets", n_singlets=4, lambda_hs=0.85))
+    >>> print(result.outcome, result.regime, f"{result.wall_velocity:.3f}")
+    stationary deflagration 0.448
     """
 
     nucleation_finder: NucleationFinder = attrs.field(default=None, converter=_finder)
     hydro_solver: HydroSolver = attrs.field(default=None, converter=_hydro)
-    pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_method)
+    pseudopotential: Pseudopotential | None = attrs.field(default=None, converter=_pseudopotential)
     profile_matcher: ProfileMatcher = attrs.field(default=None, converter=_matcher)
     friction: Friction | None = attrs.field(default=None, converter=_friction, metadata=IF_GIVEN)
     cosmology: Cosmology | None = attrs.field(
@@ -140,171 +177,129 @@ class WallVelocityPipeline:
         *,
         phases: Sequence[Any] | None = None,
     ) -> WallVelocityResult:
-        """The first first-order step of the cooling history, and its walls.
+        """Cool a model down to its first first-order step, and solve for the walls of that step.
 
-        nucleation_temperature: T_n, which skips the bounce. The false phase is then the one
-            that the history occupies there.
-        phases: (false, true) instead of the history's, each from `find_phases` or a point in
-            field space near the phase.
+        Parameters
+        ----------
+        model : ThermalModel or EquationOfState
+            The model. The run works on a copy of it.
+        nucleation_temperature : float, optional
+            T_n in the model's unit of energy, which skips the bounce. The false phase is then the
+            one that the plasma occupies there. An equation of state needs it.
+        phases : sequence, optional
+            (false, true) in place of the cooling history's. Each is a `Phase` from `find_phases`,
+            or a point in field space near the phase.
+
+        Returns
+        -------
+        WallVelocityResult
+            The transition and its walls. Its ``outcome`` says whether there are any.
+
+        Raises
+        ------
+        InputError
+            If T_n or the phases do not suit the model.
+        ModelError
+            If no transition can be computed for the model, as when V is unbounded below.
+        NumericalError
+            If a solver fails. A failure is never returned as an outcome.
+
+        Examples
+        --------
+        >>> result = wf.WallVelocityPipeline().run(wf.load_model("quartic"), 103.5)
+        >>> print(f"{result.critical_temperature:.2f} {result.exact_wall_velocity:.4f}")
+        104.83 0.5251
         """
-        t_n = nucleation_temperature
+        chain, t_n = self._chain, nucleation_temperature
         t_n = None if t_n is None else require_positive("nucleation_temperature", t_n)
         if isinstance(model, EquationOfState):
             if t_n is None or phases is not None:
                 raise InputError(
                     "An equation of state needs a nucleation_temperature, and takes no phases."
                 )
-            transition = Transition.of_fluids(model, t_n, self.accuracy)
-            found = _Findings(model, {}, (), transition.critical_temperature())
-            return self._with_walls(found, transition, ())
-        diagram = self._diagram(model := private_copy(model))
+            return chain.result_of_fluids(model, t_n)
+        diagram = chain.phase_diagram(model := private_copy(model))
         if phases is not None:
-            step = history.chosen_step(diagram, self._nucleation, phases, t_n)
-            return self._result(model, diagram, [step])
+            step = history.chosen_step(diagram, chain.nucleation, phases, t_n)
+            return chain.result_of_step(model, diagram, [step])
         if t_n is not None:
-            return self._result(
-                model, diagram, list(history.cool(diagram, self._nucleation.quick, t_n))
+            return chain.result_of_step(
+                model, diagram, list(history.cool(diagram, chain.nucleation.quick, t_n))
             )
         steps = []
-        for step in history.cool(diagram, self._nucleation):
+        for step in history.cool(diagram, chain.nucleation):
             steps.append(step)
             if step.is_first_order:
                 break
-        return self._result(model, diagram, steps)
+        return chain.result_of_step(model, diagram, steps)
 
     @stage("phases and nucleation")
     def run_all(self, model: ThermalModel) -> tuple[WallVelocityResult, ...]:
-        """A result for each first-order step, hottest first, or the one that says there is none."""
-        diagram = self._diagram(model := private_copy(model))
-        steps = list(history.cool(diagram, self._nucleation))
+        """Solve for the walls of every first-order step of the cooling history.
+
+        Parameters
+        ----------
+        model : ThermalModel
+            The model. The run works on a copy of it.
+
+        Returns
+        -------
+        tuple of WallVelocityResult
+            One for each first-order step, hottest first, or one that says that there is none.
+
+        Raises
+        ------
+        ModelError
+            If no transition can be computed for the model.
+        NumericalError
+            If a solver fails at any step.
+        """
+        chain = self._chain
+        diagram = chain.phase_diagram(model := private_copy(model))
+        steps = list(history.cool(diagram, chain.nucleation))
         ends = [i + 1 for i, step in enumerate(steps) if step.is_first_order] or [len(steps)]
-        return tuple(self._result(model, diagram, steps[:end], steps[end:]) for end in ends)
+        return tuple(chain.result_of_step(model, diagram, steps[:end], steps[end:]) for end in ends)
 
     @stage("phases and nucleation")
     def cooling_history(self, model: ThermalModel) -> tuple[Step, ...]:
-        """Every change of phase, hottest first. No fluid is solved, so no radiation is needed."""
+        """List the changes of phase that the plasma goes through as it cools.
+
+        No fluid is solved, so the model needs no radiation pressure.
+
+        Parameters
+        ----------
+        model : ThermalModel
+            The model.
+
+        Returns
+        -------
+        tuple of Step
+            Every step, of first order or not, hottest first.
+
+        Examples
+        --------
+        >>> steps = wf.WallVelocityPipeline().cooling_history(wf.load_model("z2-singlet-high-t"))
+        >>> [step.kind for step in steps]
+        ['continuous', 'nucleation']
+        """
         analysis = analyse_model(private_copy(model), self.potential, self.accuracy)
-        return tuple(history.cool(PhaseDiagram(analysis), self._nucleation))
+        return tuple(history.cool(PhaseDiagram(analysis), self._chain.nucleation))
 
     @property
-    def _nucleation(self) -> NucleationStage:
-        return NucleationStage(self.nucleation_finder, self.prefactor, self.cosmology)
-
-    @property
-    def _wall_solver(self) -> WallSolver:
-        return WallSolver(
-            self.hydro_solver, self.profile_matcher, self.pseudopotential, self.friction
-        )
-
-    @property
-    def _further_settings(self) -> dict[str, Any]:
-        """Those that are recorded only if they were given."""
+    def _chain(self) -> Chain:
         given = {"scheme": self.potential, "prefactor": self.prefactor}
-        found: dict[str, Any] = {
+        settings: dict[str, Any] = {
             k: described(v) for k, v in given.items() if v not in (None, _DIMENSIONAL)
         }
-        return found | ({} if self.accuracy == 1 else {"accuracy": self.accuracy})
-
-    def _diagram(self, model: ThermalModel) -> PhaseDiagram:
-        analysis = analyse_model(model, self.potential, self.accuracy)
-        require_radiation(analysis.hottest, "high-temperature")
-        return PhaseDiagram(analysis)
-
-    def _result(
-        self,
-        model: ThermalModel,
-        diagram: PhaseDiagram,
-        steps: Sequence[Step],
-        rest: Iterable[Step] | None = None,
-    ) -> WallVelocityResult:
-        """The result of the last of these steps. The ``rest`` of the history may be known."""
-        analysis, step = diagram.analysis, steps[-1] if steps else None
-        phase = history.occupied_after(step) if step else diagram.hot_phase(*[analysis.coldest] * 2)
-        given = step is not None and step.kind == "nucleation" and step.nucleation is None
-        finder = None if given else described(self.nucleation_finder)
-        found = _Findings(
-            model,
-            diagram.potential.choices() | {"nucleation_finder": finder},
-            tuple(steps),
-            step.pair.critical_temperature if step and step.pair else None,
-            (
-                *notes.potential_warnings(analysis),
-                *notes.history_warnings(analysis, steps),
-                *instability_warnings(steps, phase),
+        if self.accuracy != 1:
+            settings["accuracy"] = self.accuracy
+        return Chain(
+            self.potential,
+            NucleationStage(self.nucleation_finder, self.prefactor, self.cosmology),
+            WallSolver(
+                self.hydro_solver, self.profile_matcher, self.pseudopotential, self.friction
             ),
-            diagram,
-        )
-        rest = history.cool(diagram, self._nucleation.quick, after=step) if rest is None else rest
-        later = notes.later_history_warnings(analysis, step, phase, rest)
-        if step is None or step.kind != "nucleation":
-            stalling = self._nucleation.stalling_warnings(step.pair) if step and step.pair else []
-            verdict = outcome.without_bubbles(diagram, steps, phase)
-            return self._assembled(found.warning(*stalling, *later), verdict)
-        transition = Transition.of_phases(diagram, step.false, step.true, step.temperature)
-        found = found.warning(
-            *validity_warnings(step, transition),
-            *(step.nucleation.warnings if step.nucleation else ()),
-            *later,
-        )
-        if step.nucleation:
-            found = found.warning(*self._nucleation.criterion_warnings(transition))
-        critical = history.critical_temperature(diagram, step, transition)
-        return self._with_walls(
-            attrs.evolve(found, critical_temperature=critical),
-            transition,
-            history.neighbouring_transitions(diagram, step),
-        )
-
-    @stage("wall velocity")
-    def _with_walls(
-        self, found: _Findings, transition: Transition, neighbours: Iterable[Transition]
-    ) -> WallVelocityResult:
-        found = found.warning(*noise_warnings(transition))
-        walls = self._wall_solver.solve(transition, neighbours)
-        found = found.warning(*walls.warnings) if walls else found
-        chosen = walls.method if walls else self._wall_solver.method_for(transition)
-        strategies: dict[str, Any] = {
-            "hydro_solver": self.hydro_solver,
-            "profile_matcher": self.profile_matcher,
-            "pseudopotential": chosen,
-        }
-        strategies |= {"friction": self.friction} if self.friction else {}
-        method = {**found.method, **{role: described(used) for role, used in strategies.items()}}
-        t_n = transition.nucleation_temperature
-        return self._assembled(
-            attrs.evolve(found, method=method),
-            outcome.with_bubbles(walls, self.friction),
-            nucleation_temperature=t_n,
-            alpha=transition.alpha,
-            pseudotrace_alpha=transition.pseudotrace_alpha,
-            sound_speed_false=transition.false.sound_speed(t_n),
-            sound_speed_true=transition.true.sound_speed(t_n),
-            walls=walls,
-        )
-
-    def _assembled(
-        self, found: _Findings, verdict: outcome.Verdict, **more: Any
-    ) -> WallVelocityResult:
-        nucleation = found.steps[-1].nucleation if found.steps else None
-        diagram, decay, snapshot = found.diagram, None, None
-        if diagram and found.steps and (step := found.steps[-1]).is_first_order:
-            decay = Decay.of(diagram, found.steps, self._nucleation)
-            snapshot = Snapshot.of(
-                diagram.potential, Minima.join(step.true.middle, step.false.middle)
-            )
-        return WallVelocityResult(
-            outcome=verdict.outcome,
-            reason=verdict.reason,
-            model=found.model,
-            method={**found.method, **self._further_settings},
-            critical_temperature=found.critical_temperature,
-            beta_over_h=nucleation.beta_over_h if nucleation else None,
-            warnings=found.warnings,
-            history=found.steps,
-            decay=decay,
-            analysis=diagram.analysis if diagram else None,
-            solver=self._wall_solver,
-            rerun=self.run_all,
-            snapshot=snapshot,
-            **more,
+            self.accuracy,
+            settings,
+            self.run_all,
         )

@@ -61,13 +61,12 @@ def description_text(data: dict[str, Any]) -> str:
     method = data["method"]
     rows = [("species", "spin", "dof each", "tree-level masses", "Debye mass², in T²")]
     for entry in data["species"]:
-        masses = (f"{math.sqrt(abs(m2)):.6g}" + "i" * (m2 < 0) for m2 in entry["masses_squared"])
         rows.append(
             (
                 entry["name"],
                 entry["spin"],
                 f"{entry['dof']:g}",
-                ", ".join(masses),
+                ", ".join(map(_mass, entry["masses_squared"])),
                 _debye(entry["debye"]),
             )
         )
@@ -76,7 +75,7 @@ def description_text(data: dict[str, Any]) -> str:
         "vacuum": listing(data["vacuum"]),
         "fixed by it": listing(data["from_vacuum"]),
         "symmetries": "; ".join(data["symmetries"]),
-        "light states": f"{data['light_dof']:g}",
+        "light dof": f"{data['light_dof']:g}",
         "scheme": "{renormalisation} at μ = {renormalisation_scale:.6g}, daisy {daisy}".format(
             **method
         ),
@@ -92,6 +91,11 @@ def description_text(data: dict[str, Any]) -> str:
     )
 
 
+def _mass(mass_squared: float) -> str:
+    size = f"{math.sqrt(abs(mass_squared)):.6g}"
+    return f"{size}i" if mass_squared < 0 else size
+
+
 def _debye(value: Any) -> str:
     if value is None:
         return ""
@@ -102,15 +106,19 @@ def _debye(value: Any) -> str:
 
 def _symmetries(names: Any, symmetries: Any) -> list[str]:
     found = []
-    for turn in symmetries.generators:
-        moved = [name for name, row in zip(names, turn, strict=True) if np.abs(row).max() > 1e-6]
+    for generator in symmetries.generators:
+        moved = [
+            name for name, row in zip(names, generator, strict=True) if np.abs(row).max() > 1e-6
+        ]
         found.append(f"rotations of {', '.join(moved)}")
     group = [np.eye(len(names))]
-    for mirror in symmetries.discrete:  # only those that the earlier ones do not generate
-        if not any((mirror == known).all() for known in group):
-            group += [mirror @ known for known in group] + [known @ mirror for known in group]
+    for reflection in symmetries.discrete:  # only those that the earlier ones do not generate
+        if not any((reflection == known).all() for known in group):
+            group += [reflection @ known for known in group] + [
+                known @ reflection for known in group
+            ]
             images = [
-                ("-" if row.min() < 0 else "") + names[np.abs(row).argmax()] for row in mirror
+                ("-" if row.min() < 0 else "") + names[np.abs(row).argmax()] for row in reflection
             ]
             found.append(
                 ", ".join(f"{a} → {b}" for a, b in zip(names, images, strict=True) if a != b)

@@ -172,8 +172,8 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--radiation",
-        metavar="STATES",
-        help="that does not touch the wall: standard-model, or a number",
+        metavar="DOF",
+        help="degrees of freedom that do not touch the wall: standard-model, or a number",
     )
     group.add_argument(
         "--temperature-ratio",

@@ -37,7 +37,7 @@ class _Adapter(PotentialModel):
 
     @abc.abstractmethod
     def _boson_masses(self, point: Array, temperature: float) -> Any:
-        """The m² of the bosons at one point, their numbers of states, and anything else."""
+        """The m² of the bosons at one point, their degrees of freedom, and anything else."""
 
     def potential(self, fields: Array, temperature: Array) -> Any:
         points = np.ascontiguousarray(fields.reshape(len(fields), -1).T, dtype=float)
@@ -102,9 +102,9 @@ class _Adapter(PotentialModel):
         return False
 
     def _masses(self, fields: Array, temperature: Array) -> Sequence[Species]:
-        masses, states, *_ = self._boson_masses(fields[:, 0], float(temperature[0]))
-        masses, states = np.broadcast_arrays(np.real(np.ravel(masses)), np.ravel(states))
-        rows = enumerate(zip(masses.tolist(), states.tolist(), strict=True), start=1)
+        masses, dofs, *_ = self._boson_masses(fields[:, 0], float(temperature[0]))
+        masses, dofs = np.broadcast_arrays(np.real(np.ravel(masses)), np.ravel(dofs))
+        rows = enumerate(zip(masses.tolist(), dofs.tolist(), strict=True), start=1)
         return [Scalar(f"boson {number}", mass, abs(dof)) for number, (mass, dof) in rows]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -121,11 +121,26 @@ def _inside(shares: Array, scale: float, low: float | None, high: float | None) 
 
 @attrs.frozen(eq=False, slots=False)
 class CosmoTransitionsModel(_Adapter):
-    """A CosmoTransitions ``generic_potential`` instance, through its ``Vtot``.
+    """A model that was written for CosmoTransitions, used through its ``Vtot``.
 
-    Tunnelling does not need the pressure of light states, so such models often lack it, but the
-    wall depends on it. ``light_dof`` is the number of effective massless states that ``Vtot``
-    leaves out; give 0 if it has them all. ``temperature_range`` and ``field_ranges`` are optional.
+    If it has ``boson_massSq``, those masses tell a transition from a spurious jump at a kink of V.
+
+    Parameters
+    ----------
+    generic_potential : cosmoTransitions.generic_potential.generic_potential
+        An instance of your subclass.
+    temperature_range : tuple of float, optional
+        The lowest and highest T at which V may be evaluated, in the model's unit of energy.
+    field_ranges : sequence of tuple, optional
+        The same as (low, high) for each field, with None for no limit.
+    light_dof : float
+        The massless degrees of freedom (bosons + 7/8 fermions) that ``Vtot`` leaves out, or 0 if it
+        has them all. Tunnelling does not need their pressure, but the wall does.
+
+    Raises
+    ------
+    InputError
+        If it is not given an instance, or ``light_dof`` is missing.
     """
 
     generic_potential: Any
@@ -138,13 +153,14 @@ class CosmoTransitionsModel(_Adapter):
             )
         if self.light_dof is None:
             raise InputError(
-                "Give light_dof, the effective number of massless states (bosons + 7/8 fermions) "
-                "that Vtot leaves out: the wall velocity depends on their pressure. Give 0 if "
-                "Vtot has them all."
+                "Give light_dof, the massless degrees of freedom (bosons + 7/8 fermions) that Vtot "
+                "leaves out: the wall velocity depends on their pressure. Give 0 if Vtot has them "
+                "all."
             )
 
     @property
     def field_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        """ "phi1", "phi2" and so on, in the order of the model's own fields."""
         return _numbered(self.generic_potential.Ndim)
 
     def _evaluate(self, points: Array, temperature: Any) -> Any:
@@ -156,9 +172,24 @@ class CosmoTransitionsModel(_Adapter):
 
 @attrs.frozen(eq=False, slots=False)
 class WallGoModel(_Adapter):
-    """A WallGo ``EffectivePotential`` instance, through its ``evaluate``.
+    """A potential that was written for WallGo, used through its ``evaluate``.
 
-    ``temperature_range`` and ``field_ranges`` are optional.
+    It must hold the pressure of all light particles already. If it has ``bosonInformation``, those
+    masses tell a transition from a spurious jump at a kink of V.
+
+    Parameters
+    ----------
+    effective_potential : WallGo.EffectivePotential
+        An instance of your subclass.
+    temperature_range : tuple of float, optional
+        The lowest and highest T at which V may be evaluated, in the model's unit of energy.
+    field_ranges : sequence of tuple, optional
+        The same as (low, high) for each field, with None for no limit.
+
+    Raises
+    ------
+    InputError
+        If it is not given such an instance.
     """
 
     effective_potential: Any
@@ -172,6 +203,7 @@ class WallGoModel(_Adapter):
 
     @property
     def field_names(self) -> tuple[str, ...]:  # type: ignore[override]
+        """ "phi1", "phi2" and so on, in the order of the model's own fields."""
         return _numbered(self.effective_potential.fieldCount)
 
     def _evaluate(self, points: Array, temperature: Any) -> Any:

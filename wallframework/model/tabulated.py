@@ -46,20 +46,43 @@ def _as_grids(fields: Any) -> tuple[Array, ...]:
 
 @attrs.frozen(eq=False, slots=False, repr=False)
 class TabulatedModel(PotentialModel):
-    """V(φ, T) on a grid of one or two fields and T, in energy⁴.
+    r"""A model that is given by V(φ, T) on a grid of one or two fields and T.
 
     A quintic spline is fitted with as few knots as the table's noise allows, and is never
     evaluated outside the grid.
 
-    fields: the grid of one field, or a pair of grids.
-    temperatures: the grid of T.
-    values: V, with one axis for each field and then one for T.
-    light_dof: effective massless states whose −g π² T⁴/90 the table leaves out.
-    even: True if V is even in every field, or the names of the fields in which it is. The table
-        then needs only their positive side.
-    digits: the significant digits of V, or
-    noise: its standard deviation, as one number or one for each value. By default both are read
-        from the values.
+    Parameters
+    ----------
+    fields : array_like or pair of array_like
+        The grid of one field, or the grids of two, in any one unit of energy.
+    temperatures : array_like
+        The grid of T, in the same unit.
+    values : array_like
+        V in energy⁴, with one axis for each field and then one for T.
+    field_names : sequence of str, optional
+        By default "phi", or "phi1" and "phi2".
+    light_dof : float, optional
+        The massless degrees of freedom g whose $-g\pi^2T^4/90$ the table leaves out.
+    even : bool or sequence of str, optional
+        True if V is even in every field, or the names of the fields in which it is. The table then
+        needs only their positive side.
+    digits : int, optional
+        The significant digits of V. By default the noise is measured from the values.
+    noise : float or array_like, optional
+        In place of ``digits``: the standard deviation of V in energy⁴, for all values or for each.
+
+    Raises
+    ------
+    InputError
+        If the values do not fill the grid, or an axis has fewer than six points.
+
+    Examples
+    --------
+    >>> phi, t = np.linspace(0, 300, 60)[:, None], np.linspace(80, 130, 51)
+    >>> v = 0.2 * (t**2 - 1e4) * phi**2 - 0.03 * t * phi**3 + phi**4 / 80
+    >>> table = wf.TabulatedModel(phi.ravel(), t, v, light_dof=106.75)
+    >>> print(f"{wf.WallVelocityPipeline().run(table).critical_temperature:.2f}")
+    104.83
     """
 
     fields: tuple[Array, ...] = attrs.field(converter=_as_grids)
@@ -92,17 +115,33 @@ class TabulatedModel(PotentialModel):
                 f"values has shape {self.values.shape}, and the grids of "
                 f"{', '.join(self.field_names)} and T need {shape}."
             )
-        for index in np.argwhere(~np.isfinite(self.values))[:1]:
+        if not np.isfinite(self.values).all():
+            index = np.argwhere(~np.isfinite(self.values))[0]
             where = _place((*self.field_names, "T"), grids, index)
             raise InputError(f"The table's V is {self.values[tuple(index)]} at {where}.")
         self._fit  # noqa: B018  (so that a bad table is refused here)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike, **settings: Any) -> "TabulatedModel":
-        """From a table with one row for each grid point, in any order.
+        """Read a table with one row for each grid point, in any order.
 
-        Its columns are named ``T``, ``V`` and, for the fields, anything else. If it has further
-        columns, say which are fields with ``field_names=``. Other settings are those of the class.
+        Parameters
+        ----------
+        path : str or os.PathLike
+            The file. Its columns are named ``T``, ``V`` and, for the fields, anything else.
+        **settings
+            The keyword arguments of the class. If there are further columns, ``field_names`` says
+            which are fields.
+
+        Returns
+        -------
+        TabulatedModel
+            The model.
+
+        Raises
+        ------
+        InputError
+            If a column is missing, or the rows are no complete grid.
         """
         named = settings.pop("field_names", None)
         named = (named,) if isinstance(named, str) else named
@@ -129,15 +168,16 @@ class TabulatedModel(PotentialModel):
             )
         values = np.full(shape, np.nan)
         values[indices] = listed = _as_array(table["V"])
-        for row in np.flatnonzero(values[indices] != listed)[:1]:
-            where = _place(axes, grids, [index[row] for index in indices])
+        if (clashing := np.flatnonzero(values[indices] != listed)).size:
+            where = _place(axes, grids, [index[clashing[0]] for index in indices])
             raise InputError(f"{path} has two different rows for {where}.")
-        for index in np.argwhere(np.isnan(values))[:1]:
-            raise InputError(f"{path} has no row for {_place(axes, grids, index)}.")
+        if (absent := np.argwhere(np.isnan(values))).size:
+            raise InputError(f"{path} has no row for {_place(axes, grids, absent[0])}.")
         return cls(grids[:-1], grids[-1], values, field_names=names, **settings)
 
     @property
     def field_ranges(self) -> list[tuple[float, float]]:  # type: ignore[override]
+        """The ends of each field's grid, on both sides of zero if V is even in it."""
         return [
             (-float(np.abs(grid).max()), float(np.abs(grid).max()))
             if even
@@ -147,6 +187,7 @@ class TabulatedModel(PotentialModel):
 
     @property
     def temperature_range(self) -> tuple[float, float]:  # type: ignore[override]
+        """The ends of the grid of T. In place of T = 0 it has a hundredth of the next value."""
         low, second, *_, high = np.sort(self.temperatures).tolist()
         return low or 1e-2 * second, high
 
@@ -172,16 +213,16 @@ class TabulatedModel(PotentialModel):
 
     def _uncertainty(self, fields: Array, temperature: float) -> tuple[float, float]:
         points = np.vstack([fields, np.full(fields.shape[1], temperature)])
-        value, bend = (self._fit.error(points, [0] * len(fields) + [k]).max() for k in (0, 2))
-        return float(value), float(bend) * temperature**2
+        value, second = (self._fit.error(points, [0] * len(fields) + [k]).max() for k in (0, 2))
+        return float(value), float(second) * temperature**2
 
     @functools.cached_property
     def _even(self) -> list[bool]:
         if isinstance(self.even, bool | np.bool_):
             return [bool(self.even)] * len(self.fields)
         names = [self.even] if isinstance(self.even, str) else list(self.even)
-        for name in set(names) - set(self.field_names):
-            raise unknown_name("field in even=", name, self.field_names)
+        if unknown := [name for name in names if name not in self.field_names]:
+            raise unknown_name("field in even=", unknown[0], self.field_names)
         return [name in names for name in self.field_names]
 
     @functools.cached_property

@@ -13,14 +13,42 @@ from wallframework.results.result import WallVelocityResult
 
 
 def plot_evolution(result: WallVelocityResult, bubble: Bubble) -> Any:
-    """A figure: v_w(t) beside the stationary walls, and the last profiles beside theirs."""
+    """Plot a bubble's v_w(t) and its last profiles, beside those of the stationary walls.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    bubble : Bubble
+        From that result's ``evolve``.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Four panels: the wall velocity, the fields, and the fluid's velocity and temperature.
+    """
     figure = page(2, 2)
     _draw(figure, result, bubble, bubble.snapshots[-1])
     return figure
 
 
 def animate_evolution(result: WallVelocityResult, bubble: Bubble, path: str | os.PathLike) -> None:
-    """Write the same, for each snapshot in turn, as a GIF."""
+    """Write the figure of `plot_evolution` as an animation, with a frame for each snapshot.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    bubble : Bubble
+        From that result's ``evolve``.
+    path : str or os.PathLike
+        The GIF file to write.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
     figure = page(2, 2)
     writer = optional_import("matplotlib.animation", "plot").PillowWriter(fps=8)
     try:

@@ -26,11 +26,36 @@ def plot_pressure(
     shade: bool = True,
     bounds: VelocityBounds | bool = True,
 ) -> Any:
-    """Net pressure against v_w, dashed where V̂ has no barrier.
+    """Plot the net outward pressure against v_w.
 
-    Stable roots are filled and unstable ones open. ``shade`` marks the regimes and the gaps;
-    turn it off for a second curve on the same axes. With it comes the band of `velocity_bounds`,
-    if the model has masses, or of the ``bounds`` that you give.
+    Stable roots are filled and unstable ones open. The curve is dashed where V̂ has no barrier.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+    colour : str, optional
+        Of the curve.
+    label : str, optional
+        Of the curve, in the legend.
+    shade : bool, optional
+        Whether to mark the regimes and the gaps. Turn it off for a second curve on the same axes.
+    bounds : VelocityBounds or bool, optional
+        The bounds to draw as a band. By default the result's own, if ``shade`` is on and the model
+        has masses.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from wallframework.plots import plot_pressure
+    >>> result = wf.WallVelocityPipeline().run(wf.load_model("quartic"))
+    >>> plot_pressure(result).figure.savefig("pressure.png")
     """
     curve, ax = _detailed_curve(result), axes(ax)
     if shade:
@@ -135,7 +160,22 @@ def _shade(ax: Any, curve: PressureCurve) -> None:
 def plot_pseudopotential(
     result: WallVelocityResult, velocities: Iterable[float] | None = None, ax: Any = None
 ) -> Any:
-    """V̂ between the phases at several v_w: by default the stationary one and its neighbours."""
+    """Plot the pseudopotential V̂ between the two phases, at several wall velocities.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    velocities : iterable of float, optional
+        The values of v_w. By default the stationary one, a slower and a faster one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     if velocities is None:
         speed = result.wall_velocity
         profiles = []

@@ -12,7 +12,22 @@ from wallframework.wall.stationary import Solution
 
 
 def plot_wall(result: WallVelocityResult, solution: Solution | None = None, ax: Any = None) -> Any:
-    """The exact wall's fields against z, with its temperature on a second axis."""
+    """Plot the fields across a stationary wall, with the temperature on a second axis.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    solution : Solution, optional
+        Which wall, as for `WallVelocityResult.exact_wall`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     wall, ax = result.exact_wall(solution), axes(ax)
     speed = length(wall.gradient)
     first, last = np.flatnonzero(speed > 3e-3 * speed.max())[[0, -1]]
@@ -29,7 +44,22 @@ def plot_wall(result: WallVelocityResult, solution: Solution | None = None, ax: 
 
 
 def plot_fluid(result: WallVelocityResult, velocity: float | None = None, ax: Any = None) -> Any:
-    """The fluid's velocity against ξ = r/t, with T/T_n on a second axis."""
+    """Plot the fluid's velocity against ξ = r/t, with T/T_n on a second axis.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    velocity : float, optional
+        v_w, between 0 and 1. By default the result's `wall_velocity`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+    """
     fluid, ax = result.fluid_profile(velocity), axes(ax)
     ax.plot(fluid.xi, fluid.velocity, color=COLOURS[0], label="$v$")
     ax.axvline(

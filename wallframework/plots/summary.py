@@ -21,7 +21,18 @@ _PANELS = {
 
 
 def plot_summary(result: WallVelocityResult) -> Any:
-    """A matplotlib figure of six panels. One that cannot be drawn says why."""
+    """Plot the phases, the action, the pressure, V̂, the wall and the fluid on one page.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Six panels. One that cannot be drawn says why.
+    """
     figure = page(3, 2)
     for ax, (title, draw) in zip(figure.subplots(3, 2).flat, _PANELS.items(), strict=True):
         try:

@@ -15,22 +15,41 @@ _DASHES = ("-", "--", "-.", ":")
 
 
 def plot_phases(result: WallVelocityResult, ax: Any = None) -> Any:
-    """Every phase's fields against T, with a dot where the phase ceases to exist."""
+    """Plot the fields of every phase against T, with a dot at each spinodal point.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the result is of an equation of state, which has no fields.
+    """
     if (analysis := result._analysis) is None:
         raise InputError("An equation of state has no fields to plot.")
     phases, names = all_phases(PhaseDiagram(analysis)), analysis.potential.model.field_names
     ax = axes(ax)
-    ends = [p.t_max for p in phases if p.ends_above] + [p.t_min for p in phases if p.ends_below]
-    top = 1.25 * max(ends, default=phases[0].t_max / 6)
+    spinodals = [p.t_max for p in phases if p.ends_above]
+    spinodals += [p.t_min for p in phases if p.ends_below]
+    top = 1.25 * max(spinodals, default=phases[0].t_max / 6)
     for number, (phase, colour) in enumerate(zip(phases, itertools.cycle(COLOURS)), start=1):
         grid = np.union1d(
             phase.nodes.temperature, np.linspace(phase.t_min, min(phase.t_max, top), 100)
         )
         grid = grid[phase.exists_at(grid) & (grid <= top)]
-        ending = [
+        dots = [
             index
-            for index, ends_there in ((0, phase.ends_below), (-1, phase.ends_above))
-            if ends_there
+            for index, is_spinodal in ((0, phase.ends_below), (-1, phase.ends_above))
+            if is_spinodal
         ]
         for field, dashes in zip(phase.fields(grid), itertools.cycle(_DASHES)):
             ax.plot(
@@ -40,7 +59,7 @@ def plot_phases(result: WallVelocityResult, ax: Any = None) -> Any:
                 color=colour,
                 label=f"phase {number}" if dashes == "-" else None,
             )
-            ax.plot(grid[ending], field[ending], "o", color=colour, markersize=3)
+            ax.plot(grid[dots], field[dots], "o", color=colour, markersize=3)
     for name, dashes in zip(names if len(names) > 1 else (), itertools.cycle(_DASHES)):
         ax.plot([], [], dashes, color="0.3", label=name)
     _mark_temperatures(ax, result)
@@ -50,7 +69,25 @@ def plot_phases(result: WallVelocityResult, ax: Any = None) -> Any:
 
 
 def plot_action(result: WallVelocityResult, ax: Any = None) -> Any:
-    """S₃/T between the result's two phases against T, by its nucleation finder's solver."""
+    """Plot S₃/T against T, from the result's `NucleationRate`.
+
+    Parameters
+    ----------
+    result : WallVelocityResult
+        The result of a run.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the result has no pair of phases.
+    """
     false, true = result.false_phase, result.true_phase
     if false is None or true is None:
         raise InputError("This result has no pair of phases, so it has no bounce.")

@@ -24,9 +24,28 @@ def plot_spectrum(
     threshold: float = 10.0,
     band: bool = True,
 ) -> Any:
-    """h²Ω against f. A power law that touches a detector's curve has an SNR of ``threshold``.
+    """Plot h²Ω against frequency, over the detectors' power-law-integrated sensitivities.
 
-    The ``band`` covers every v_w between the bounds at T_p, if the model has masses.
+    Parameters
+    ----------
+    waves : GravitationalWaves
+        The spectrum.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default in a new figure.
+    detectors : iterable, optional
+        Each as for `GravitationalWaves.snr`. By default LISA, Taiji and TianQin.
+    years : float, optional
+        The observation time, in years.
+    threshold : float, optional
+        The SNR of a power law that touches a detector's curve.
+    band : bool, optional
+        Whether to shade the spectra of every v_w between the bounds at T_p, if the model has
+        masses.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax, found = axes(ax), [as_detector(detector) for detector in detectors]
     ends = [

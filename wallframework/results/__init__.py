@@ -1,1 +1,1 @@
-"""The result, its verdict and warnings; and apart from it, its text, HTML and JSON."""
+"""The result of a run: its numbers, its methods, and its text, HTML and JSON."""

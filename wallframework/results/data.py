@@ -38,51 +38,54 @@ class ResultData:
 
     @property
     def solutions(self) -> tuple[Solution, ...]:
-        """Every stationary wall by the chosen method, slowest first."""
+        """Every stationary wall by the chosen pseudopotential or friction, slowest first."""
         return tuple(s for sheet in self._sheets for s in sheet.chosen.solutions)
 
     @property
     def exact_solutions(self) -> tuple[Solution, ...]:
-        """The same by the entropy condition."""
+        """Every stationary wall in LTE, from the entropy condition, slowest first."""
         return tuple(s for sheet in self._sheets for s in sheet.exact.solutions)
 
     @property
     def wall_velocity(self) -> float | None:
-        """v_w of the slowest stable solution by the chosen method."""
+        """v_w of the slowest stable wall among the `solutions`. None if there is none."""
         return self._settled.velocity if self._settled else None
 
     @property
     def regime(self) -> Regime | None:
+        """Whether that wall is a deflagration, a hybrid or a detonation."""
         return self._settled.regime if self._settled else None
 
     @property
     def exact_wall_velocity(self) -> float | None:
-        """v_w of the slowest stable solution of γ₊T₊ = γ₋T₋."""
+        """v_w of the slowest stable solution of γ₊T₊ = γ₋T₋, which is exact in LTE."""
         return next(
             (solution.velocity for solution in self.exact_solutions if solution.stable), None
         )
 
     @property
     def jouguet_velocity(self) -> float | None:
-        """The speed of the detonation with a sonic outflow. None if the true phase ends first."""
+        """v_w of the detonation with a sonic outflow. None if its T₋ is past the spinodal point."""
         return self._walls.jouguet_velocity if self._walls else None
 
     @property
     def kappa(self) -> float | None:
-        """The efficiency κ at `wall_velocity`; see `FluidProfile`."""
+        """The efficiency κ at `wall_velocity`, as `FluidProfile` defines it."""
         return self._own_fluid.kappa if self._own_fluid else None
 
     @property
     def kinetic_energy_fraction(self) -> float | None:
-        """K = ρ_kinetic / e_n at `wall_velocity`; see `FluidProfile`."""
+        """The fluid's share K of the energy at `wall_velocity`, as `FluidProfile` defines it."""
         return self._own_fluid.kinetic_energy_fraction if self._own_fluid else None
 
     @property
     def false_phase(self) -> Phase | None:
+        """The metastable phase outside the bubbles. None if there is no first-order step."""
         return self._step.false if self._step else None
 
     @property
     def true_phase(self) -> Phase | None:
+        """The phase inside the bubbles. None if there is no first-order step."""
         return self._step.true if self._step else None
 
     @property
@@ -99,6 +102,7 @@ class ResultData:
 
     @property
     def model_name(self) -> str:
+        """The name of the model's class, or that of the equation of state."""
         return (
             self.model.name
             if isinstance(self.model, EquationOfState)

@@ -1,12 +1,10 @@
 """What a run returns."""
 
-import numbers
 import pickle
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import attrs
-import numpy as np
 
 from wallframework._io.parameters import parameters_of
 from wallframework._numerics import Array
@@ -16,36 +14,66 @@ from wallframework.errors import InputError, NoWallError, stage
 from wallframework.evolution.bubble import Bubble, Start, evolve
 from wallframework.gw.parameters import checked_velocity
 from wallframework.history.decay import Decay
-from wallframework.hydro.fluid_profile import FluidProfile
-from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.model.base import ThermalModel
 from wallframework.nucleation.rate import NucleationRate
 from wallframework.potential.analysis.analyse import PotentialAnalysis
 from wallframework.potential.snapshot import Snapshot
 from wallframework.results import rendering
-from wallframework.results.data import ResultData, as_velocities
+from wallframework.results.wall_methods import WallMethods
 from wallframework.thermo.universe import Cosmology, as_cosmology
 from wallframework.transport.bounds import VelocityBounds, velocity_bounds
 from wallframework.transport.eigenstates import Eigenstates
 from wallframework.transport.relaxation import RelaxationFriction, estimate_for
 from wallframework.transport.runaway import RunawayLimit, runaway_limit
-from wallframework.transport.steady_wall import steady_wall, validity_of
 from wallframework.uncertainty.scale import ScaleUncertainty, vary_scale
-from wallframework.wall.exact import ExactWall
-from wallframework.wall.pressure_curve import PressureCurve, pressure_curve
-from wallframework.wall.pseudopotential import PseudopotentialProfile
 from wallframework.wall.solver import WallSolver
-from wallframework.wall.stationary import Solution
-from wallframework.wall.validity import Validity
 from wallframework.wall.walls import Walls
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, getstate_setstate=False)
-class WallVelocityResult(ResultData):
-    """One transition and its walls. A quantity that is not defined or not computed is None.
+class WallVelocityResult(WallMethods):
+    r"""One transition and its walls, as `WallVelocityPipeline.run` returns them.
 
-    Temperatures are in the model's unit of energy, and velocities in units of c. Sound speeds
-    and both α are at T_n. The methods reuse the matched branches, and recompute no transition.
+    Temperatures are in the model's unit of energy, and velocities in units of c. A quantity that
+    is not defined or not computed is None. The methods reuse what the run has solved. A result
+    can be pickled within one installation; to keep it, store `to_dict`.
+
+    Attributes
+    ----------
+    outcome : Outcome
+        What happens at this point. Read it first.
+    reason : str
+        The same as a sentence.
+    model : ThermalModel or EquationOfState
+        What was run. A `ThermalModel` is a copy, which changes to the original do not reach.
+    method : mapping
+        The settings of the potential, and the strategies with their parameters.
+    critical_temperature : float or None
+        T_c, at which the two phases have the same free energy.
+    nucleation_temperature : float or None
+        T_n, at which the nucleation criterion is met.
+    alpha : float or None
+        The strength $\alpha = \Delta(e - 3p)/3\omega_+$ at T_n, with Δ false minus true.
+    pseudotrace_alpha : float or None
+        The strength $\Delta(e - p/c_{s-}^2)/3\omega_+$ at T_n, with the true phase's sound speed.
+    beta_over_h : float or None
+        $\beta/H = T\,d(S_3/T)/dT$ at T_n. None if T_n was given.
+    sound_speed_false : float or None
+        The equilibrium sound speed of the false phase at T_n.
+    sound_speed_true : float or None
+        The same of the true phase.
+    warnings : tuple of CodedWarning
+        What limits the result. Each is a sentence with a stable ``code``.
+    history : tuple of Step
+        The changes of phase down to this one.
+
+    Examples
+    --------
+    >>> result = wf.WallVelocityPipeline().run(wf.load_model("quartic"))
+    >>> print(result.outcome, f"{result.nucleation_temperature:.2f} {result.alpha:.4f}")
+    stationary 103.86 0.0050
+    >>> [warning.code for warning in result.warnings]
+    ['may-run-away']
     """
 
     _decay: Decay | None = None
@@ -58,60 +86,59 @@ class WallVelocityResult(ResultData):
 
     @property
     def nucleation_rate(self) -> NucleationRate | None:
-        """S₃, the critical bubble and Γ of this step at any T. None if there is no such step."""
+        """S₃, the critical bubble and Γ at any T. None if there is no first-order step."""
         return self._require_decay().rate if self._decay else None
 
-    @stage("matching")
-    def wall_at(self, velocity: float | None = None) -> MatchedWall:
-        """The matched wall at any v_w, by default at `wall_velocity`."""
-        return self._located(velocity)[1]
-
-    @stage("pressure curve")
-    def pressure_curve(self, velocities: int | Iterable[float] = 200) -> PressureCurve:
-        """The net pressure at the given v_w, or at this many between 0 and 1."""
-        if isinstance(velocities, numbers.Integral):
-            velocities = (np.arange(int(velocities)) + 0.5) / max(int(velocities), 1)
-        return pressure_curve(self._require_walls(), as_velocities(velocities))
-
-    @stage("pseudopotential")
-    def pseudopotential(
-        self, velocity: float | None = None, points: int = 129
-    ) -> PseudopotentialProfile:
-        """V̂(φ), T(φ) and v(φ) at any v_w, by default at `wall_velocity`."""
-        if not (isinstance(points, numbers.Integral) and 3 <= points <= 2049):
-            raise InputError(f"points must be a whole number from 3 to 2049, not {points!r}.")
-        walls, wall = self._located(velocity)
-        return walls.method.profiles(walls.transition, walls.hydro, [wall], points)[0]
-
-    @stage("fluid profile")
-    def fluid_profile(self, velocity: float | None = None) -> FluidProfile:
-        """v(ξ), T(ξ), ω(ξ), κ and K at any v_w, by default at `wall_velocity`."""
-        walls, wall = self._located(velocity)
-        return walls.hydro.profile(walls.transition, wall)
-
-    def exact_wall(self, solution: Solution | None = None) -> ExactWall:
-        """The field equation's wall near one of the `solutions`, by default the stable one.
-
-        A solution with friction gives the profile that this friction holds steady.
-        """
-        return steady_wall(self._require_walls(), solution)
-
-    @stage("validity")
-    def validity(self, solution: Solution | None = None) -> Validity:
-        """The paper's measures of the gradient-free approximation, for one of the `solutions`."""
-        return validity_of(self._require_walls(), solution)
-
     def action_over_temperature(self, temperatures: Iterable[float]) -> Array:
-        """S₃/T from the false phase to the true one; NaN where the true one is not deeper."""
+        """Compute the exponent of the thermal nucleation rate.
+
+        Parameters
+        ----------
+        temperatures : iterable of float
+            Values of T, in the model's unit of energy.
+
+        Returns
+        -------
+        ndarray
+            S₃/T. It is NaN where the true phase does not have the lower free energy.
+
+        Raises
+        ------
+        InputError
+            If the result has no pair of phases.
+        """
         if self._decay is None:
             raise InputError("This result has no pair of phases, so it has no bounce.")
         return self._require_decay().exponents(temperatures)
 
     @stage("friction")
     def velocity_bounds(self, relaxation: RelaxationFriction | None = None) -> VelocityBounds:
-        """The ballistic lower bound on v_w, an estimate, and the upper bound of LTE.
+        """Bound the wall velocity from both sides, and estimate it from relaxation times.
 
-        ``relaxation`` gives relaxation times or masses. By default they are the pipeline's.
+        Parameters
+        ----------
+        relaxation : RelaxationFriction, optional
+            Gives relaxation times, or the masses of a model that has none. By default they are
+            those of the pipeline's friction, or else the model's.
+
+        Returns
+        -------
+        VelocityBounds
+            The ballistic lower bound, the estimate, and the upper bound of LTE.
+
+        Raises
+        ------
+        InputError
+            If the particles' masses are not known.
+        NoWallError
+            If no bubble expands at this point.
+
+        Examples
+        --------
+        >>> result = wf.WallVelocityPipeline().run(wf.load_model("z2-singlet"))
+        >>> lower, estimate, upper = result.velocity_bounds()
+        >>> print(f"{lower:.2f} {estimate:.2f} {upper:.2f}")
+        0.33 0.40 0.62
         """
         relaxation = relaxation or estimate_for(self._solver.friction)
         if not isinstance(relaxation, RelaxationFriction):
@@ -122,10 +149,30 @@ class WallVelocityResult(ResultData):
     def evolve(
         self, radii: float | None = None, *, stretch: float = 1.05, progress: bool = False
     ) -> Bubble:
-        """The critical bubble's growth in real time, in LTE or with the pipeline's `LocalFriction`.
+        """Grow the critical bubble in real time, to see whether its wall settles.
 
-        radii: go on until it is this many times its starting radius, and not only to its fate.
-        stretch: the factor by which it starts wider than the critical one, at rest and at T_n.
+        The plasma is in LTE, or has the pipeline's `LocalFriction`.
+
+        Parameters
+        ----------
+        radii : float, optional
+            Go on until the radius has grown by this factor. By default, until the fate is certain.
+        stretch : float, optional
+            The factor by which the bubble starts wider than the critical one, at rest and at T_n.
+        progress : bool, optional
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        Bubble
+            Its fate, and its radius and velocity against time.
+
+        Raises
+        ------
+        InputError
+            If the result is of an equation of state, which has no fields.
+        NoWallError
+            If no bubble expands at this point.
         """
         walls = self._require_walls()
         if self._decay is None:
@@ -137,12 +184,20 @@ class WallVelocityResult(ResultData):
         )
 
     def runaway_limit(self) -> RunawayLimit:
-        """Whether the leading-order pressure stops a very fast wall, and if not its terminal γ."""
-        return runaway_limit(
-            Eigenstates.of(
-                self._require_walls().transition, estimate_for(self._solver.friction).species
-            )
-        )
+        """Compare the vacuum's pressure with the friction on a wall of γ ≫ 1.
+
+        Returns
+        -------
+        RunawayLimit
+            Whether the leading-order friction stops the wall, and if not its terminal γ.
+
+        Raises
+        ------
+        InputError
+            If the particles' masses are not known.
+        """
+        species = estimate_for(self._solver.friction).species
+        return runaway_limit(Eigenstates.of(self._require_walls().transition, species))
 
     @stage("percolation")
     def percolation(
@@ -152,31 +207,69 @@ class WallVelocityResult(ResultData):
         cosmology: Cosmology | None = None,
         heated_shell: bool = False,
     ) -> Percolation:
-        """When this step's bubbles meet. That depends on no nucleation criterion and no given T_n.
+        """Integrate the nucleation rate until the bubbles of this step meet.
 
-        velocity: a fixed v_w. By default it is the pipeline's at each T, and 1 for a runaway.
-        cosmology: by default that of the pipeline, or of its `HubbleCriterion`.
-        heated_shell: whether the hot plasma ahead of a slow wall suppresses nucleation.
+        No nucleation criterion enters, so this also works if the outcome is ``no_nucleation``.
+
+        Parameters
+        ----------
+        velocity : float, optional
+            A fixed v_w. By default it is the pipeline's at each T, and 1 for a runaway.
+        cosmology : Cosmology, optional
+            By default that of the pipeline, or of its `HubbleCriterion`.
+        heated_shell : bool, optional
+            Whether the hot plasma ahead of a slow wall suppresses nucleation.
+
+        Returns
+        -------
+        Percolation
+            T_p, the reheating temperature and R* H, from which the gravitational waves follow.
+
+        Raises
+        ------
+        NoWallError
+            If there is no first-order step, or the result is of an equation of state.
+
+        Examples
+        --------
+        >>> result = wf.WallVelocityPipeline().run(wf.load_model("z2-singlet"))
+        >>> percolation = result.percolation()
+        >>> print(percolation.completes, f"{percolation.temperature:.1f}")
+        True 115.9
         """
-        velocity, decay = (
-            None if velocity is None else checked_velocity(velocity),
-            self._require_decay(),
-        )
-        key = velocity, as_cosmology(cosmology) or decay.nucleation.cosmology, bool(heated_shell)
-        if key not in self._percolations:
-            self._percolations[key] = percolate(
-                Epoch.of(decay, self._solver, key[1]), velocity, key[2]
-            )
+        velocity = None if velocity is None else checked_velocity(velocity)
+        decay = self._require_decay()
+        cosmology = as_cosmology(cosmology) or decay.nucleation.cosmology
+        if (key := (velocity, cosmology, bool(heated_shell))) not in self._percolations:
+            epoch = Epoch.of(decay, self._solver, cosmology)
+            self._percolations[key] = percolate(epoch, velocity, bool(heated_shell))
         return self._percolations[key]
 
     def scale_uncertainty(self) -> "ScaleUncertainty[WallVelocityResult]":
-        """The ranges of T_n, α, β/H and v_w when μ is halved and doubled, for a Lagrangian."""
+        """Repeat the run with the couplings run to half and to twice the renormalisation scale.
+
+        Returns
+        -------
+        ScaleUncertainty
+            The ranges of T_n, α, β/H and v_w.
+
+        Raises
+        ------
+        InputError
+            If the model is not given by a Lagrangian alone.
+        """
         self._require_unchanged()
         assert self._rerun is not None
         return vary_scale(self, self._analysis, self._rerun)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain JSON data, with the model, its parameters, the method and version."""
+        """Convert the result to plain data.
+
+        Returns
+        -------
+        dict
+            The numbers and warnings, and the model, parameters, method and version, ready for JSON.
+        """
         return rendering.as_data(self)
 
     def __repr__(self) -> str:
@@ -193,7 +286,9 @@ class WallVelocityResult(ResultData):
 
     def _require_decay(self) -> Decay:
         if self._decay is None:
-            raise NoWallError(f"This needs a model's first-order step. {self.reason}")
+            raise NoWallError(
+                f"This needs a first-order step of a model with fields. {self.reason}"
+            )
         self._require_unchanged()
         return self._decay
 
@@ -206,7 +301,13 @@ class WallVelocityResult(ResultData):
             self._snapshot.require_unchanged()
 
     def headline(self) -> list[tuple[str, str]]:
-        """The symbols and values that a printed result shows."""
+        """List the main numbers, as a printed result shows them.
+
+        Returns
+        -------
+        list of tuple
+            Each symbol with its value, both as text.
+        """
         return rendering.headline(self)
 
 

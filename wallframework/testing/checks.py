@@ -10,7 +10,7 @@ import numpy as np
 from wallframework.errors import ModelError, WallFrameworkError
 from wallframework.history.diagnostics import edge_warnings
 from wallframework.history.validity import expansion_warnings
-from wallframework.model.base import PotentialModel, ThermalModel
+from wallframework.model.base import ThermalModel
 from wallframework.model.species import Scalar, TreeScalars
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.potential.analysis.analyse import PotentialAnalysis
@@ -59,8 +59,8 @@ class Examination:
 
     def domain(self) -> None:
         """the model says where it is defined"""
-        for problem in edge_warnings(self.analysis):
-            raise ModelError(problem)
+        if problems := edge_warnings(self.analysis):
+            raise ModelError(problems[0])
 
     def boundedness(self) -> None:
         """the potential is bounded below"""
@@ -73,10 +73,10 @@ class Examination:
 
     def mass_dimensions(self) -> None:
         """mass dimensions are right"""
-        if isinstance(self.model, PotentialModel):
-            self._thermal_dimensions()
-        else:
+        if self.analysis.potential.capabilities.loops:
             self._species_dimensions()
+        else:
+            self._thermal_dimensions()
 
     def pipeline(self) -> None:
         """the pipeline gives a result"""
@@ -85,9 +85,9 @@ class Examination:
     def expansion(self) -> None:
         """no high-temperature expansion is used at large m/T"""
         result = self.result
-        if result.false_phase and result.true_phase and (t_n := result.nucleation_temperature):
-            for problem in expansion_warnings(result.false_phase, result.true_phase, t_n):
-                raise ModelError(problem)
+        false, true, t_n = result.false_phase, result.true_phase, result.nucleation_temperature
+        if false and true and t_n and (problems := expansion_warnings(false, true, t_n)):
+            raise ModelError(problems[0])
 
     def _thermal_dimensions(self) -> None:
         hot = self.analysis.hottest
