@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
@@ -79,18 +78,6 @@ def test_installed_copy_runs_the_papers_point(route, tmp_path):
 def test_importing_loads_nothing_heavy(tmp_path):
     loaded = python_with(tmp_path, "-c", "import sys, wallframework; print(*sys.modules)").split()
     assert not {"matplotlib", "pandas", "dask", "cosmoTransitions", "scipy.optimize"} & set(loaded)
-
-
-@pytest.fixture
-def plugin(tmp_path, monkeypatch):
-    def add(name, code):
-        (tmp_path / f"{name}.py").write_text("import wallframework as wf\n" + textwrap.dedent(code))
-        (info := tmp_path / f"{name}-1.0.dist-info").mkdir()
-        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
-        (info / "entry_points.txt").write_text(f"[wallframework]\n{name} = {name}\n")
-        monkeypatch.syspath_prepend(tmp_path)
-
-    return add
 
 
 BROKEN = {
