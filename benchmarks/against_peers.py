@@ -150,7 +150,7 @@ def whole_pipeline(case: Case, vacuum: list[float], t_max: float) -> Iterator[li
     wall = wallgo_job(case, None, tally)
 
     def theirs() -> float:
-        # Without the light states, whose T⁴ drowns its differences and makes it lose phases.
+        # Without the radiation, whose T⁴ drowns its differences and makes it lose phases.
         t_n = cosmotransitions_t_n(counted(case.model().potential, tally), vacuum, t_max)
         wall()
         return t_n

@@ -1,4 +1,4 @@
-"""This checkout against release 0.1.0, which is taken from git. Each runs in its own processes."""
+"""This checkout against release 0.2.0, which is taken from git. Each runs in its own processes."""
 
 import os
 import statistics
@@ -11,7 +11,8 @@ from pathlib import Path
 
 from measure import print_table, whole_process
 
-RELEASE = "cfc0617"
+RELEASE = "532ef4e"
+KERNELS = ("wallframework._kernels", "wallframework.kernels")  # here, and in the release
 HERE = Path(__file__).resolve().parent
 MODELS = ("sm-singlets", "z2-singlet", "inert-doublet", "2HDM, by its masses")
 SCAN = "scan z2-singlet m_s=100:130:30 lambda_hs=0.8:1:20 --nucleation-finder fast --workers 2"
@@ -46,7 +47,7 @@ def models(roots: list[Path]) -> Iterator[list[str]]:
         )
         shift = abs(float(rounds[0][0][k]) / float(rounds[0][1][k]) - 1)
         label = f"`{name}`" if " " not in name else name
-        yield [label, f"{new * 1e3:.0f} / {old * 1e3:.0f} ms", f"{old / new:.1f}×", f"{shift:.0e}"]
+        yield [label, f"{new * 1e3:.1f} / {old * 1e3:.1f} ms", f"{new / old:.2f}", f"{shift:.0e}"]
 
 
 def scan_rate(root: Path) -> float:
@@ -59,13 +60,13 @@ def scan_rate(root: Path) -> float:
 
 def processes(roots: list[Path]) -> Iterator[list[str]]:
     new, old = map(scan_rate, roots)
-    yield ["a scan of `z2-singlet`", f"{new:.1f} / {old:.1f} points/s", f"{new / old:.1f}×", ""]
+    yield ["a scan of `z2-singlet`", f"{new:.1f} / {old:.1f} points/s", f"{old / new:.2f}", ""]
     code = "import sys, wallframework.cli as c; sys.argv[1:] = 'run', 'sm-singlets'; c.main()"
     rounds = [[whole_process(code, environment(root)) for root in roots] for _ in range(9)]
     new, old = (statistics.median(runs[side][0] for runs in rounds) for side in (0, 1))
     memory = " / ".join(f"{peak:.0f}" for _, peak in rounds[-1])
     label = "`wallframework run sm-singlets`"
-    yield [label, f"{new:.2f} / {old:.2f} s, {memory} MB", f"{new / old:.2f} of its time", ""]
+    yield [label, f"{new:.2f} / {old:.2f} s, {memory} MB", f"{new / old:.2f}", ""]
     with tempfile.TemporaryDirectory() as empty:
         first, peak = whole_process(code, environment(roots[0]) | {"NUMBA_CACHE_DIR": empty})
     yield ["its first run, which compiles", f"{first:.0f} s, {peak:.0f} MB", "", ""]
@@ -76,9 +77,13 @@ def main() -> None:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=HERE.parent)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         roots = [HERE.parent, Path(folder)]
+        for root, package in zip(
+            roots, KERNELS, strict=True
+        ):  # so that no timing includes compiling
+            whole_process(f"import {package} as kernels; kernels.load()", environment(root))
         print_table(
-            "This version / release 0.1.0",
-            ["job", "cost", "ratio", "change of v_w"],
+            "This version / release 0.2.0",
+            ["job", "cost", "ratio of times", "change of v_w"],
             (row for rows in (models, processes) for row in rows(roots)),
         )
 

@@ -70,7 +70,7 @@ class ManyFields(PotentialModel):
 
 @attrs.frozen
 class ManySpecies(ThermalModel):
-    """Eight scalar states, listed as this many species."""
+    """Eight real scalars, listed as this many species."""
 
     count: int
     field_names = ("phi",)
