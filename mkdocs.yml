@@ -23,13 +23,19 @@ nav:
       - scans.md
       - writing-a-strategy.md
   - Look up:
+      - glossary.md
+      - warnings.md
       - method.md
+      - through-the-code.md
       - The paper: paper.md
       - performance.md
       - reference.md
       - api.md
+      - upgrading.md
 markdown_extensions:
   - pymdownx.arithmatex: {generic: true}
+  - pymdownx.betterem: {smart_enable: all}  # so that R* and g* start no emphasis
+  - pymdownx.highlight
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3, slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}}
 plugins:
@@ -39,7 +45,12 @@ plugins:
         python:
           paths: [.]
           options:
-            docstring_style: null
+            docstring_style: numpy
+            # tests/test_docstrings.py checks the sections against the signatures.
+            docstring_options: {warnings: false}
+            docstring_section_style: list
+            heading_level: 3
+            members_order: source
             extensions: [docs/api_extension.py]
             merge_init_into_class: true
             separate_signature: true

@@ -1,28 +1,28 @@
-"""For the API page: the signatures of attrs classes, and docstrings' arguments as lists."""
+"""For the API page: the constructors that attrs writes, which no source file shows."""
 
 import inspect
-import re
 
 import attrs
 import griffe
 
-ARGUMENT = re.compile(r"^(\w+(?:, \w+)*): ", re.M)
 
-
-class ReadableDocstrings(griffe.Extension):
-    def on_instance(self, *, obj, **_):
-        if obj.docstring:
-            text = obj.docstring.value
-            for paragraph in filter(ARGUMENT.match, text.split("\n\n")):
-                text = text.replace(paragraph, ARGUMENT.sub(r"- `\1`: ", paragraph))
-            obj.docstring.value = text
-
+class AttrsConstructors(griffe.Extension):
     def on_class_members(self, *, cls, **_):
-        if (
-            cls.docstring
-            and cls.parent.is_module
-            and attrs.has(kind := griffe.dynamic_import(cls.path))
-        ):
-            given = inspect.signature(kind).parameters.values()
-            bare = inspect.Signature([p.replace(annotation=p.empty) for p in given])
-            cls.docstring.value = f"`{cls.name}{bare}`\n\n{cls.docstring.value}"
+        is_made_by_users = cls.docstring and "Parameters\n---" in cls.docstring.value
+        if not (is_made_by_users and cls.parent.is_module):
+            return
+        if attrs.has(kind := griffe.dynamic_import(cls.path)):
+            private = {field.alias for field in attrs.fields(kind) if field.name.startswith("_")}
+            given = inspect.signature(kind.__init__).parameters.values()
+            parameters = (_parameter(p) for p in given if p.name not in private)
+            constructor = griffe.Function("__init__", parameters=griffe.Parameters(*parameters))
+            cls.set_member("__init__", constructor)
+
+
+def _parameter(given):
+    default = None if given.default is given.empty else repr(given.default)
+    if given.default is attrs.NOTHING:  # a factory makes it
+        default = "..."
+    return griffe.Parameter(
+        given.name, kind=griffe.ParameterKind[given.kind.name.lower()], default=default
+    )
