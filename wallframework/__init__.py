@@ -66,7 +66,7 @@ from wallframework.potential.schemes import (
 from wallframework.potential.thermal_functions import j_boson, j_fermion
 from wallframework.registry import available_models, available_strategies, hookimpl, load_model
 from wallframework.results.result import WallVelocityResult
-from wallframework.scan import Axis, Grid, Sample, ScanResults, load_scan, scan
+from wallframework.scan import Axis, Grid, Sample, ScanExtra, ScanResults, load_scan, scan
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.thermo.fluid import Fluid, Limit
 from wallframework.thermo.transition import Transition
@@ -169,6 +169,7 @@ __all__ = [
     "Scalar",
     "ScaleUncertainty",
     "ScanError",
+    "ScanExtra",
     "ScanResults",
     "SelfSimilarHydro",
     "Solution",
