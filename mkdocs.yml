@@ -5,6 +5,7 @@ validation: {anchors: warn, omitted_files: warn, unrecognized_links: warn}
 exclude_docs: |
   *.py
   __pycache__/
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 theme:
   name: material
