@@ -10,6 +10,7 @@ from support import (
     FAST,
     QUARTIC_T_C,
     doubts,
+    lagrangian_model,
     needs_long_doubles,
     potential_model,
     quartic,
@@ -19,16 +20,21 @@ from support import (
     warns,
 )
 from wallframework import (
+    U1,
+    ComplexScalar,
     FastFinder,
     Fermion,
     HubbleCriterion,
+    Lagrangian,
     Scalar,
     TreeScalars,
     Vector,
+    WallFrameworkError,
     WallVelocityPipeline,
     effective_potential,
     load_model,
 )
+from wallframework.potential.analysis import noise, vacua
 
 
 def two_sectors(far):
@@ -212,3 +218,61 @@ def test_an_action_of_140_far_from_the_electroweak_scale(t0, warned):
     model = load_model("quartic", t0=t0)
     assert warns(FAST.run(model), "criterion-scale") == warned
     assert not doubts(WallVelocityPipeline(nucleation_finder=FastFinder(100)).run(model))
+
+
+@pytest.mark.parametrize("n_fields", [2, 3])
+@pytest.mark.parametrize("well", [lambda u: 1 - np.exp(-u), lambda u: u / (1 + u)])
+def test_a_rotated_spectator_beside_a_field_that_heat_makes_very_stiff(well, n_fields):
+    def history(basis):
+        def potential(fields, t):
+            phi, *spectators = basis @ fields
+            u = (phi / 80) ** 2
+            cold = 1e7 * u * (0.25 - 0.6 * u + 0.3 * u**2 + 0.02 * u**3)
+            return cold + 0.3 * t**4 * well(5 * u) + sum(y**2 * (5e3 + y**2) for y in spectators)
+
+        return FAST.cooling_history(potential_model(potential, n_fields, light_dof=100.0))
+
+    (expected,), (found,) = map(history, (np.eye(n_fields), ortho_group.rvs(n_fields, 1, 1)))
+    assert found.kind == expected.kind
+    assert found.pair.critical_temperature == approx(expected.pair.critical_temperature, rel=1e-6)
+
+
+def under_a_heavy_loop(far):
+    return thermal_model(
+        lambda x: 0.01 * (x[0] ** 2 - 1e4) ** 2,
+        lambda x: [Vector("A", (0.8 * x[0]) ** 2), Scalar("S", far**2 + 0 * x[0])],
+        renormalisation_scale=100.0,
+    )
+
+
+def two_broken_symmetries(far):
+    def lagrangian():
+        light = ComplexScalar("A", {U1(0.8, "a"): 1}, background="x", vev=100.0)
+        heavy = ComplexScalar("B", {U1(0.3, "b"): 1}, background="y", vev=far)
+        potential = (abs(light) ** 2 - 5e3) ** 2 + 2 * (abs(heavy) ** 2 - far**2 / 2) ** 2
+        return Lagrangian(0.04 * potential, spectator_dof=100.0)
+
+    return lagrangian_model(lagrangian)
+
+
+@pytest.mark.parametrize("long_doubles", [True, False])
+@pytest.mark.parametrize("far", [5e5, 1e7, 1e10])
+@pytest.mark.parametrize("model", [two_sectors, under_a_heavy_loop, two_broken_symmetries])
+def test_a_sector_that_rounding_hides_is_never_lost_in_silence(
+    model, far, long_doubles, monkeypatch
+):
+    if not long_doubles:
+        for module in (noise, vacua):
+            monkeypatch.setattr(module, "with_extended_precision", lambda *_: None)
+    try:
+        results = FAST.run_all(model(far))
+    except WallFrameworkError as error:
+        assert "rounding" in str(error)
+    else:
+        found = any(30 < (result.critical_temperature or 0) < 200 for result in results)
+        assert found or warns(results[0], "sector-unresolved")
+
+
+def test_a_goldstone_direction_is_not_taken_for_a_hidden_sector():
+    ring = potential_model(lambda x, t: quartic(np.hypot(*x), t), 2)
+    assert not warns(FAST.run(ring), "sector-unresolved")

@@ -6,8 +6,21 @@ from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
 from scipy.stats import ortho_group
 
-from support import FAST, potential_model, thermal_model, z2
-from wallframework import Fermion, ModelError, Scalar, TreeScalars, Vector, effective_potential
+from support import FAST, lagrangian_model, potential_model, thermal_model, warns, z2
+from wallframework import (
+    SU,
+    U1,
+    ComplexScalar,
+    Fermion,
+    Lagrangian,
+    ModelError,
+    Scalar,
+    StandardModel,
+    TreeScalars,
+    Vector,
+    effective_potential,
+)
+from wallframework.potential.schemes import analyse_model
 
 
 def barrier(phi, cubic, lam=0.5):
@@ -155,3 +168,45 @@ def test_a_running_quartic_of_either_sign_only_sets_the_scale(quartic):
 def test_a_negative_quartic_that_only_large_logarithms_turn_round_is_refused():
     with pytest.raises(ModelError, match="tree potential is unbounded below"):
         FAST.run(radiative(-0.2))
+
+
+def conformal(group, g, factor, beside=None):
+    """The same vacuum at φ ≈ 3000 for every μ = factor · m_A, with the quartic run at one loop."""
+    mass, share = (g * 3e3, 1.0) if group == "U(1)" else (g * 1.5e3, 3 / 16)
+    quartic = share * g**4 * (1 + 6 * np.log(factor)) / (16 * np.pi**2)
+
+    def lagrangian():
+        charge = {U1(g, "X"): 1} if group == "U(1)" else {SU(2, g, "X"): 2}
+        phi = abs(ComplexScalar("Phi", charge, background="phi")) ** 2
+        if beside is None:
+            return Lagrangian(quartic * phi**2, spectator_dof=106.75, scale=factor * mass)
+        sm = StandardModel()
+        higgs = abs(sm.higgs) ** 2
+        portal = higgs * (sm.quartic * higgs - (sm.m_higgs / 3e3) ** 2 * phi)
+        own = sm.potential if beside == "decoupled" else portal
+        return sm.lagrangian(quartic * phi**2 + own, scale=factor * mass)
+
+    return lagrangian_model(lagrangian, renormalisation="msbar")
+
+
+@pytest.mark.parametrize("group", ["U(1)", "SU(2)"])
+@pytest.mark.parametrize("g", [0.5, 0.8])
+def test_a_conformal_lagrangian_has_one_transition_for_either_sign_of_its_quartic(group, g):
+    negative, positive = (FAST.cooling_history(conformal(group, g, f))[0] for f in (0.5, 2.0))
+    assert negative.pair.critical_temperature == approx(positive.pair.critical_temperature, 0.05)
+
+
+@pytest.mark.parametrize("beside", ["decoupled", "portal"])
+@pytest.mark.parametrize(("group", "g", "factor"), [("U(1)", 0.9, 0.5), ("SU(2)", 0.6, 0.1)])
+def test_a_negative_quartic_beside_the_standard_model_makes_its_vacuum(group, g, factor, beside):
+    analysis = analyse_model(conformal(group, g, factor, beside))
+    assert abs(analysis.vacua.fields[0, 0]) == approx(3e3, rel=0.2)
+    codes = [note.code for note in analysis.warnings]
+    assert ("vacuum-shifted" in codes) == (beside == "portal")  # Phi was given no vev
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(0.01, True), (0.2, False), (100.0, True)])
+def test_a_radiative_vacuum_far_from_the_renormalisation_scale_is_warned_of(factor, warned):
+    analysis = analyse_model(conformal("U(1)", 0.5, factor))
+    assert abs(analysis.vacua.fields[0, 0]) == approx(3e3, rel=0.2)
+    assert warns(analysis, "large-logarithm") == warned

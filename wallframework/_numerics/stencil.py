@@ -46,6 +46,12 @@ class Stencil:
         area = steps * _as_rows(steps)  # one row of steps may serve every dimension
         return samples[..., 0, :], sums[..., :size, :] / steps, hessian / area
 
+    def fourth_differences(self, samples: Array) -> Array:
+        """h⁴ ∂⁴f along each dimension (d, M), from the samples (points, M) of a reach of two."""
+        size = len(self.offsets)
+        lines = (samples[1 : 1 + 4 * size] - samples[0]).astype(float).reshape(size, 4, -1)
+        return lines[:, 1] + lines[:, 3] - 4 * (lines[:, 0] + lines[:, 2])
+
 
 def _as_rows(steps: Array | float) -> Array | float:
     return steps[:, None] if isinstance(steps, np.ndarray) else steps

@@ -48,13 +48,17 @@ class Tolerances:
     near_instability: float = 4.0
     #: Lengths beyond which it has no bearing on the phases, and is not mentioned.
     far_instability: float = 10.0
-    #: Of μ: the furthest that loops may put a vacuum, before their logarithms are too large.
-    radiative_vacuum: float = 30.0
+    #: m/μ, or μ/m, in a radiative vacuum past which a warning says that logarithms are large.
+    large_logarithm: float = 30.0
+    #: φ/μ of the furthest radiative vacuum that can stabilise a negative quartic.
+    radiative_limit: float = 1e3
     #: Lengths, and depths, by both of which a descent has run away.
     runaway: float = 1e3
 
     #: Of the shallowest depth: the rounding error past which V is summed in extended precision.
     extended_precision: float = 1e-11
+    #: The same, past which a warning says that it may hide a barrier.
+    unresolved_sector: float = 1e-5
     #: Of the shallowest depth: the ripple past which V is smoothed, if it can be.
     smoothing: float = 1e-5
 

@@ -10,6 +10,7 @@ from wallframework.errors import WallFrameworkError
 from wallframework.history.step import Step, occupied_after
 from wallframework.phases.phase import Phase
 from wallframework.phases.sheets import Split, is_slight, split_between
+from wallframework.phases.survey import has_lower_minimum
 from wallframework.potential.analysis.analyse import PotentialAnalysis
 from wallframework.potential.analysis.symmetry import same_state
 from wallframework.potential.minima import Minima, descend
@@ -17,6 +18,7 @@ from wallframework.warning_codes import Code, CodedWarning
 
 _WEAK_JUMP = 0.5  # Δφ/T under which the kinks of a one-loop V can make a barrier
 _AT_HOME = 0.2  # lengths from a vacuum within which a phase is taken to end in it
+_IN_PLACE = 5e-3  # field scales: the most of that distance which its dφ/dT may leave unexplained
 _DOUBT = Code.POSSIBLE_ARTEFACT.warning(
     "This jump is small, and may be an artefact of a scalar's m² passing through zero. Only the "
     "masses could tell, and this model gives V alone."
@@ -92,16 +94,17 @@ def later_history_warnings(
     """
     astray = not _cools_into(analysis, phase, analysis.physical_vacuum)
     later: list[Step] = []
-    if last and last.is_first_order and phase is last.true:
-        doubtful = _may_be_a_kink(last)
-        if doubtful or astray or not _cools_into(analysis, phase, analysis.vacua.at(0)):
-            try:
-                later.extend(rest)
-            except WallFrameworkError as error:
-                text = (
-                    f"The history after this step could not be followed, as run_all shows: {error}"
-                )
-                return [Code.LATER_HISTORY_FAILED.warning(text)]
+    if (
+        last
+        and last.is_first_order
+        and phase is last.true
+        and (astray or _may_be_a_kink(last) or _may_be_followed(analysis, last))
+    ):
+        try:
+            later.extend(rest)
+        except WallFrameworkError as error:
+            text = f"The history after this step could not be followed, as run_all shows: {error}"
+            return [Code.LATER_HISTORY_FAILED.warning(text)]
     notes = []
     stronger = (s for s in later if last and s.is_first_order and _jump(s) > _jump(last))
     if last and (step := next(stronger, None)):
@@ -115,6 +118,15 @@ def later_history_warnings(
     if astray:
         notes += _ending_warnings(analysis, occupied_after(later[-1]) if later else phase)
     return notes
+
+
+def _may_be_followed(analysis: PotentialAnalysis, step: Step) -> bool:
+    """Whether another first-order step could come later. Following the history would tell."""
+    if _jump(step) < _WEAK_JUMP or not _cools_into(analysis, step.true, analysis.vacua.at(0)):
+        return True
+    # A phase that cools into the vacuum may still give way to another for a while. A user who
+    # gives T_n has chosen the step, and does not pay for that search.
+    return step.nucleation is not None and has_lower_minimum(analysis, step.true, step.temperature)
 
 
 def _may_be_a_kink(step: Step) -> bool:
@@ -139,9 +151,12 @@ def _cools_into(analysis: PotentialAnalysis, phase: Phase, home: Minima | None) 
     copies = analysis.vacua.take(same_state(analysis.potential, analysis.vacua, home))
     if phase.ends_below or not same_state(analysis.potential, analysis.vacua.at(0), home)[0]:
         return False
-    return bool(
-        (phase.potential.scales.distance(copies.fields - phase.end(-1).fields) < _AT_HOME).any()
-    )
+    scales, end = analysis.potential.scales, phase.end(-1)
+    gaps = np.abs(scales.along(copies.fields - end.fields)) / scales.field_scales
+    # A field that is at rest, and not at its vacuum value, has a transition ahead of it.
+    to_come = end.temperature * np.abs(scales.along(end.drift)) / scales.field_scales
+    unexplained = np.maximum(gaps - 2 * to_come, 0.0)
+    return bool(((length(gaps) < _AT_HOME) & (length(unexplained) < _IN_PLACE)).any())
 
 
 def _ending_warnings(analysis: PotentialAnalysis, phase: Phase) -> list[CodedWarning]:

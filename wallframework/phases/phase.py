@@ -78,6 +78,7 @@ class Phase:
                 f"The phase is known from T = {self.t_min:.9g} to {self.t_max:.9g} only, "
                 f"not at {temperature}."
             )
+        self.potential.require_unchanged()
         flat = temperature.ravel()
         fields = self.interpolate(flat)
         if flat.size:

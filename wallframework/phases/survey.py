@@ -5,6 +5,7 @@ import numpy as np
 from wallframework import _kernels as kernels
 from wallframework._numerics import Array
 from wallframework._numerics.tolerances import TOLERANCES
+from wallframework.phases.phase import Phase
 from wallframework.potential.analysis.analyse import PotentialAnalysis
 from wallframework.potential.analysis.rays import directions
 from wallframework.potential.analysis.symmetry import same_state
@@ -37,3 +38,16 @@ def other_minima(analysis: PotentialAnalysis, here: Minima) -> tuple[Minima, Arr
     apart = potential.scales.separation(found.fields, own.fields, own.temperature) > 1
     keep = bounded & apart & (found.curvatures[0] > 0) & ~same_state(potential, found, own)
     return found.take(keep), owner[keep]
+
+
+def has_lower_minimum(analysis: PotentialAnalysis, phase: Phase, top: float) -> bool:
+    """A quick survey: whether a minimum of lower free energy shows beside the phase below ``top``.
+
+    It traces nothing, and stops where the temperature no longer changes the shape of V.
+    """
+    bottom = max(phase.t_min, min(0.1 * analysis.potential.scales.warm, top / 2))
+    temperatures = survey_temperatures(analysis, bottom, min(top, phase.t_max))
+    # With several fields each temperature costs many descents, so every other one must do.
+    here = phase.minima(temperatures[1::2] if phase.nodes.size > 1 else temperatures)
+    found, owner = other_minima(analysis, here)
+    return bool((found.value < here.value[owner]).any())

@@ -73,6 +73,7 @@ class EffectivePotential(abc.ABC):
     warnings: tuple[CodedWarning, ...] = attrs.field(default=(), kw_only=True)
     #: The factor by which every later stage divides its tolerances.
     accuracy: float = attrs.field(default=1.0, kw_only=True)
+    guard: Callable[[], None] | None = attrs.field(default=None, kw_only=True, repr=False)
 
     @property
     @abc.abstractmethod
@@ -179,6 +180,10 @@ class EffectivePotential(abc.ABC):
     @abc.abstractmethod
     def masses_squared(self, fields: Array) -> list[tuple[Species, Array]]:
         """Each species with its eigenvalues (states, M) of m² at T = 0, at points (n, M)."""
+
+    def require_unchanged(self) -> None:
+        if self.guard:
+            self.guard()
 
     def as_polynomial(self) -> Self | None:
         """The same with a tentative `table`, if V itself seems to be a polynomial."""

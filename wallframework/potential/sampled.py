@@ -1,6 +1,8 @@
 """A potential of which only values are known: a `PotentialModel`'s, or a tree potential."""
 
 import functools
+import math
+import numbers
 from collections.abc import Callable, Sequence
 from typing import Any, Self
 
@@ -28,6 +30,7 @@ from wallframework.potential.masses import SpeciesFunction, eigenvalues_of
 from wallframework.potential.scales import Scales
 
 Function = Callable[..., Any]
+_STEEPER = 1e4  # the factor by which V may outgrow its scales before the steps are narrowed
 
 
 @attrs.frozen(eq=False)
@@ -145,13 +148,54 @@ class SampledPotential(EffectivePotential):
         return (self.fit_errors or super().uncertainty)(fields, temperature)
 
     def _differentiated(self, fields: Array, temperature: Array) -> tuple[Derivatives, Steps]:
-        """V without the light states, differentiated along the axes."""
-        steps, pattern = self._steps(fields, temperature, heated=True), stencil(len(fields) + 1)
+        """V without the light degrees of freedom, differentiated along the axes."""
+        steps = self._steps(fields, temperature, heated=True)
+        local, samples = self._on_stencil(fields, temperature, steps)
+        if len(fields) > 1 and np.abs(local.hessian[:-1, :-1]).max() > self._stiff:
+            narrower = self._narrowed(steps, samples, temperature)
+            if narrower is not None:
+                return self._on_stencil(fields, temperature, narrower)[0], narrower
+        return local, steps
+
+    def _on_stencil(
+        self, fields: Array, temperature: Array, steps: Steps
+    ) -> tuple[Derivatives, Array]:
+        """The derivatives for these steps, and the values of V from which they were taken."""
+        pattern = stencil(len(fields) + 1)
         centres = self._widened(np.concatenate([fields, temperature[None]]))
         points = pattern.around(
             centres, steps.widths, self.scales.axes if self.scales.rotated else None
         )
-        return Derivatives(*pattern.differentiate(self._bare(points), steps.widths)), steps
+        samples = self._bare(points)
+        return Derivatives(*pattern.differentiate(samples, steps.widths)), samples
+
+    @functools.cached_property
+    def _stiff(self) -> float:
+        """The m² past which V is far steeper than its scales, measured at T = 0, would say."""
+        return _STEEPER * float((self.scales.potential_scales / self.scales.field_scales**2).min())
+
+    def _narrowed(self, steps: Steps, samples: Array, temperature: Array) -> Steps | None:
+        """Steps for the quartic coupling that the samples show, where it is far above the assumed.
+
+        Otherwise the truncation error of a stiff direction swamps the mass of a light one, unless
+        the two happen to lie along the axes. None if the steps suit every point.
+        """
+        size, count = len(steps.widths) - 1, len(temperature)
+        samples = samples.reshape(-1, count)
+        measured = np.abs(stencil(size + 1).fourth_differences(samples)[:size]) / 24
+        if self.scales.is_uniform:
+            measured = measured.max(axis=0, keepdims=True)
+        widths = steps.widths[: len(measured)]
+        assumed = steps.rounding / self.noise.precision * (widths / steps.reach) ** 4
+        noise = steps.floor + self.noise.of_value(samples[0]) + self.noise.of_radiation(temperature)
+        too_wide = measured > _STEEPER * np.maximum(assumed, noise + self.noise.ripple)
+        if not too_wide.any():
+            return None
+        excess = np.where(too_wide, measured / assumed, 1.0)
+        rounding = steps.rounding * excess
+        shrinking = ((noise + rounding) / (noise + steps.rounding) / excess) ** 0.2
+        narrower = np.vstack([steps.widths[:-1] * shrinking, steps.widths[-1:]])
+        return steps._replace(widths=narrower, rounding=rounding)
 
     def _completed(self, bare: Derivatives, temperature: Array) -> Derivatives:
         local = self._in_users_fields(bare)
@@ -224,8 +268,13 @@ def potential_from_function(
     Raises
     ------
     InputError
-        If ``function`` or ``species`` cannot be called.
+        If ``model`` is no model, ``function`` or ``species`` cannot be called, or ``light_dof`` is
+        negative.
     """
+    if not isinstance(model, ThermalModel):
+        raise InputError(f"potential_from_function needs the model first, not {model!r}.")
+    if not (isinstance(light_dof, numbers.Real) and 0 <= light_dof < math.inf):
+        raise InputError(f"light_dof must be a finite number, zero or more, not {light_dof!r}.")
     if not callable(function) or not (species is None or callable(species)):
         raise InputError(
             "potential_from_function needs functions V(fields, T) and species(fields)."

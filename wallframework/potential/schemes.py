@@ -7,10 +7,17 @@ import numpy as np
 
 from wallframework._numerics import Array, length
 from wallframework._numerics.tolerances import TOLERANCES
-from wallframework.errors import InputError, ModelError, PluginError, UnboundedError
+from wallframework.errors import (
+    InputError,
+    ModelError,
+    PluginError,
+    UnboundedError,
+    WallFrameworkError,
+)
 from wallframework.model import calls
 from wallframework.model.base import PotentialModel, ThermalModel
 from wallframework.model.lagrangian.model import LagrangianModel
+from wallframework.model.own_code import located
 from wallframework.potential.analysis.analyse import (
     HUGE_CONSTANT,
     PotentialAnalysis,
@@ -19,6 +26,7 @@ from wallframework.potential.analysis.analyse import (
 )
 from wallframework.potential.analysis.edges import within_its_edges
 from wallframework.potential.analysis.noise import with_enough_precision
+from wallframework.potential.analysis.precision import hidden_sector_warnings
 from wallframework.potential.analysis.symmetry import continuous_symmetries
 from wallframework.potential.analysis.vacua import (
     Vacua,
@@ -34,6 +42,7 @@ from wallframework.potential.renormalisation.by_masses import on_shell
 from wallframework.potential.renormalisation.physical_vacuum import choose_vacuum
 from wallframework.potential.sampled import SampledPotential
 from wallframework.potential.scales import Scales
+from wallframework.potential.snapshot import private_copy
 from wallframework.potential.symbolic import with_symbolic_counterterms, with_symbolic_table
 from wallframework.registry import Strategy, resolve_strategy
 from wallframework.warning_codes import CodedWarning
@@ -157,11 +166,12 @@ class _FromMasses:
             )
         potential = with_enough_precision(potential, chosen.fields, np.array([cold]))
         rotations = continuous_symmetries(potential, chosen.fields)
-        potential, physical, warnings = self.on_shell(
-            attrs.evolve(potential, rotations=rotations), vacua
-        )
+        potential = attrs.evolve(potential, rotations=rotations)
+        # Counterterms cannot keep a vacuum that rounding has hidden in the tree potential.
+        hidden = hidden_sector_warnings(potential, vacua)
+        potential, physical, warnings = self.on_shell(potential, vacua)
         known = KnownVacua(np.hstack([physical, vacua.minima.fields]), cold, physical)
-        return attrs.evolve(potential, known_vacua=known, warnings=warnings)
+        return attrs.evolve(potential, known_vacua=known, warnings=(*hidden, *warnings))
 
     def with_loops(self, tree: EffectivePotential, scale: float) -> OneLoopPotential:
         potential = with_symbolic_table(OneLoopPotential.of(tree, scale))
@@ -215,10 +225,24 @@ def analyse_model(
         model._start_afresh()
     calls.validate_settings(model)
     scheme = scheme or _OWN_SCHEMES[model._own_scheme]
-    if not isinstance(potential := scheme.build(model), EffectivePotential):
+    try:
+        potential = scheme.build(model)
+    except WallFrameworkError:
+        raise
+    except Exception as error:
+        if type(scheme).__module__.startswith("wallframework."):
+            raise
+        raise PluginError(f"{type(scheme).__name__}.build raised {located(error)}") from error
+    if not isinstance(potential, EffectivePotential):
         raise PluginError(
             f"{type(scheme).__name__}.build must return an EffectivePotential, as "
             f"potential_from_function does, and not {potential!r}."
+        )
+    if len(potential.model.field_names) != len(model.field_names):
+        raise PluginError(
+            f"{type(scheme).__name__}.build must keep the model's fields, "
+            f"{tuple(model.field_names)}, but its potential has "
+            f"{tuple(potential.model.field_names)}."
         )
     return analyse(attrs.evolve(potential, accuracy=accuracy) if accuracy != 1 else potential)
 
@@ -258,4 +282,4 @@ def effective_potential(
     >>> print(f"{potential([100.0], 100.0) - potential([0.0], 100.0):.6g}")
     -1.75e+06
     """
-    return analyse_model(model, as_scheme(potential)).potential
+    return analyse_model(private_copy(model), as_scheme(potential)).potential

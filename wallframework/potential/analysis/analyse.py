@@ -15,10 +15,12 @@ import numpy as np
 from wallframework._kernels import eigensystem
 from wallframework._numerics import Array, length
 from wallframework._numerics.tolerances import TOLERANCES
-from wallframework.errors import ModelError, UnboundedError, WallFrameworkError
+from wallframework.errors import ModelError, WallFrameworkError
 from wallframework.potential.analysis.edges import within_its_edges
 from wallframework.potential.analysis.heating import heat
 from wallframework.potential.analysis.noise import measure_noise
+from wallframework.potential.analysis.precision import precision_warnings
+from wallframework.potential.analysis.radiative import radiative_vacua
 from wallframework.potential.analysis.resampling import smoothed_if_rough
 from wallframework.potential.analysis.starts import Start
 from wallframework.potential.analysis.symmetry import (
@@ -35,10 +37,11 @@ from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima
 from wallframework.potential.renormalisation.lagrangian import stationary_point
 from wallframework.potential.scales import Scales
+from wallframework.potential.snapshot import guarded
 from wallframework.potential.symbolic import (
     is_faithful,
 )
-from wallframework.warning_codes import CodedWarning
+from wallframework.warning_codes import Code, CodedWarning
 
 Found = TypeVar("Found", Vacua, "PotentialAnalysis")
 _NEAR = 0.05  # field scales between a named MS-bar vacuum and the one-loop minimum
@@ -86,7 +89,7 @@ def analyse(potential: EffectivePotential) -> PotentialAnalysis:
     """Measure a potential that a scheme has built."""
     if (known := potential.known_vacua) is not None:
         if known.seeds is None:
-            return _complete(_radiative_vacua(potential, known.unbounded))
+            return _complete(radiative_vacua(potential, known.unbounded))
         return _complete(find_vacua(potential, Start(potential, known.seeds, known.temperature)))
     if analysis := as_polynomial(potential, _complete):
         return analysis
@@ -105,23 +108,6 @@ def as_polynomial(potential: EffectivePotential, finish: Callable[[Vacua], Found
                 found = finish(vacua)
                 return found if is_faithful(found.potential) else None
     return None
-
-
-def _radiative_vacua(
-    potential: EffectivePotential, unbounded: UnboundedError | None
-) -> Vacua | None:
-    """A quartic may be ``unbounded`` at μ, if loops turn it round before logarithms grow large."""
-    try:
-        vacua = find_vacua(potential)
-    except UnboundedError as error:
-        raise (unbounded or error) from None
-    if unbounded and (
-        vacua is None
-        or vacua.instability
-        or length(vacua.minima.fields).max() > TOLERANCES.radiative_vacuum * potential.mu
-    ):
-        raise unbounded
-    return vacua
 
 
 def _complete(vacua: Vacua | None) -> PotentialAnalysis:
@@ -154,14 +140,15 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
         float(cold.temperature[0]),
         potential.domain.well_inside(potential.scales.warm),
     )
-    potential = attrs.evolve(potential, noise=noise)
+    potential = guarded(attrs.evolve(potential, noise=noise), cold)
     axes = hottest.basis[..., 0]
     if not restored and len(axes) > 1:
         hot = potential.derivatives(potential.scales.centre[:, None], hottest.temperature)
         axes = eigensystem(hot.hessian[:-1, :-1])[1][..., 0]
+    warnings = [*potential.warnings, *vacua.warnings, *precision_warnings(potential, vacua)]
     if physical is None:
         named = named_minimum(potential, cold.temperature[:1])
-        _require_near(potential, named)
+        warnings += _check_named_vacuum(potential, named)
     else:
         named = cold.at(potential.scales.distance(cold.fields - physical).argmin())
     return PotentialAnalysis(
@@ -174,16 +161,34 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
         (low, high),
         named,
         vacua.instability,
-        (*potential.warnings, *vacua.warnings),
+        tuple(warnings),
     )
 
 
-def _require_near(potential: EffectivePotential, minimum: Minima | None) -> None:
-    """In MS-bar, a Lagrangian's named vacuum must be stationary at tree level or at one loop."""
-    if minimum and potential.capabilities.lagrangian:
-        named = np.array(potential.model.physical_vacuum, float)[:, None]
-        if potential.scales.distance(minimum.fields - named)[0] > _NEAR:
-            stationary_point(potential.derivation.theory, named)
+def _check_named_vacuum(
+    potential: EffectivePotential, minimum: Minima | None
+) -> list[CodedWarning]:
+    """In MS-bar, a Lagrangian's named vacuum must be stationary at tree level or at one loop.
+
+    If only the loops make a vacuum, the user cannot know it in advance, and gets a warning.
+    """
+    if not (minimum and potential.capabilities.lagrangian):
+        return []
+    named = np.array(potential.model.physical_vacuum, float)[:, None]
+    if potential.scales.distance(minimum.fields - named)[0] <= _NEAR:
+        return []
+    try:
+        stationary_point(potential.derivation.theory, named)
+    except ModelError:
+        if potential.known_vacua is None or potential.known_vacua.seeds is not None:
+            raise
+        text = (
+            f"The vevs that the model gives, {potential.describe(named[:, 0])}, are no minimum of "
+            f"its one-loop potential, which leads from there to "
+            f"{potential.describe(minimum.fields[:, 0])}. The masses differ accordingly."
+        )
+        return [Code.VACUUM_SHIFTED.warning(text)]
+    return []
 
 
 def _known_discrete(potential: EffectivePotential) -> Array:

@@ -34,7 +34,7 @@ def edge_reached(potential: EffectivePotential, point: Array) -> str | None:
 
 def instabilities(
     potential: EffectivePotential, rays: Rays
-) -> tuple[str | None, tuple[CodedWarning, ...]]:
+) -> tuple[Array | None, tuple[CodedWarning, ...]]:
     """A bottomless direction that is near enough to mention, and edges below every vacuum.
 
     Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless.
@@ -44,7 +44,7 @@ def instabilities(
     if not points.size:
         return None, ()
     distance = scales.distance(points - scales.centre[:, None])
-    instability, warnings = None, []
+    nearest, warnings = None, []
     for index in np.argsort(distance):
         point = points[:, [index]]
         if distance[index] > TOLERANCES.far_instability:
@@ -62,9 +62,9 @@ def instabilities(
             )
         elif distance[index] <= TOLERANCES.near_instability:
             raise UnboundedError(unbounded_message(potential, point[:, 0]))
-        else:
-            instability = instability or unbounded_message(potential, point[:, 0])
-    return instability, tuple(warnings[:1])
+        elif nearest is None:
+            nearest = point
+    return nearest, tuple(warnings[:1])
 
 
 def unbounded_message(potential: EffectivePotential, point: Array) -> str:

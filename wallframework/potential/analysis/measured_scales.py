@@ -33,8 +33,9 @@ class MeasuredScales(NamedTuple):
     hottest: float  # the energy scale of the heaviest sector
     coolest: float  # the least energy scale at which V is no parabola
     sectors: int
-    #: The least radius inside which the noise hides V's shape, on an axis where it may have one.
-    hidden: float | None = None
+    #: The directions along which rounding may hide a lighter sector, each with the distance from
+    #: the vacuum within which it does. Just outside that distance V has no mass term.
+    unresolved: tuple[tuple[float, Array], ...] = ()
 
 
 class _Axis(NamedTuple):
@@ -98,7 +99,7 @@ def measure_scales(
         max(max(float(energy_scale(*sector)), sector[1] ** 0.25) for sector in sectors),
         max(coolest, _FINEST * scales.warm),
         count,
-        min((a.blur for k, a in enumerate(axes) if not (own[k] or a.is_parabola)), default=None),
+        tuple((a.blur, basis[:, k]) for k, a in enumerate(axes) if not (own[k] or a.is_parabola)),
     )
 
 

@@ -13,7 +13,11 @@ import numpy as np
 from wallframework._numerics import Array
 from wallframework._numerics.tolerances import TOLERANCES
 from wallframework.errors import ModelError, NumericalError
-from wallframework.potential.analysis.instabilities import instabilities, no_minimum
+from wallframework.potential.analysis.instabilities import (
+    instabilities,
+    no_minimum,
+    unbounded_message,
+)
 from wallframework.potential.analysis.measured_scales import (
     MeasuredScales,
     measure_scales,
@@ -42,8 +46,16 @@ class Vacua(NamedTuple):
     potential: EffectivePotential  # with scales that suit them
     minima: Minima  # deepest first
     shape: MeasuredScales
-    instability: str | None  # a bottomless direction that is not far enough away to ignore
+    #: A point (n, 1) beyond which V falls without bound, if one is too near to be ignored.
+    unbounded_at: Array | None
     warnings: tuple[CodedWarning, ...]
+
+    @property
+    def instability(self) -> str | None:
+        """What to tell the user of `unbounded_at`."""
+        if self.unbounded_at is None:
+            return None
+        return unbounded_message(self.potential, self.unbounded_at[:, 0])
 
 
 def find_vacua(potential: EffectivePotential, start: Start | None = None) -> Vacua | None:
@@ -143,8 +155,10 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
     where = potential.describe(deepest.fields[:, 0], temperature)
     raise NumericalError(
         "phases",
-        f"the scales of V around {where} do not settle. If it is noisy, use TabulatedModel; if it "
-        "holds in a range only, set temperature_range or field_ranges.",
+        f"the scales of V around {where} do not settle. Its rounding error there is "
+        f"{potential.noise.at_vacuum:.1e}, which may hide a far lighter sector: run that as a "
+        "model of its own. If V is noisy, use TabulatedModel; if it holds in a range only, set "
+        "temperature_range or field_ranges.",
     )
 
 
@@ -176,14 +190,17 @@ def _with_hidden_sectors(
     noisy = (
         potential.noise.at_vacuum > TOLERANCES.extended_precision * shape.scales.min_potential_scale
     )
-    if not (noisy or shape.hidden):
+    if not (noisy or shape.unresolved):
         return potential, shape
     widened = with_extended_precision(potential, vacua.fields[:, :1], vacua.temperature[:1])
-    if noisy or not shape.hidden:
+    if noisy or not shape.unresolved:
         return widened or potential, shape
-    cold = max(cold_temperature(potential, TOLERANCES.cold * shape.hidden), coldest)
+    hidden = min(radius for radius, _ in shape.unresolved)
+    cold = max(cold_temperature(potential, TOLERANCES.cold * hidden), coldest)
     closer = _look_around(widened or potential, vacua, cold, coldest)[1]
-    return (widened or potential, closer) if closer.sectors > shape.sectors else (potential, shape)
+    if closer.sectors > shape.sectors:
+        return widened or potential, closer
+    return potential, shape._replace(unresolved=closer.unresolved)
 
 
 def _is_settled(used: EffectivePotential, measured: EffectivePotential) -> bool:
