@@ -146,7 +146,7 @@ def test_picking_a_pair_of_phases():
 def test_a_transition_with_no_critical_temperature():
     """The true phase is born, already the deeper one, from a second-order step of another."""
 
-    def with_valley(x, t):
+    def with_curved_path(x, t):
         return (
             quartic(x[0], t, e=0.05)
             + x[1] ** 2
@@ -154,7 +154,7 @@ def test_a_transition_with_no_critical_temperature():
             / 2
         )
 
-    result = FAST.run(potential_model(with_valley, 2))
+    result = FAST.run(potential_model(with_curved_path, 2))
     step = result.history[-1]
     assert step.pair.critical_temperature is None
     assert step.true.t_max == approx(114, rel=1e-4)

@@ -8,7 +8,7 @@ from wallframework._kernels.compiling import Matrix, Vector, helper, kernel
 from wallframework._numerics import Array
 
 _DROP = 0.1  # of its largest value: a fall of the slope that is structure, and no mere kink
-_CONCAVE_END = 1.5  # a double well's concave stretch ends this many lengths from its minimum
+_CONCAVE_END = 1.5  # a double well's concave stretch ends this many field scales from its minimum
 _REMOTE = 30.0  # times the distance at which V first steepens
 _CLEAR = 10.0  # times the noise of the rays
 _RESOLVED = 1e4  # the same, for a rise that tells two minima apart beyond doubt
@@ -21,15 +21,15 @@ def _slope(radii: Array, rise: Array, i: int) -> float:
 
 @helper
 def _well(
-    radii: Array, rise: Array, noise: Array, span: Array, wrinkle: float
+    radii: Array, rise: Array, noise: Array, span: Array, least_structure: float
 ) -> tuple[float, int]:
-    """On one side: the length of the first concave stretch if it ends, and where it starts."""
+    """On one side: the field scale of the first concave stretch, if it ends, and its start."""
     steepest, start, last = -math.inf, 0, len(radii) - 1
     while start < last:
         slope = _slope(radii, rise, start)
         blur = (noise[start + 1] + noise[start]) / (radii[start + 1] - radii[start])
         steepest = slope - blur if slope - blur > steepest else steepest
-        if steepest - slope - blur > _DROP * abs(steepest) and span[start + 1] > wrinkle:
+        if steepest - slope - blur > _DROP * abs(steepest) and span[start + 1] > least_structure:
             break
         start += 1
     for end in range(start + 1, last):
@@ -57,9 +57,9 @@ def _steepening(radii: Array, clear: Array, quartic: Array) -> float:
 
 @kernel
 def read(
-    radii: Vector, rise: Matrix, noises: Matrix, wrinkle: float
+    radii: Vector, rise: Matrix, noises: Matrix, least_structure: float
 ) -> tuple[Array, float, float, float, bool]:
-    """The fields of an axis after its radii. Structure no deeper than a ``wrinkle`` is ignored."""
+    """The attributes of an ``_Axis`` after its radii. Smaller structure than given is ignored."""
     count, quietest = len(radii), math.inf
     span, noise, even, height = (
         np.empty((2, count)),
@@ -79,7 +79,7 @@ def read(
         quietest = np.fmin(quietest, noise[i])
     well, convex, resolved = math.inf, count, 0
     for side in range(2):
-        own, start = _well(radii, rise[side], noise, span[side], wrinkle)
+        own, start = _well(radii, rise[side], noise, span[side], least_structure)
         well, convex = min(well, own), min(convex, start)
     while resolved < count - 1 and height[resolved] < _RESOLVED * quietest:
         resolved += 1
@@ -89,8 +89,8 @@ def read(
         quartic[i] = even[i] >= 0 and even[i + 1] > even[i] * (radii[i + 1] / radii[i]) ** 3
         last_parabola = i if clear[i] and not quartic[i] else last_parabola
     steepening = _steepening(radii, clear, quartic)
-    # A straight ray meets a curved valley again, far up its wall.
+    # A straight ray can cross a curved trough of V again, far above the minimum.
     well = 0.0 if well == math.inf or well > _REMOTE * steepening else well
     if not well and steepening == math.inf and convex < count - 1 and last_parabola >= 0:
-        steepening = radii[convex]  # a parabola that tips over a cliff
+        steepening = radii[convex]  # a parabola that turns over, and then falls without bound
     return height, well, steepening, radii[resolved], last_parabola >= resolved

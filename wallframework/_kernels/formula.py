@@ -1,6 +1,6 @@
-"""The answers of a potential that is made of polynomials, with no call of Python.
+"""The evaluation of a potential that is made of polynomials, with no call of Python.
 
-Its line goes on with the address and the shape of each of its tables.
+After its head, the callback's array holds the address and the shape of each of its tables.
 """
 
 from typing import Any
@@ -57,7 +57,7 @@ def connect(
     geometry: ContiguousMatrix,
     turns: ContiguousMatrix,
 ) -> Array:
-    """The line, which holds for as long as these tables are kept.
+    """The callback, which is valid for as long as these tables are kept.
 
     powers, coefficients: of the rows of `loop_sum`, in the fields; or of V itself, with T too.
     turns: the pivot of the continuous symmetries, and the rows of their generators.
@@ -108,7 +108,7 @@ def _add(total: Array, factor: float, term: Array) -> None:
 def _polynomials(
     powers: Array, coefficients: Array, points: Array, first: int, size: int
 ) -> tuple[Array, Array, Array]:
-    """Each row, with its slopes and lower Hessian in ``size`` variables from the ``first`` on."""
+    """Each row, with its gradient and lower Hessian in ``size`` variables from ``first`` on."""
     rows, count, degree = len(coefficients), points.shape[1], 0
     for k in range(len(powers)):
         for i in range(powers.shape[1]):
@@ -118,8 +118,8 @@ def _polynomials(
         for power in range(degree + 1):
             for m in range(count):
                 raised[i, power, m] = raised[i, power - 1, m] * points[i, m] if power else 1.0
-    values, slopes = np.zeros((rows, count)), np.zeros((rows, size, count))
-    bends = np.zeros((rows, size, size, count))
+    values, gradients = np.zeros((rows, count)), np.zeros((rows, size, count))
+    hessians = np.zeros((rows, size, size, count))
     for k in range(len(powers)):
         for a in range(-1, size):
             for b in range(-1, a + 1):
@@ -130,10 +130,10 @@ def _polynomials(
                     if a < 0:
                         _add(values[row], coefficients[row, k], term)
                     elif b < 0:
-                        _add(slopes[row, a], coefficients[row, k], term)
+                        _add(gradients[row, a], coefficients[row, k], term)
                     else:
-                        _add(bends[row, a, b], coefficients[row, k], term)
-    return values, slopes, bends
+                        _add(hessians[row, a, b], coefficients[row, k], term)
+    return values, gradients, hessians
 
 
 @helper
@@ -165,11 +165,11 @@ def answer(start: Any) -> None:
     axes = size + 1 if callback[AXES] == MODES else callback[AXES]
     is_whole = powers.shape[1] > size
     first, varied = (size + 1 - axes, axes) if is_whole else (0, max(axes - 1, 0))
-    rows, slopes, bends = _polynomials(
+    rows, gradients, hessians = _polynomials(
         powers, _table(callback, _COEFFICIENTS), points, first, varied
     )
     if is_whole:
-        value, gradient, hessian = np.empty(count), slopes[0], bends[0]
+        value, gradient, hessian = np.empty(count), gradients[0], hessians[0]
         for m in range(count):
             t = temperature[m]
             value[m] = rows[0, m] - light * (t * t) ** 2
@@ -181,7 +181,7 @@ def answer(start: Any) -> None:
                     hessian[j, i, m] = hessian[i, j, m]
     else:
         value, _, gradient, hessian = loop_sum(
-            rows, slopes, bends, temperature, _integers(callback, _BLOCKS),
+            rows, gradients, hessians, temperature, _integers(callback, _BLOCKS),
             _table(callback, _VACUUM), _table(callback, _DEBYE), _table(callback, _TERMS),
             numbers[_SCALE], light, axes, rows[:0],
         )  # fmt: skip

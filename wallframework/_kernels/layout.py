@@ -1,10 +1,11 @@
 """The tables that kernels share with the code that calls them. This module needs no compiler."""
 
 #: The columns of a geometry, which has a row for each axis. The axis itself comes last.
-CENTRE, LENGTH, ENERGY, DEPTH, BLUR, POWER, IS_UNIFORM, AXIS = range(8)
+CENTRE, FIELD_SCALE, ENERGY, POTENTIAL_SCALE, BLUR, POWER, IS_UNIFORM, AXIS = range(8)
 
 #: The rows of a table of minima. V is VALUE + REMAINDER, which holds a long double. From FIELDS on
-#: come blocks of n rows: the fields, their drifts, the curvatures, their noise, and the basis.
+#: come blocks of n rows: the fields, dφ/dT, the Hessian's eigenvalues, their noise, and its
+#: eigenvectors.
 (
     TEMPERATURE,
     ENTROPY,
@@ -34,8 +35,9 @@ CENTRE, LENGTH, ENERGY, DEPTH, BLUR, POWER, IS_UNIFORM, AXIS = range(8)
     BASIS,
 ) = range(12)
 
-#: How a phase that is being followed ends, on one side.
-FOLLOWED, STOPPED, ENDED = range(3)
+#: The state of a phase that is being traced, on one side: still going, stopped at a limit, or at
+#: its spinodal point.
+FOLLOWED, STOPPED, SPINODAL = range(3)
 
 #: What the flux conditions give ahead of a wall.
 SOLVED, TOO_COLD, TOO_HOT, NO_SUBSONIC_INFLOW, NOT_CONVERGED = range(5)

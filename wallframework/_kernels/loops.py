@@ -64,8 +64,8 @@ def _add_derivatives(
 @kernel
 def loop_sum(
     rows: Matrix,
-    slopes: Stack,
-    bends: Stacks,
+    gradients: Stack,
+    hessians: Stacks,
     temperature: Vector,
     blocks: IndexTable,
     vacuum: Matrix,
@@ -135,18 +135,18 @@ def loop_sum(
             if not axes:
                 continue
             if size == 1:  # the same sums, as setting up their loops costs more than the mode
-                pull, bend, mixed = modes[0, 1], modes[0, 2], 2 * t * modes[0, 3]
+                pull, second_order, mixed = modes[0, 1], modes[0, 2], 2 * t * modes[0, 3]
                 heat = 2 * t * debye[0, screening]
                 out[fields, axes] += pull * heat
                 out[fields, fields] += 2 * pull * debye[0, screening]
-                out[fields, fields] += (2 * mixed + bend * heat) * heat
+                out[fields, fields] += (2 * mixed + second_order * heat) * heat
                 for i in range(fields):
-                    slope = slopes[start, i, m]
-                    out[i, axes] += pull * slope
-                    out[fields, i] += (mixed + bend * heat) * slope
+                    change = gradients[start, i, m]
+                    out[i, axes] += pull * change
+                    out[fields, i] += (mixed + second_order * heat) * change
                     for k in range(i + 1):
-                        out[i, k] += pull * bends[start, i, k, m]
-                        out[i, k] += bend * slope * slopes[start, k, m]
+                        out[i, k] += pull * hessians[start, i, k, m]
+                        out[i, k] += second_order * change * gradients[start, k, m]
                 continue
             for p in range(size):
                 for q in range(size):
@@ -157,9 +157,9 @@ def loop_sum(
                     changes[fields, p, q] = 2 * t * debye[0, screening + entry]
                     out[fields, fields] += 2 * pull * debye[0, screening + entry]
                     for i in range(fields):
-                        changes[i, p, q] = slopes[start + entry, i, m]
+                        changes[i, p, q] = gradients[start + entry, i, m]
                         for k in range(i + 1):
-                            out[i, k] += pull * bends[start + entry, i, k, m]
+                            out[i, k] += pull * hessians[start + entry, i, k, m]
             _rotate(changes, basis, half, size, axes)
             _add_derivatives(out, changes, modes, size, axes, t)
         thermal[m] = t2 * t2 * j0
@@ -169,8 +169,10 @@ def loop_sum(
             out[fields, fields] += t2 * (12 * j0 - 10 * y_j1 + 4 * yy_j2)
         for i in range(axes):
             bare = whole and i < fields
-            gradient[i, m] = out[i, axes] + (slopes[0, i, m] + slopes[1, i, m] if bare else 0.0)
+            gradient[i, m] = out[i, axes] + (
+                gradients[0, i, m] + gradients[1, i, m] if bare else 0.0
+            )
             for k in range(i + 1):
-                total = out[i, k] + (bends[0, i, k, m] + bends[1, i, k, m] if bare else 0.0)
+                total = out[i, k] + (hessians[0, i, k, m] + hessians[1, i, k, m] if bare else 0.0)
                 hessian[i, k, m] = hessian[k, i, m] = total
     return value, thermal, gradient, hessian

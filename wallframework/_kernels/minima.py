@@ -12,18 +12,18 @@ from wallframework._kernels.layout import (
     CENTRE,
     CURVATURE,
     CURVATURE_NOISE,
-    DEPTH,
     ENTROPY,
     ENTROPY_NOISE,
+    FIELD_SCALE,
     FIELDS,
     FORCE,
     FORCE_NOISE,
     FROZEN_CAPACITY,
     GRADIENT,
-    LENGTH,
     LEVEL,
     MIXED,
     NOISE,
+    POTENTIAL_SCALE,
     REACH,
     REMAINDER,
     STEP,
@@ -37,7 +37,7 @@ from wallframework._numerics import Array
 from wallframework._numerics.tolerances import TOLERANCES
 
 #: The columns of a descent's state, after which comes its last Newton move.
-_TRUST, _LIMIT, _ABYSS, _SIZE, _IS_NEWTON, _LAST_MOVE = range(6)
+_TRUST, _LIMIT, _RUNAWAY_VALUE, _SIZE, _IS_NEWTON, _LAST_MOVE = range(6)
 _RUNAWAY, _SAME_STATE = TOLERANCES.runaway, TOLERANCES.same_state
 _HOMING = 0.2  # of a Newton step: a miss this small shows that the step is converging
 _MOST_DESCENT_STEPS = 150
@@ -146,8 +146,8 @@ def _is_homing(moves: Array, geometry: Array) -> bool:
     """From the move and the miss of the home that it leaves, as two columns."""
     move = miss = 0.0
     for k in range(len(geometry)):
-        move += (along(moves, 0, geometry, k) / geometry[k, LENGTH]) ** 2
-        miss += (along(moves, 1, geometry, k) / geometry[k, LENGTH]) ** 2
+        move += (along(moves, 0, geometry, k) / geometry[k, FIELD_SCALE]) ** 2
+        miss += (along(moves, 1, geometry, k) / geometry[k, FIELD_SCALE]) ** 2
     return miss <= _HOMING**2 * move
 
 
@@ -174,9 +174,9 @@ def _is_near(modes: Array, state: Array, points: Array, m: int, geometry: Array)
     squared, horizon = 0.0, 0.03 * points[len(geometry), m]
     for i in range(len(geometry)):
         squared += (points[i, m] - geometry[i, CENTRE]) ** 2
-        horizon = max(horizon, geometry[i, LENGTH])
-    # A light field's valley can be long, but is no deeper for that.
-    is_shallow = modes[m, LEVEL, 0] > state[m, _ABYSS]
+        horizon = max(horizon, geometry[i, FIELD_SCALE])
+    # A light field may have far to go, but V does not fall far on the way.
+    is_shallow = modes[m, LEVEL, 0] > state[m, _RUNAWAY_VALUE]
     return math.sqrt(squared) < horizon * (_RUNAWAY**3 if is_shallow else _RUNAWAY)
 
 
@@ -234,9 +234,9 @@ def descend(
 ) -> tuple[Array, Array, Array]:
     """The table of the points reached, which of them are minima, and those still on their way."""
     size, count = fields.shape
-    points, depth = as_points(fields, temperature), 0.0
+    points, potential_scale = as_points(fields, temperature), 0.0
     for i in range(size):
-        depth = max(depth, geometry[i, DEPTH])
+        potential_scale = max(potential_scale, geometry[i, POTENTIAL_SCALE])
         for m in range(count):
             points[i, m] = reflected(points[i, m], box, i)
     modes, trials = modes_at(callback, points), as_points(fields, temperature)
@@ -244,7 +244,7 @@ def descend(
     moves, spare, active, going = np.empty((size, 2)), np.empty((size, 2)), np.arange(count), count
     for m in range(count):
         state[m, _TRUST], state[m, _LIMIT] = first_step, math.inf
-        state[m, _ABYSS] = modes[m, LEVEL, 0] - _RUNAWAY * depth
+        state[m, _RUNAWAY_VALUE] = modes[m, LEVEL, 0] - _RUNAWAY * potential_scale
     for taken in range(_MOST_DESCENT_STEPS + 1):
         going, before = 0, going
         for k in range(before):
@@ -289,7 +289,7 @@ def descend(
 
 @kernel
 def same_state(first: Matrix, second: Matrix, warm: float, asymmetry: float) -> Array:
-    """Of two tables of minima, either of which may hold one for all."""
+    """Whether minima have equal V and entropy. Either table may hold one minimum for all."""
     counts = first.shape[1], second.shape[1]
     result = np.empty(max(counts) if min(counts) else 0, np.bool_)
     for m in range(len(result)):

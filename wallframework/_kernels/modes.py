@@ -15,13 +15,13 @@ from wallframework._kernels.layout import (
     BASIS,
     CURVATURE,
     CURVATURE_NOISE,
-    DEPTH,
     FORCE,
     FORCE_NOISE,
     GRADIENT,
     LEVEL,
     MIXED,
     NOISE,
+    POTENTIAL_SCALE,
     REACH,
     TOLERANCE,
 )
@@ -39,18 +39,18 @@ def analyse(
     gradient: Matrix,
     hessian: Stack,
     noise: Vector,
-    slopes: Matrix,
-    bends: Matrix,
+    gradient_errors: Matrix,
+    hessian_errors: Matrix,
     entropy_noise: Vector,
     reaches: Matrix,
     geometry: Matrix,
 ) -> Array:
     """The modes, from V in two parts, its derivatives, and their errors along the axes."""
-    (size, count), rows, shallowest = fields.shape, len(slopes), math.inf
+    (size, count), rows, least_scale = fields.shape, len(gradient_errors), math.inf
     table = np.zeros((count, BASIS + size, size + 1))
     matrix, basis = np.empty((size, size)), np.empty((size, size))
     for k in range(size):
-        shallowest = min(shallowest, geometry[k, DEPTH])
+        least_scale = min(least_scale, geometry[k, POTENTIAL_SCALE])
     for m in range(count):
         squared = 0.0
         table[m, LEVEL, 0], table[m, LEVEL, 1] = value[0, m], value[1, m]
@@ -63,38 +63,48 @@ def analyse(
                 matrix[i, j] = matrix[j, i] = hessian[i, j, m]
         diagonalise(matrix, basis, size)
         for a in range(size):
-            slope, bend, reach = slopes[0, m], bends[0, m], reaches[0, m]
+            force_error, curvature_error, reach = (
+                gradient_errors[0, m],
+                hessian_errors[0, m],
+                reaches[0, m],
+            )
             tolerance, force, mixing = reach, 0.0, 0.0
             for i in range(size):
                 table[m, BASIS + i, a] = basis[i, a]
                 force -= basis[i, a] * gradient[i, m]
                 mixing += basis[i, a] ** 2 * (1 - basis[i, a] ** 2)
             if rows > 1:
-                slope = bend = reach = tolerance = 0.0
+                force_error = curvature_error = reach = tolerance = 0.0
                 for k in range(size):
                     overlap = 0.0
                     for i in range(size):
                         overlap += geometry[k, AXIS + i] * basis[i, a]
                     # The error in V goes as the cube of that in the fields, and must stay below
-                    # the rounding of the shallowest sector.
-                    share = min((shallowest + temperature[m] ** 4) / geometry[k, DEPTH], 1.0)
-                    slope += (overlap * slopes[k, m]) ** 2
-                    bend += overlap**2 * bends[k, m]
+                    # the rounding of the lightest sector.
+                    share = min(
+                        (least_scale + temperature[m] ** 4) / geometry[k, POTENTIAL_SCALE], 1.0
+                    )
+                    force_error += (overlap * gradient_errors[k, m]) ** 2
+                    curvature_error += overlap**2 * hessian_errors[k, m]
                     reach += (overlap / reaches[k, m]) ** 2
                     tolerance += (overlap / reaches[k, m]) ** 2 / share ** (2 / 3)
-                slope, reach, tolerance = (
-                    math.sqrt(slope),
+                force_error, reach, tolerance = (
+                    math.sqrt(force_error),
                     1 / math.sqrt(reach),
                     1 / math.sqrt(tolerance),
                 )
                 # Where a stiff and a soft mode share the user's fields, rounding mixes them.
-                bend += 8 * EPSILON * abs(matrix[size - 1, size - 1]) * mixing
+                curvature_error += 8 * EPSILON * abs(matrix[size - 1, size - 1]) * mixing
             curvature = matrix[a, a]
             if (
-                abs(curvature) <= bend
+                abs(curvature) <= curvature_error
             ):  # along what is flat within the noise, there is nowhere to go
-                curvature, force = bend, 0.0 if abs(force) < 3 * slope else force
-            table[m, CURVATURE, a], table[m, CURVATURE_NOISE, a] = curvature, bend
-            table[m, FORCE, a], table[m, FORCE_NOISE, a], table[m, REACH, a] = force, slope, reach
+                curvature, force = curvature_error, 0.0 if abs(force) < 3 * force_error else force
+            table[m, CURVATURE, a], table[m, CURVATURE_NOISE, a] = curvature, curvature_error
+            table[m, FORCE, a], table[m, FORCE_NOISE, a], table[m, REACH, a] = (
+                force,
+                force_error,
+                reach,
+            )
             table[m, TOLERANCE, a] = _POSITION * tolerance + 4 * EPSILON * math.sqrt(squared)
     return table

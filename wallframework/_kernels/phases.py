@@ -1,4 +1,4 @@
-"""Between the nodes of a phase, and where one of two phases is the deeper."""
+"""Interpolation between the nodes of a phase, and where one phase has the lower free energy."""
 
 import math
 
@@ -68,7 +68,7 @@ def _shared_grid(false: Array, true: Array, geometry: Array) -> tuple[Array, Arr
             place(false, size, t, ends, 0)
             place(true, size, t, ends, 1)
             grid[count], gaps[count] = t, apart(ends, 1, ends, 0, t, geometry)
-            # A jump that is just resolved at the false phase's end is smaller at T_c, which counts.
+            # A jump that is just resolved at the spinodal point is smaller at T_c, and must count.
             count += gaps[count] > 0.3
     return grid[:count], gaps[:count]
 

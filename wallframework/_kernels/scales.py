@@ -13,10 +13,10 @@ from wallframework._kernels.layout import (
     AXIS,
     BLUR,
     CENTRE,
-    DEPTH,
     ENERGY,
+    FIELD_SCALE,
     IS_UNIFORM,
-    LENGTH,
+    POTENTIAL_SCALE,
     POWER,
 )
 from wallframework._numerics import EPSILON, Array
@@ -47,21 +47,21 @@ def measure(fields: Array, m: int, t: float, geometry: Array, k: int) -> tuple[f
             offset += geometry[axis, AXIS + i] * (fields[i, m] - geometry[i, CENTRE])
         own = abs(offset) if axis == k else own
         squared += offset * offset
-        outside = max(outside, abs(offset) / geometry[axis, LENGTH] / 2)
+        outside = max(outside, abs(offset) / geometry[axis, FIELD_SCALE] / 2)
         heaviest = max(heaviest, geometry[axis, ENERGY])
     distance = math.sqrt(squared)
     if geometry[0, IS_UNIFORM]:
-        return distance, max(distance / 2, geometry[0, LENGTH]), distance
+        return distance, max(distance / 2, geometry[0, FIELD_SCALE]), distance
     heat = min(t / _FORGOTTEN, heaviest) / geometry[k, ENERGY]
     # A thermal mass gives way to a steeper term sooner.
     heat = heat ** (2 / (geometry[k, POWER] - 2)) if geometry[k, POWER] > 4 else heat
-    return own, geometry[k, LENGTH] * max(outside, heat), distance
+    return own, geometry[k, FIELD_SCALE] * max(outside, heat), distance
 
 
 @helper
 def resolution(fields: Array, m: int, t: float, geometry: Array, k: int) -> float:
     offset, extent, _ = measure(fields, m, t, geometry, k)
-    thermal = _LEAST_JUMP * geometry[k, LENGTH] / geometry[k, ENERGY] * t
+    thermal = _LEAST_JUMP * geometry[k, FIELD_SCALE] / geometry[k, ENERGY] * t
     return max(min(_CERTAIN_JUMP * extent, thermal), _DISTANT * offset + geometry[k, BLUR])
 
 
@@ -79,7 +79,7 @@ def apart(first: Array, a: int, second: Array, b: int, t: float, geometry: Array
 
 @helper
 def reflected(value: float, box: Array, i: int) -> float:
-    """Field i mirrored into the box, which changes nothing where V is even about the edge."""
+    """Field i reflected into the box, which changes nothing where V is even about the edge."""
     if value < box[i, 0]:
         return min(2 * box[i, 0] - value, box[i, 1])
     return max(2 * box[i, 1] - value, box[i, 0]) if value > box[i, 1] else value
@@ -142,12 +142,12 @@ def steps(
             share = min((distance / vacuum_distance) ** 2, 1.0) ** 2
             floors[m] = share * at_vacuum + (1 - share) * at_centre
             level = floors[m] + (10 * precision * (t * t) ** 2 if heated else 0.0)
-            length = geometry[k, LENGTH]
-            coupling = geometry[k, DEPTH] / (length * length) ** 2
-            thermal = length / geometry[k, ENERGY] * t
+            field_scale = geometry[k, FIELD_SCALE]
+            coupling = geometry[k, POTENTIAL_SCALE] / (field_scale * field_scale) ** 2
+            thermal = field_scale / geometry[k, ENERGY] * t
             reaches[k, m] = reach = min(math.sqrt(offset**2 + thermal * thermal), extent)
-            if reach > length and geometry[k, POWER] > 4:
-                coupling *= (reach / length) ** (geometry[k, POWER] - 4)
+            if reach > field_scale and geometry[k, POWER] > 4:
+                coupling *= (reach / field_scale) ** (geometry[k, POWER] - 4)
             roundings[k, m] = precision * coupling * (reach * reach) ** 2
             step = ((level + roundings[k, m]) * (reach / (coupling * caution))) ** 0.2
             widths[k, m] = min(step, _WIDEST_STEP * extent)
@@ -167,10 +167,10 @@ def errors(
     jitter: Vector,
     precision: float,
 ) -> tuple[Array, Array, Array, Array]:
-    """Of V, its slopes, its bends and the entropy, from the ``jitter`` of what was differenced."""
+    """The errors of V, its gradient, its Hessian and the entropy, from the values' ``jitter``."""
     size, (rows, count) = len(fields), roundings.shape
     value, entropy = np.empty(count), np.empty(count)
-    slope, bend = np.empty((rows, count)), np.empty((rows, count))
+    of_gradient, of_hessian = np.empty((rows, count)), np.empty((rows, count))
     for m in range(count):
         squared, stiffest, least = 0.0, 0.0, math.inf
         for i in range(size):
@@ -178,11 +178,11 @@ def errors(
             stiffest = max(stiffest, abs(hessian[i, i, m]))
         for k in range(rows):
             least = min(least, roundings[k, m])
-            slope[k, m] = (jitter[m] + roundings[k, m]) / widths[k, m]
+            of_gradient[k, m] = (jitter[m] + roundings[k, m]) / widths[k, m]
             if size > 1:  # a field that heat has made stiff leaves its rounding in the others
                 stiffness = stiffest if rows == 1 else abs(hessian[k, k, m])
-                slope[k, m] += EPSILON * stiffness * (4 * widths[k, m] + math.sqrt(squared))
-            bend[k, m] = 20 * slope[k, m] / widths[k, m]
+                of_gradient[k, m] += EPSILON * stiffness * (4 * widths[k, m] + math.sqrt(squared))
+            of_hessian[k, m] = 20 * of_gradient[k, m] / widths[k, m]
         value[m] = jitter[m] + 10 * precision * temperature[m] ** 4 + least
         entropy[m] = value[m] / widths[size, m]
-    return value, slope, bend, entropy
+    return value, of_gradient, of_hessian, entropy

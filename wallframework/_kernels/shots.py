@@ -30,8 +30,8 @@ def shoot(starts: Vector, pieces: Matrix, start: Three) -> Array:
         trail[count, 0], trail[count, 1], trail[count, 2] = r, x, v
         if not (x >= 0 and v <= 0):
             return trail[: count + 1]
-        force, bend = _force(starts, pieces, x)
-        h, a1 = _STEP / (math.sqrt(abs(bend)) - v + 1 / r), force - 2 * v / r
+        force, curvature = _force(starts, pieces, x)
+        h, a1 = _STEP / (math.sqrt(abs(curvature)) - v + 1 / r), force - 2 * v / r
         v2 = v + h / 2 * a1
         a2 = _force(starts, pieces, x + h / 2 * v)[0] - 2 * v2 / (r + h / 2)
         v3 = v + h / 2 * a2

@@ -85,9 +85,9 @@ def seeds(
     geometry: Matrix,
     box: Matrix,
 ) -> tuple[Array, Array, Array]:
-    """The dips of V along rays from each minimum, and the ``known`` points, at its temperature.
+    """The local minima of V on rays from each minimum, and the ``known`` points, at its T.
 
-    Returns those points, the minimum of each, and which of them are no copies of another.
+    Returns those points, the minimum of each, and which of them are not equivalent to another.
     """
     size, turns = directions.shape
     marks, fixed = (32, known.shape[1]) if size == 1 else (16, 2 * known.shape[1] + turns)

@@ -1,7 +1,8 @@
-"""Follow a minimum in temperature until it ends, dozens of temperatures at a time.
+"""Trace a minimum in temperature up to its spinodal points, dozens of temperatures at a time.
 
-Near an end, either the least curvature of V or 1/|dφ/dT|² is linear in T² and goes to zero. That
-says where the end is, how to space the points on the way to it, and where to guess them.
+Near a spinodal point, either the least eigenvalue of the Hessian or 1/|dφ/dT|² is linear in T² and
+goes to zero. That says where the point is, how to space the temperatures on the way to it, and
+where to guess the minima.
 
 A trail is a table of minima in the order in which they were met.
 """
@@ -11,7 +12,7 @@ import math
 import numpy as np
 
 from wallframework._kernels.compiling import Callback, Matrix, helper, inner, kernel
-from wallframework._kernels.layout import ENDED, FIELDS, FOLLOWED, STOPPED, TEMPERATURE
+from wallframework._kernels.layout import FIELDS, FOLLOWED, SPINODAL, STOPPED, TEMPERATURE
 from wallframework._kernels.minima import polish
 from wallframework._kernels.scales import along, is_outside, resolution
 from wallframework._numerics import Array
@@ -21,7 +22,7 @@ _LONGEST_STEP = 0.22  # relative, in T²
 _GRADING = 0.2  # of the distance to a singularity
 _EDGE_PRECISION = 1e-3  # relative, in T², on where a phase leaves the domain
 _BATCH, _MOST_BATCHES = 64, 300
-_END = TOLERANCES.phase_end
+_SPINODAL_PRECISION = TOLERANCES.phase_end
 
 
 @helper
@@ -34,20 +35,20 @@ def _grid(
     spacing: float,
     out: Array,
 ) -> int:
-    """Fill in temperatures graded towards the end ``ahead`` and away from the one ``behind``."""
+    """Fill in temperatures graded towards the spinodal point ``ahead``, and from one ``behind``."""
     sign = math.copysign(1.0, limit * limit - here)
-    # The nearer the end, the better it is predicted, and the closer this batch may go.
+    # The nearer that point, the better it is predicted, and the closer this batch may go.
     margin, end = 0.0, here + sign * ahead
     if ahead < math.inf and end > 0:
         margin = min(ahead, end) * min(max(0.2 * math.sqrt(ahead / here), 1e-3), 0.1)
-    margin = max(margin, _END * here / 3) if ahead < here / 2 else margin
+    margin = max(margin, _SPINODAL_PRECISION * here / 3) if ahead < here / 2 else margin
     gone, count = 0.0, 0
     while count < _BATCH and ahead - gone > margin and gone < 1.5 * trouble:
         room = _GRADING * min(ahead - gone, behind + gone)
         gone += min(spacing * _LONGEST_STEP * (here + sign * gone), spacing * room, trouble / 16)
         out[count] = math.sqrt(here + sign * gone)
         count += 1
-        if sign * (limit - out[count - 1]) <= _END / 100 * limit:
+        if sign * (limit - out[count - 1]) <= _SPINODAL_PRECISION / 100 * limit:
             out[count - 1] = limit
             break
     return count
@@ -61,7 +62,7 @@ def _zero_of_line(at_other: float, at_last: float, noise: float, step: float) ->
 
 @helper
 def _singularities(trail: Array, last: int, sign: float, geometry: Array) -> tuple[float, float]:
-    """In T²: the signed distance at which dφ/dT diverges, and that to the nearest end ahead."""
+    """In T²: the signed distance at which dφ/dT diverges, and that to a spinodal point."""
     size, t_other, t_last = len(geometry), trail[TEMPERATURE, last - 1], trail[TEMPERATURE, last]
     step, ahead, before, now = t_last**2 - t_other**2, math.inf, 0.0, 0.0
     for k in range(size):
@@ -72,7 +73,7 @@ def _singularities(trail: Array, last: int, sign: float, geometry: Array) -> tup
         unit = resolution(trail[FIELDS:], last, t_last, geometry, k)
         before += (along(trail[FIELDS + size :], last - 1, geometry, k) / unit) ** 2
         now += (along(trail[FIELDS + size :], last, geometry, k) / unit) ** 2
-    if math.sqrt(min(before, now)) * t_last < 50:  # too slow to be near an end
+    if math.sqrt(min(before, now)) * t_last < 50:  # too slow to be near a spinodal point
         return math.inf, ahead
     branch_point = _zero_of_line(t_other**2 / before, t_last**2 / now, 0.0, step)
     return branch_point, min(ahead, sign * branch_point) if sign * branch_point > 0 else ahead
@@ -121,12 +122,12 @@ def trace(
 ) -> tuple[Array, Array, Array]:
     """The phase's nodes, coldest first; how it ends below and above; and warning temperatures.
 
-    Those are the ones from which an end was seen to be near on cooling. A call of the model costs
-    far more than a point, so the two sides share their calls.
+    Those are the ones from which a spinodal point was seen to be near on cooling. A call of the
+    model costs far more than a point, so the two sides share their calls.
     """
     size, start = len(geometry), seed[TEMPERATURE, 0]
     guesses, at = np.empty((size, 2 * _BATCH)), np.empty(2 * _BATCH)
-    at[0] = start * (1 - _END if start == high else 1 + _END)
+    at[0] = start * (1 - _SPINODAL_PRECISION if start == high else 1 + _SPINODAL_PRECISION)
     for i in range(size):
         guesses[i, 0] = seed[FIELDS + i, 0] + seed[FIELDS + size + i, 0] * (at[0] - start)
     found, good = polish(callback, guesses[:, :1], at[:1], 1)
@@ -149,8 +150,8 @@ def trace(
             if sign < 0 and min(ahead, troubles[side]) < 0.1 * here:
                 warnings[warned] = t
                 warned += 1
-            if min(ahead, troubles[side]) < _END * here:
-                fates[side] = ENDED
+            if min(ahead, troubles[side]) < _SPINODAL_PRECISION * here:
+                fates[side] = SPINODAL
                 continue
             behind = -sign * branch_point if sign * branch_point < 0 else math.inf
             bounds[side + 1] += _grid(

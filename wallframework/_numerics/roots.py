@@ -35,7 +35,7 @@ def rising_root(
     raised again; if it lies beyond ``limits``, a `Blocked` on that side, with no cause, is.
     """
     low, high = limits
-    walls: dict[int, Blocked | None] = {}  # the sides of the bracket that have been evaluated
+    evaluated: dict[int, Blocked | None] = {}  # the sides of the bracket that have been evaluated
     largest_residual = 1e3 * slope * tolerance
     x, previous = min(max(guess, low), high), None
     doubt = 1e3  # the error of a step, in steps; the first slope is a mere estimate
@@ -44,7 +44,7 @@ def rising_root(
             value = function(x)
         except Blocked as blocked:
             side, target = blocked.side, math.nan
-            walls[side] = blocked
+            evaluated[side] = blocked
         else:
             if math.isnan(value):
                 break
@@ -56,17 +56,17 @@ def rising_root(
             side, target = (1 if value > 0 else -1), x - value / slope
             if doubt * abs(target - x) <= tolerance and abs(value) <= largest_residual:
                 return min(max(target, limits[0]), limits[1])
-            walls[side], previous = None, (x, value)
+            evaluated[side], previous = None, (x, value)
         if x == limits[side < 0]:
-            raise walls[side] or Blocked(-side)
+            raise evaluated[side] or Blocked(-side)
         low, high = (low, x) if side > 0 else (x, high)
-        if len(walls) == 2 and high - low <= max(1e-3 * tolerance, 4 * math.ulp(x)):
-            if blocking := walls[1] or walls[-1]:
+        if len(evaluated) == 2 and high - low <= max(1e-3 * tolerance, 4 * math.ulp(x)):
+            if blocking := evaluated[1] or evaluated[-1]:
                 raise blocking
             jump = Jump(stage, f"an equation jumps through zero at {low:.12g}. Is V smooth there?")
             jump.position = low
             raise jump
         if not low < target < high or (count > 12 and count % 2):
-            target = (low + high) / 2 if -side in walls else limits[side < 0]
+            target = (low + high) / 2 if -side in evaluated else limits[side < 0]
         x = target
     raise NumericalError(stage, f"no root was reached between {low:.12g} and {high:.12g}.")

@@ -66,13 +66,13 @@ def stencil(dimensions: int, reach: int = 2) -> Stencil:
     multiples = np.concatenate([np.arange(1, reach + 1), -np.arange(1, reach + 1)])
     offsets = np.vstack([np.zeros(dimensions), *(np.outer(multiples, line) for line in lines)])
 
-    def along_lines(weights: list[float], mirror: int) -> Array:
-        both_sides = np.concatenate([weights, mirror * np.array(weights)])
+    def along_lines(weights: list[float], parity: int) -> Array:
+        both_sides = np.concatenate([weights, parity * np.array(weights)])
         return np.pad(np.kron(np.eye(len(lines)), both_sides), ((0, 0), (1, 0)))
 
-    slope, bend = along_lines(_FIRST[reach], -1), along_lines(_SECOND[reach], 1)
+    first, second = along_lines(_FIRST[reach], -1), along_lines(_SECOND[reach], 1)
     hessian = np.zeros((dimensions, dimensions, len(offsets)))
-    hessian[np.diag_indices(dimensions)] = bend[:dimensions]
+    hessian[np.diag_indices(dimensions)] = second[:dimensions]
     for line, (i, j) in enumerate(pairs, start=dimensions):
-        hessian[i, j] = hessian[j, i] = (bend[line] - bend[i] - bend[j]) / 2
-    return Stencil(offsets.T, np.vstack([slope[:dimensions], hessian.reshape(-1, len(offsets))]))
+        hessian[i, j] = hessian[j, i] = (second[line] - second[i] - second[j]) / 2
+    return Stencil(offsets.T, np.vstack([first[:dimensions], hessian.reshape(-1, len(offsets))]))

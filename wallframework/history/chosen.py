@@ -24,7 +24,8 @@ def chosen_step(
     falses, trues = (_sheets(diagram, choice, temperature) for choice in phases)
     if any(diagram.belongs_to(false, true.middle)[0] for false in falses for true in trues):
         raise InputError(
-            f"There are not two phases: both choices lead to {falses[0]}, or to a copy."
+            f"There are not two phases: both choices lead to {falses[0]}, or to a "
+            "symmetry-equivalent minimum."
         )
     if temperature is not None:
         return Step("nucleation", temperature, falses[0], trues[0])
@@ -41,7 +42,8 @@ def chosen_step(
         top = handover.t_max if handover else top
     if found is None:
         raise InputError(
-            f"{trues[0]} is at no temperature deeper than {falses[0]} while both exist."
+            f"{trues[0]} never has a lower free energy than {falses[0]} while both exist. Give the "
+            "phases in the order (false, true)."
         )
     return found
 

@@ -1,7 +1,7 @@
 """The cooling history: which phase the plasma occupies, and how it leaves each.
 
-Phases are followed only as cold as the question needs. That is to just below a given T_n, if one
-rival alone can have nucleated by then; otherwise to far below the potential's lightest scale; and
+Phases are followed only as cold as the question needs. That is to just below a given T_n, if only
+one decay channel has opened by then; otherwise to far below the potential's lightest scale; and
 further still while S₃/T is falling there.
 """
 
@@ -78,7 +78,7 @@ def cool(
         if metastable.handover:
             last = Step("threshold", metastable.handover.t_max, phase, metastable.handover.true)
         elif phase.ends_below:
-            last = _at_the_end(metastable, nucleation, step and missed, coexisting_floor)
+            last = _at_spinodal_point(metastable, nucleation, step and missed, coexisting_floor)
         else:
             if not left or given:
                 _require_followed(diagram, phase, floor)
@@ -88,7 +88,7 @@ def cool(
         if last.is_first_order:
             missed, left = None, phase
         elif missed and diagram.belongs_to(last.true, missed.true.middle)[0]:
-            missed = None  # the plasma has reached that phase, or a copy, without bubbles
+            missed = None  # the plasma has reached that phase, up to a symmetry, without bubbles
         phase, top = last.true, last.temperature
     raise NumericalError(
         "phases",
@@ -98,31 +98,31 @@ def cool(
 
 
 def _with_critical_temperature(step: Step, earlier: Step | None) -> Step:
-    """A stalled step, whose rival may have become the deeper phase before a continuous step."""
+    """A stalled step, whose T_c may lie before a continuous step of the false phase."""
     if step.pair and earlier and earlier.pair and not step.pair.critical_temperature:
         pair = attrs.evolve(step.pair, critical_temperature=earlier.pair.critical_temperature)
         return attrs.evolve(step, pair=pair)
     return step
 
 
-def _at_the_end(
+def _at_spinodal_point(
     metastable: MetastableRange, nucleation: NucleationStage, search: Step | None, floor: float
 ) -> Step:
-    """What happens if the plasma is still in a phase when that phase ceases to exist.
+    """What happens if the plasma is still in a phase at that phase's spinodal point.
 
     A jump counts as stalled only if bubbles were looked for, and the ``search`` found none.
     """
-    diagram, phase, t_end = metastable.diagram, metastable.phase, metastable.phase.t_min
+    diagram, phase, t_spinodal = metastable.diagram, metastable.phase, metastable.phase.t_min
     following, continuous = diagram.successor(phase, -1, floor)
     if continuous:
-        return Step("continuous", t_end, phase, following)
-    # The end itself may sit on a threshold, so look from just before it.
-    before = phase.interpolate(np.array(t_end * (1 + TOLERANCES.past_end)))
-    if split_between(diagram.potential, before, following.interpolate(np.array(t_end)), t_end):
-        return Step("threshold", t_end, phase, following)
-    if (
-        following not in metastable.coexisting
-    ):  # the survey missed the phase that the fields fall into
+        return Step("continuous", t_spinodal, phase, following)
+    # The spinodal point may sit on a kink of V, so look from just above it.
+    before = phase.interpolate(np.array(t_spinodal * (1 + TOLERANCES.past_end)))
+    if split_between(
+        diagram.potential, before, following.interpolate(np.array(t_spinodal)), t_spinodal
+    ):
+        return Step("threshold", t_spinodal, phase, following)
+    if following not in metastable.coexisting:  # the survey missed the phase that follows
         search = (
             MetastableRange.among(diagram, phase, metastable.top, [following]).leave(nucleation)
             or search
@@ -133,11 +133,13 @@ def _at_the_end(
             f"the fields jump from {phase} to {following}, but no temperature was found at which "
             "both exist. Is the potential smooth there?",
         )
-    return search if search.nucleation else Step("stalled", t_end, phase, following, search.pair)
+    return (
+        search if search.nucleation else Step("stalled", t_spinodal, phase, following, search.pair)
+    )
 
 
 def _only_channel(metastable: MetastableRange, temperature: float) -> Step | None:
-    """The step at this temperature, if only one rival has been deeper so far, and it still is."""
+    """The step at this temperature, if only one decay channel has opened, and it is still open."""
     match metastable.channels_above(temperature):
         case [pair] if pair.t_min <= temperature:
             return Step("nucleation", temperature, metastable.phase, pair.true, pair)
@@ -172,21 +174,21 @@ def _step_at(
         if own.temperature > given:
             return own
     at = np.array([given])
-    depths = {r: r.minima(at).value[0] for r in metastable.coexisting if r.exists_at(given)}
-    deepest = min(depths, key=depths.__getitem__, default=None)
-    if left and (deepest is None or depths[deepest] >= metastable.phase.minima(at).value[0]):
+    free_energies = {r: r.minima(at).value[0] for r in metastable.coexisting if r.exists_at(given)}
+    lowest = min(free_energies, key=free_energies.__getitem__, default=None)
+    if left and (lowest is None or free_energies[lowest] >= metastable.phase.minima(at).value[0]):
         raise InputError(
             f"There are not two phases to go between at T_n = {given:.6g}: the false phase exists "
-            f"from T = {left.t_min:.6g} to {left.t_max:.6g}, and the phase that follows it is the "
-            "deepest."
+            f"from T = {left.t_min:.6g} to {left.t_max:.6g}, and the phase that follows it has the "
+            "lowest free energy."
         )
-    if deepest is None:
+    if lowest is None:
         where = metastable.diagram.potential.describe(metastable.phase.interpolate(np.array(given)))
         raise InputError(
             f"There are not two phases at T_n = {given:.6g}: the only minimum is at {where}. "
             "Leave nucleation_temperature out to have it computed."
         )
-    return Step("nucleation", given, metastable.phase, deepest)
+    return Step("nucleation", given, metastable.phase, lowest)
 
 
 def _require_within(diagram: PhaseDiagram, temperature: float) -> None:
@@ -203,7 +205,7 @@ def _require_within(diagram: PhaseDiagram, temperature: float) -> None:
 
 
 def _require_followed(diagram: PhaseDiagram, phase: Phase, floor: float) -> None:
-    """The end of the domain must not pass for the end of the story."""
+    """A phase that leaves the model's domain must not pass for one that has no transition."""
     end, potential = phase.end(-1), diagram.potential
     stopped = phase.t_min > max(floor, diagram.analysis.temperature_range[0])
     if stopped and (edge := edge_reached(potential, end.fields)):
@@ -212,7 +214,7 @@ def _require_followed(diagram: PhaseDiagram, phase: Phase, floor: float) -> None
 
 
 def all_phases(diagram: PhaseDiagram) -> list[Phase]:
-    """Every phase that coexists with or follows another, hottest first, without copies."""
+    """Every phase that coexists with or follows another, hottest first, up to symmetries."""
     coldest = diagram.analysis.coldest
     phases = [diagram.hot_phase(coldest, coldest)]
     for index in range(_MOST_STEPS):

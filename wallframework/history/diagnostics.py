@@ -17,7 +17,7 @@ from wallframework.potential.minima import Minima, descend
 from wallframework.warning_codes import Code, CodedWarning
 
 _WEAK_JUMP = 0.5  # Δφ/T under which the kinks of a one-loop V can make a barrier
-_AT_HOME = 0.2  # lengths from a vacuum within which a phase is taken to end in it
+_AT_HOME = 0.2  # field scales from a vacuum within which a phase may be cooling into it
 _IN_PLACE = 5e-3  # field scales: the most of that distance which its dφ/dT may leave unexplained
 _DOUBT = Code.POSSIBLE_ARTEFACT.warning(
     "This jump is small, and may be an artefact of a scalar's m² passing through zero. Only the "
@@ -89,8 +89,7 @@ def later_history_warnings(
 ) -> list[CodedWarning]:
     """On what follows the ``last`` step, after which the plasma is in this phase.
 
-    The ``rest`` of the history is gone through only if that phase does not plainly cool into the
-    vacuum.
+    The ``rest`` of the history is computed only if something may happen in it.
     """
     astray = not _cools_into(analysis, phase, analysis.physical_vacuum)
     later: list[Step] = []
@@ -130,6 +129,7 @@ def _may_be_followed(analysis: PotentialAnalysis, step: Step) -> bool:
 
 
 def _may_be_a_kink(step: Step) -> bool:
+    """Whether a step could be an artefact of a kink of V that unknown masses would explain."""
     potential = step.false.potential
     if step.kind != "nucleation" or potential.capabilities.thermal_masses:
         return False
@@ -145,14 +145,17 @@ def _jump(step: Step) -> float:
 
 
 def _cools_into(analysis: PotentialAnalysis, phase: Phase, home: Minima | None) -> bool:
-    """Whether the phase plainly cools into this vacuum, if there is one, and it is the lowest."""
+    """Whether the phase plainly cools into this vacuum, and that is the global minimum.
+
+    It is true if no vacuum is given.
+    """
     if home is None:
         return True
-    copies = analysis.vacua.take(same_state(analysis.potential, analysis.vacua, home))
+    equivalent = analysis.vacua.take(same_state(analysis.potential, analysis.vacua, home))
     if phase.ends_below or not same_state(analysis.potential, analysis.vacua.at(0), home)[0]:
         return False
     scales, end = analysis.potential.scales, phase.end(-1)
-    gaps = np.abs(scales.along(copies.fields - end.fields)) / scales.field_scales
+    gaps = np.abs(scales.along(equivalent.fields - end.fields)) / scales.field_scales
     # A field that is at rest, and not at its vacuum value, has a transition ahead of it.
     to_come = end.temperature * np.abs(scales.along(end.drift)) / scales.field_scales
     unexplained = np.maximum(gaps - 2 * to_come, 0.0)

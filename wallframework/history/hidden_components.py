@@ -26,12 +26,12 @@ def instability_warnings(steps: Sequence[Step], final: Phase) -> list[CodedWarni
     found = Minima.join(*map(_samples, phases, edges[1:], edges))
     points, temperature = theory.embedded(found.fields), found.temperature
     hessian = potential.hessian_in_all_components(found.fields, temperature)
-    masses, states = np.linalg.eigh(hessian[:, hidden[:, None], hidden])
+    masses, eigenvectors = np.linalg.eigh(hessian[:, hidden[:, None], hidden])
     unstable = masses[:, 0] < -_UNSTABLE * (temperature**2 + (points**2).sum(axis=0))
     if not unstable.any():
         return []
     first = int(np.where(unstable, temperature, -1.0).argmax())
-    label = theory.labels[hidden[np.abs(states[first, :, 0]).argmax()]]
+    label = theory.labels[hidden[np.abs(eigenvectors[first, :, 0]).argmax()]]
     return [
         Code.UNSTABLE_COMPONENT.warning(
             f"{label} has no background, but it is unstable at "
@@ -43,7 +43,7 @@ def instability_warnings(steps: Sequence[Step], final: Phase) -> list[CodedWarni
 
 
 def _samples(phase: Phase, low: float, high: float) -> Minima:
-    """With the nodes just inside both ends of its stay, where it is likeliest to be unstable."""
+    """Points of the phase in a range of T, with both limits, where an instability is likeliest."""
     temperature = phase.nodes.temperature
     inside = np.flatnonzero((low <= temperature) & (temperature <= high))
     chosen = np.unique(np.linspace(0, len(inside) - 1, min(_SAMPLES, len(inside))).round())

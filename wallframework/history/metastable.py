@@ -1,4 +1,4 @@
-"""The plasma's stay in one phase, and the ways out of it."""
+"""The range of T over which the plasma occupies one phase, and that phase's decay channels."""
 
 from collections.abc import Sequence
 
@@ -26,16 +26,17 @@ class MetastableRange:
     phase: Phase
     top: float
     coexisting: Sequence[Phase]
-    #: Where a sheet of the same phase becomes the deeper one, which no real barrier guards.
+    #: Where a sheet of the same phase takes over, with no physical barrier between.
     handover: PhasePair | None
-    #: The ranges above that in which a rival is the deeper phase, hottest first.
+    #: The decay channels: the ranges above that in which another phase has the lower free energy,
+    #: hottest first.
     channels: Sequence[PhasePair]
 
     @classmethod
     def survey(
         cls, diagram: PhaseDiagram, phase: Phase, top: float, floor: float
     ) -> "MetastableRange":
-        """With the rivals followed down to ``floor``."""
+        """Search for the coexisting phases, and follow them down to ``floor``."""
         coexisting = diagram.coexisting(phase, top, floor)
         sheets = [other_phase for other_phase in coexisting if are_sheets(phase, other_phase)]
         handover = next(iter(_open_ranges(diagram, phase, sheets, top, 0.0)), None)
@@ -50,6 +51,7 @@ class MetastableRange:
         coexisting: Sequence[Phase],
         handover: PhasePair | None = None,
     ) -> "MetastableRange":
+        """With only these coexisting phases."""
         channels = _open_ranges(
             diagram, phase, coexisting, top, handover.t_max if handover else 0.0
         )
@@ -64,7 +66,7 @@ class MetastableRange:
         return [pair for pair in self.channels if pair.t_max > temperature]
 
     def leave(self, nucleation: NucleationStage) -> Step | None:
-        """The hottest nucleation, or a stalled step; None if no rival is ever the deeper phase."""
+        """The hottest nucleation, or a stalled step. None if the phase is never metastable."""
         best: tuple[Nucleation, PhasePair] | None = None
         for pair in self.channels:
             # Only a nucleation hotter than the best so far matters.
@@ -86,7 +88,8 @@ class MetastableRange:
             if content is self.phase or are_sheets(self.phase, content):
                 self._require_departure(found)
             elif content not in self.coexisting:
-                # The survey missed it. This ends, since the atlas holds only so many phases.
+                # The survey missed it. The diagram limits its number of phases, and so this
+                # recursion.
                 others = (
                     r for r in self.coexisting if not self.diagram.belongs_to(r, content.middle)[0]
                 )
@@ -103,7 +106,7 @@ class MetastableRange:
         return None
 
     def _require_departure(self, found: Nucleation) -> None:
-        """A bubble that holds the next sheet of this phase must not pass for one of a rival."""
+        """A bounce that ends on the next sheet of this phase must not pass for a decay of it."""
         potential, start = (
             self.diagram.potential,
             self.phase.interpolate(np.array(found.temperature)),
@@ -134,7 +137,7 @@ class MetastableRange:
             return aim.true
         start = self.phase.interpolate(at)
         for known in (aim.true, *self.coexisting, self.phase):
-            # The survey may have met only a far copy, and the wall leads to the near one.
+            # The survey may have met only a distant equivalent minimum, and not the nearest.
             if diagram.belongs_to(known, landing)[0] and (
                 length(known.interpolate(at) - start)[0] < 2 * length(landing.fields - start)[0]
             ):

@@ -12,6 +12,29 @@ from wallframework.wall.walls import Walls, runs_away, undecided
 
 
 class Outcome(enum.StrEnum):
+    """The physical outcome at one parameter point. A numerical failure raises an error instead.
+
+    Each member is also a ``str``: its name in lower case.
+
+    Attributes
+    ----------
+    STATIONARY
+        Bubbles nucleate, and their walls have a stable stationary velocity.
+    RUNAWAY
+        Bubbles nucleate, and the net pressure on their walls is outward at every velocity.
+    NO_EXPANSION
+        At the given T_n the true phase does not have the higher pressure, so its bubbles shrink.
+    NO_NUCLEATION
+        The false phase becomes metastable, but the nucleation criterion is never met.
+    NO_FIRST_ORDER_TRANSITION
+        The plasma stays in one phase, or changes phase continuously or too weakly to resolve.
+
+    Examples
+    --------
+    >>> wf.Outcome.RUNAWAY == "runaway"
+    True
+    """
+
     STATIONARY = "stationary"
     RUNAWAY = "runaway"
     NO_EXPANSION = "no_expansion"

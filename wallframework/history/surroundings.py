@@ -41,7 +41,7 @@ def critical_temperature(diagram: PhaseDiagram, step: Step, transition: Transiti
 
 
 def whole_ranges(diagram: PhaseDiagram, step: Step) -> list[PhasePair]:
-    """Where the step's true phase is the deeper one, with both followed as far as they go."""
+    """Where the step's true phase has the lower free energy, with both traced to the end."""
     floor = min(diagram.analysis.coldest, step.false.t_min)
     false, true = (diagram.phase_through(p.middle, floor) for p in (step.false, step.true))
     return favoured_ranges(false, true, diagram.analysis.vacuum_energy)

@@ -111,10 +111,11 @@ def perturbativity_warnings(step: Step) -> list[CodedWarning]:
 
 
 def expansion_parameter(step: Step) -> float:
-    """The x of the SU(2) Higgs model that has the same Ginzburg number, Δφ²/(m T).
+    r"""The $x = \lambda_3/g_3^2$ of the SU(2) Higgs model with the step's Ginzburg number.
 
-    That number compares the jump with the thermal fluctuations in one correlation volume, whatever
-    makes the barrier. At leading order the SU(2) model has Δφ²/(m T) = √2/(8π x^(3/2)).
+    That number, $\Delta\phi^2/(mT)$, compares the jump with the thermal fluctuations in one
+    correlation volume, whatever makes the barrier. At leading order the SU(2) model has
+    $\Delta\phi^2/(mT) = \sqrt{2}/(8\pi x^{3/2})$. It is zero if the masses are not known.
     """
     if step.kind != "nucleation" or not step.true.potential.capabilities.thermal_masses:
         return 0.0

@@ -1,1 +1,1 @@
-"""The domain, scales and noise of a potential; its minima, phases and equations of state."""
+"""The phases of a potential: tracing them in T, finding those that coexist, and comparing them."""

@@ -1,4 +1,4 @@
-"""The search for phases: which exist beside a given one, and what follows where one ends."""
+"""The search for phases: which coexist with a given one, and what follows a spinodal point."""
 
 import math
 
@@ -18,12 +18,12 @@ from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima, descend
 
 _MOST_PHASES = 40
-_ACROSS_AN_END = np.arange(-30, 31) / 6  # resolutions
+_ACROSS_SPINODAL = np.arange(-30, 31) / 6  # resolutions
 
 
 @attrs.frozen(eq=False)
 class PhaseDiagram:
-    """Finds the phases of one landscape, and remembers them so that none is traced twice.
+    """Finds the phases of one potential, and remembers them so that none is traced twice.
 
     Each method follows phases down to a ``floor`` at least, as far as the model allows.
     """
@@ -43,7 +43,7 @@ class PhaseDiagram:
         return float(self.analysis.hottest.temperature[0])
 
     def hot_phase(self, floor: float, coexisting_floor: float) -> Phase:
-        """The phase in which the history starts: the deepest at the highest temperature."""
+        """The phase in which the history starts: the stable one at the highest temperature."""
         phase, top = self.phase_through(self.analysis.hottest, floor), np.array([self.hottest])
         coexisting = [
             r for r in self.coexisting(phase, self.hottest, coexisting_floor) if r.exists_at(top)
@@ -71,7 +71,7 @@ class PhaseDiagram:
         return phase
 
     def successor(self, phase: Phase, side: int, floor: float) -> tuple[Phase, bool]:
-        """Where the fields go past the upper (+1) or lower (−1) end, and whether continuously."""
+        """The phase past the upper (+1) or lower (−1) spinodal point, and if φ is continuous."""
         landing, continuous = self._landing(phase, side, floor)
         following = self.phase_through(landing, floor)
         touch = math.isclose(phase.t_min, following.t_max, rel_tol=10 * TOLERANCES.phase_end)
@@ -83,8 +83,8 @@ class PhaseDiagram:
         """The successor, if the fields reach it without a jump."""
         if side > 0 and (known := self._hotter.get(phase)):
             return known
-        floor_values = _valley_floor(phase, side, _ACROSS_AN_END)
-        slopes = floor_values[1:] - floor_values[:-1]
+        values = _along_unstable_direction(phase, side, _ACROSS_SPINODAL)
+        slopes = values[1:] - values[:-1]
         if (slopes[:29] > 0).all() or (slopes[31:] < 0).all():  # most jumps show in this one call
             return None
         landing, continuous = self._landing(phase, side, floor)
@@ -102,8 +102,8 @@ class PhaseDiagram:
             if not (bounded.any() and edge_reached(potential, lost.fields)):
                 raise no_minimum(potential, lost)
         found = found.take(bounded)
-        copies = found.take(same_state(self.potential, found, found.at(found.value.argmin())))
-        landing = self.analysis.discrete.nearest_equivalent(copies, end.fields, tie=1.0)
+        equivalent = found.take(same_state(self.potential, found, found.at(found.value.argmin())))
+        landing = self.analysis.discrete.nearest_equivalent(equivalent, end.fields, tie=1.0)
         if potential.scales.separation(landing.fields, end.fields, t_end)[0] < 1:
             return landing, True
         # The step is a jump if the new minimum was there already, apart from the old one.
@@ -113,7 +113,7 @@ class PhaseDiagram:
         return landing, bool((near | same_state(self.potential, earlier, own))[0])
 
     def coexisting(self, phase: Phase, top: float, floor: float) -> list[Phase]:
-        """The phases that coexist with this one below ``top``, without copies."""
+        """The phases that coexist with this one below ``top``, up to symmetries."""
         if (phase, top, floor) not in self._surveyed:
             self._surveyed[phase, top, floor] = self._coexisting(phase, top, floor)
         return self._surveyed[phase, top, floor]
@@ -124,14 +124,14 @@ class PhaseDiagram:
         found, owner = other_minima(analysis, here)
         coexisting: list[Phase] = []
         while owner.size and len(coexisting) < _MOST_PHASES:
-            deeper = found.value < here.value[owner]
-            if not deeper.any() and found.temperature.max() < 0.1 * self.potential.scales.warm:
+            lower = found.value < here.value[owner]
+            if not lower.any() and found.temperature.max() < 0.1 * self.potential.scales.warm:
                 break  # only the ripples of a cold one-loop potential at negative m² are left
-            best = int(np.lexsort((found.value, -found.temperature, ~deeper))[0])
-            copies = found.take(
+            best = int(np.lexsort((found.value, -found.temperature, ~lower))[0])
+            equivalent = found.take(
                 (owner == owner[best]) & same_state(self.potential, found, found.at(best))
             )
-            seed = analysis.discrete.nearest_equivalent(copies, here.fields[:, [owner[best]]])
+            seed = analysis.discrete.nearest_equivalent(equivalent, here.fields[:, [owner[best]]])
             coexisting.append(self.phase_through(seed, floor))
             left = ~self.belongs_to(coexisting[-1], found)
             left[best] = False
@@ -140,15 +140,18 @@ class PhaseDiagram:
                     coexisting.append(other)
                     left &= ~self.belongs_to(other, found)
             found, owner = found.take(left), owner[left]
-        # Noise at one temperature can make the phase, or a copy of it, look like another.
+        # Noise at one temperature can make the phase, or an equivalent one, look like another.
         return [
             other_phase
             for other_phase in dict.fromkeys(coexisting)
-            if not self._is_copy(other_phase, phase)
+            if not self._is_equivalent(other_phase, phase)
         ]
 
-    def _is_copy(self, other: Phase, phase: Phase) -> bool:
-        """Judged at several temperatures, as a kink may spoil the entropy at one."""
+    def _is_equivalent(self, other: Phase, phase: Phase) -> bool:
+        """Whether two phases are the same up to a symmetry.
+
+        That is judged at several temperatures, as a kink may spoil the entropy at one.
+        """
         shared = phase.exists_at(other.nodes.temperature).nonzero()[0]
         quartiles = shared[len(shared) * np.arange(1, 4) // 4] if len(shared) > 3 else shared[:0]
         alike = self.belongs_to(phase, Minima.join(other.middle, other.nodes.take(quartiles)))
@@ -157,9 +160,10 @@ class PhaseDiagram:
     def _favoured_successors(
         self, other_phase: Phase, occupied: Phase, top: float, floor: float
     ) -> list[Phase]:
-        """The phases that follow a rival which ends while it is the deeper one.
+        """What follows a coexisting phase whose spinodal point lies below the occupied one in V.
 
-        They are deeper still, and may be too short-lived for the survey to have met them.
+        Such phases have a still lower free energy, and may exist over too short a range of T for
+        the survey to have met them.
         """
         successors = []
         for side in (+1, -1):
@@ -176,7 +180,7 @@ class PhaseDiagram:
         return [successor for successor in successors if successor is not occupied]
 
     def belongs_to(self, phase: Phase, minima: Minima) -> Array:
-        """Which of the minima lie on the phase, or on a copy of it under a symmetry."""
+        """Which of the minima lie on the phase, or on a symmetry-equivalent one."""
         if (result := _lies_on(phase, minima)).all():
             return result
         doubtful = ~result & phase.exists_at(minima.temperature)
@@ -187,7 +191,7 @@ class PhaseDiagram:
 
 
 def _resolved_step(phase: Phase, side: int) -> Array:
-    """One resolution (n, 1) along the direction that turns unstable at an end."""
+    """One resolution (n, 1) along the direction that turns unstable at a spinodal point."""
     end, direction = phase.end(side), phase.softening(side)
     scales = phase.potential.scales
     return direction / length(
@@ -195,8 +199,11 @@ def _resolved_step(phase: Phase, side: int) -> Array:
     )
 
 
-def _valley_floor(phase: Phase, side: int, distances: Array) -> Array:
-    """V just past an end, at so many resolutions along the valley that opens there."""
+def _along_unstable_direction(phase: Phase, side: int, distances: Array) -> Array:
+    """V just past a spinodal point, at so many resolutions along the unstable direction.
+
+    It is minimised in the other directions, to second order.
+    """
     end, stride = phase.end(side), _resolved_step(phase, side)
     beyond = np.full(len(distances), end.temperature[0] * (1 + side * 2 * TOLERANCES.phase_end))
     points = end.fields + stride * distances

@@ -12,16 +12,43 @@ from wallframework.errors import InputError
 from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima, polish
 
-_BEFORE_THE_END = 8  # nodes, over which the mode that ends a phase has softened several times
+_BEFORE_SPINODAL = 8  # nodes, over which the m² that vanishes there has fallen several times
 
 
 @attrs.frozen(eq=False, repr=False)
 class Phase:
-    """A minimum φ(T) of V(φ, T), known between `t_min` and `t_max` and never beyond.
+    r"""A phase: one local minimum φ(T) of the effective potential, followed in temperature.
 
-    ``ends_below`` and ``ends_above`` are true where the minimum ceases to exist, and false where
-    it was merely followed no further. A phase that was joined from ``sheets`` takes the deepest
-    of them at each temperature.
+    $$\partial_i V = 0, \qquad \frac{d\phi_i}{dT} = -(V''^{-1})_{ij}\,\partial_j\partial_T V$$
+
+    A phase may be stable or metastable. It exists up to a spinodal point, where the Hessian $V''$
+    gets a zero eigenvalue. It is known between `t_min` and `t_max`, and is never extrapolated.
+    Phases come from `find_phases`, and from a result's ``false_phase``, ``true_phase`` and
+    ``history``.
+
+    Attributes
+    ----------
+    potential : EffectivePotential
+        The potential of which it is a minimum.
+    nodes : Minima
+        The points at which it was solved for, coldest first.
+    ends_below : bool
+        True if `t_min` is a spinodal point, or a second-order transition. False if the phase was
+        merely followed no further.
+    ends_above : bool
+        The same for `t_max`.
+    sheets : tuple of Phase
+        The pieces that it was joined from, if a spurious barrier splits its minimum where a
+        scalar's m² changes sign. At each temperature it takes the one of lowest free energy.
+
+    Examples
+    --------
+    >>> result = wf.WallVelocityPipeline().run(wf.load_model("quartic"), 104.0)
+    >>> broken = result.true_phase
+    >>> print(f"spinodal point at T = {broken.t_max:.1f}", broken.ends_above)
+    spinodal point at T = 105.5 True
+    >>> print(broken.fields(100.0).round(1))
+    [180.]
     """
 
     potential: EffectivePotential
@@ -32,35 +59,62 @@ class Phase:
 
     @functools.cached_property
     def t_min(self) -> float:
+        """The lowest temperature at which the phase is known, in the model's unit of energy."""
         return float(self.nodes.temperature[0])
 
     @functools.cached_property
     def t_max(self) -> float:
+        """The highest temperature at which the phase is known, in the model's unit of energy."""
         return float(self.nodes.temperature[-1])
 
     @functools.cached_property
     def middle(self) -> Minima:
         """One point well inside the phase, by which to recognise it.
 
-        That is its stiffest, but not near an end: at a kink V is stiff, and the next sheet close.
+        It is where m² is largest, away from the spinodal points: near those, a kink of V can make
+        m² large while another sheet is close.
         """
         curvatures, grid = self.nodes.curvatures, self.nodes.temperature
         stiffness = (curvatures.T / curvatures.max(axis=1)).min(axis=1)
         margin = 0.1 * (grid[-1] - grid[0])
-        near_an_end = (grid < grid[0] + margin * self.ends_below) | (
+        near_spinodal = (grid < grid[0] + margin * self.ends_below) | (
             grid > grid[-1] - margin * self.ends_above
         )
-        return self.nodes.at((stiffness - near_an_end).argmax())
+        return self.nodes.at((stiffness - near_spinodal).argmax())
 
     def end(self, side: int) -> Minima:
-        """The hottest (+1) or coldest (−1) point."""
+        """Give the point at one limit of the phase's range.
+
+        Parameters
+        ----------
+        side : int
+            +1 for `t_max`, and −1 for `t_min`.
+
+        Returns
+        -------
+        Minima
+            That one point.
+        """
         return self.nodes.at(-1 if side > 0 else 0)
 
     def softening(self, side: int) -> Array:
-        """The direction (n, 1) that turns unstable at an end. A light field may be softer still."""
+        """Find the direction in field space that turns unstable at a spinodal point.
+
+        It is that of the m² which falls fastest, since a light spectator's may be smaller still.
+
+        Parameters
+        ----------
+        side : int
+            +1 for `t_max`, and −1 for `t_min`.
+
+        Returns
+        -------
+        ndarray
+            A unit vector, of shape (n_fields, 1).
+        """
         if self.nodes.size == 1:
             return np.ones((1, 1))
-        end, back = self.end(side), min(_BEFORE_THE_END, len(self.nodes) - 1)
+        end, back = self.end(side), min(_BEFORE_SPINODAL, len(self.nodes) - 1)
         before = self.nodes.at(-1 - back if side > 0 else back)
         overlaps = (before.basis[..., 0].T @ end.basis[..., 0]) ** 2
         ratios = end.curvatures[:, 0] / (before.curvatures[:, 0] @ overlaps)
@@ -68,10 +122,40 @@ class Phase:
         return end.basis[:, int(ratios.argmin()) if ratios.min() < 0.9 else 0]
 
     def exists_at(self, temperature: Any) -> Any:
+        """Tell whether the phase is known at some temperatures.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        bool or ndarray
+            Whether `t_min` ≤ T ≤ `t_max`.
+        """
         return (self.t_min <= temperature) & (temperature <= self.t_max)
 
     def fields(self, temperature: Any) -> Array:
-        """φ(T), of shape (n_fields, ...), in the model's unit of energy. It is solved for."""
+        """Solve for the minimum φ(T), to about 1e-6.
+
+        Parameters
+        ----------
+        temperature : array_like
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        ndarray
+            The fields, of shape (n_fields, ...), in the same unit.
+
+        Raises
+        ------
+        InputError
+            If a temperature is outside the range from `t_min` to `t_max`.
+        ModelError
+            If the model has changed since the phase was found.
+        """
         temperature = np.asarray(temperature, dtype=float)
         if not self.exists_at(temperature).all():
             raise InputError(
@@ -82,20 +166,42 @@ class Phase:
         flat = temperature.ravel()
         fields = self.interpolate(flat)
         if flat.size:
-            # Next to an end Newton's method may leave the phase, but there the nodes are dense.
+            # Near a spinodal point Newton's method may leave the phase, but the nodes are dense.
             found, good = polish(self.potential, fields, flat)
             good &= self.potential.scales.separation(found.fields, fields, flat) < 2
             fields = self.potential.domain.clip(np.where(good, found.fields, fields))
         return fields.reshape(len(fields), *temperature.shape)
 
     def interpolate(self, temperature: Array) -> Array:
-        """Cubic Hermite interpolation of φ(T), held constant beyond the ends."""
+        """Interpolate φ(T) between the nodes, which is faster than `fields` and less accurate.
+
+        Parameters
+        ----------
+        temperature : ndarray
+            T, in the model's unit of energy. Outside the phase's range, φ is held constant.
+
+        Returns
+        -------
+        ndarray
+            The cubic Hermite interpolant, of shape (n_fields, ...), in the same unit.
+        """
         nodes, at = self.nodes, np.asarray(temperature, dtype=float)
         fields = kernels.phases.interpolate(nodes.table, nodes.size, at.ravel())
         return fields if at.ndim == 1 else fields.reshape(nodes.size, *at.shape)
 
     def minima(self, temperature: Array) -> Minima:
-        """The phase at these temperatures, solved for and not interpolated."""
+        """Solve for the minimum, with its free energy, entropy and masses.
+
+        Parameters
+        ----------
+        temperature : ndarray
+            T, of shape (M,), in the model's unit of energy. It must lie in the phase's range.
+
+        Returns
+        -------
+        Minima
+            One point for each temperature.
+        """
         return polish(self.potential, self.interpolate(temperature), temperature)[0]
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Minima that are one phase, split by a barrier that is not physical.
+"""Minima that are one phase, split into *sheets* by a barrier that is not physical.
 
 Re (m²)^(3/2) has infinite curvature where a scalar's m² passes through zero, which makes such a
 barrier. So does the noise of a table.
@@ -21,6 +21,8 @@ _SHARES = np.linspace(0, 1, 9)
 
 
 class Split(enum.Enum):
+    """What makes the barrier: a scalar's m² that changes sign, or noise."""
+
     THRESHOLD = enum.auto()
     NOISE = enum.auto()
 
@@ -29,7 +31,7 @@ def is_slight(potential: EffectivePotential, first: Array, second: Array) -> boo
     """Whether a jump is small against the field that jumps. One from zero never is."""
     scales = potential.scales
     ends = scales.along(np.array([second - first, first - scales.centre]).T)
-    # Spectators change a sector's lengths, so only a far heavier axis gets a unit of its own.
+    # Spectators change a sector's field scales, so only a far heavier axis gets its own unit.
     own = scales.field_scales[np.abs(ends[:, :1] / scales.field_scales).argmax()]
     jump, start = (ends / np.maximum(scales.field_scales, TOLERANCES.heavier_axis * own)).T
     return bool(jump @ jump <= TOLERANCES.sheet_jump * abs(jump @ start))
@@ -51,6 +53,7 @@ def split_between(
 
 
 def are_sheets(phase: Phase, other: Phase) -> bool:
+    """Whether two coexisting minima are sheets of one phase."""
     if (
         phase.potential.table and not phase.potential.capabilities.thermal_masses
     ):  # V itself is a polynomial
@@ -80,7 +83,7 @@ def _adjoin(hotter: Phase, colder: Phase) -> bool:
 
 
 def _joined(sheets: list[Phase]) -> Phase:
-    """From sheets, hottest first. Each takes over where it becomes the deeper one."""
+    """From sheets, hottest first. Each takes over where its free energy becomes the lower."""
     current, top, parts = sheets[0], math.inf, []
     for sheet in sheets[1:]:
         ranges = [pair.t_max for pair in favoured_ranges(current, sheet, 0.0)]

@@ -1,4 +1,4 @@
-"""The other minima that exist beside those of one phase."""
+"""The search for the other minima that coexist with those of one phase."""
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def survey_temperatures(analysis: PotentialAnalysis, low: float, high: float) ->
 
 
 def other_minima(analysis: PotentialAnalysis, here: Minima) -> tuple[Minima, Array]:
-    """Minima that are neither ``here`` nor its copies, each with the index of its temperature."""
+    """Minima that are not equivalent to ``here``, each with the index of its temperature."""
     potential, known = analysis.potential, analysis.vacua.fields
     if guesses := list(potential.model.phase_guesses):
         known = np.column_stack([known, *guesses])

@@ -1,1 +1,1 @@
-"""V(φ, T) and its derivatives: loops, thermal functions and counterterms."""
+"""The effective potential V(φ, T): the schemes that build it, and the analysis of its scales."""

@@ -15,7 +15,7 @@ _NODES = np.arange(5.0)  # a quartic through them matches the order of the stenc
 
 
 class Edge(NamedTuple):
-    """A side of the box that the model did not state, with what happens beyond it."""
+    """A limit of the domain that the model did not state, and what happens beyond it."""
 
     axis: int
     side: int
@@ -32,7 +32,7 @@ class Domain:
 
     @classmethod
     def stated_by(cls, model: ThermalModel, in_temperature: bool) -> "Domain":
-        """It is limited ``in_temperature`` only if the user's code is given T."""
+        """The model's own ranges. That of T counts only ``in_temperature``, if its code gets T."""
         free, span = (None, None), model.temperature_range
         ranges: list[Any] = (
             [free] * len(model.field_names) if model.field_ranges is None else [*model.field_ranges]
@@ -85,7 +85,7 @@ class Domain:
         return np.asarray(((self.low[:-1] <= fields) & (fields <= self.high[:-1])).all(axis=0))
 
     def reflect(self, fields: Array) -> Array:
-        """Points mirrored into the box, which changes nothing where V is even about the edge."""
+        """Points reflected into the box, which changes nothing where V is even about the edge."""
         return self.clip(2 * self.clip(fields) - fields) if self.limits_fields else fields
 
     def continued(self, function: Callable[[Array], Array], points: Array) -> Array:

@@ -55,7 +55,7 @@ class LoopSum:
 
     layout: tuple[Array, Array, Array, Array]  # as `loop_sum` takes it
     scale: float
-    light: float  # the pressure of the light states over T⁴
+    light: float  # the pressure of the massless degrees of freedom over T⁴
 
     @classmethod
     def of(cls, terms: list[tuple[Term, int, Array]], scale: float, light: float) -> "LoopSum":
@@ -82,15 +82,23 @@ class LoopSum:
 
     @classmethod
     @functools.lru_cache(maxsize=16)
-    def of_light_states(cls, light: float) -> "LoopSum":
+    def of_light_dof(cls, light: float) -> "LoopSum":
         return cls.of([], 0.0, light)
 
     def evaluate(self, rows: Rows, temperature: Array, axes: int) -> Rows:
         """V, with its derivatives in this many variables: none, T alone, or the fields and T."""
-        entries, slopes, bends = rows
+        entries, gradients, hessians = rows
         narrow = entries.astype(float, copy=False)
         value, thermal, gradient, hessian = kernels.loops.loop_sum(
-            narrow, slopes, bends, temperature, *self.layout, self.scale, self.light, axes, _NONE
+            narrow,
+            gradients,
+            hessians,
+            temperature,
+            *self.layout,
+            self.scale,
+            self.light,
+            axes,
+            _NONE,
         )
         if narrow is not entries:
             value = entries[0] + entries[1] + self._extended_vacuum(entries, temperature) + thermal
@@ -98,22 +106,22 @@ class LoopSum:
 
     def vacuum_loop(self, rows: Rows, temperature: Array, cut_offs: Array) -> Rows:
         """The Coleman-Weinberg term alone, with these |m²| in the logarithms of the `modes`."""
-        entries, slopes, bends = rows
+        entries, gradients, hessians = rows
         value, _, gradient, hessian = kernels.loops.loop_sum(
-            entries.astype(float), slopes, bends, temperature, *self.layout, self.scale, 0.0,
-            slopes.shape[1] + 1, cut_offs,
+            entries.astype(float), gradients, hessians, temperature, *self.layout, self.scale, 0.0,
+            gradients.shape[1] + 1, cut_offs,
         )  # fmt: skip
         return value, gradient, hessian
 
     def modes(self, rows: Rows, temperature: Array) -> tuple[Array, Array]:
         """Every eigenvalue (modes, M), and its gradient in the fields (modes, n, M)."""
-        values, slopes = [np.empty((0, len(temperature)))], [rows[1][:0]]
+        values, gradients = [np.empty((0, len(temperature)))], [rows[1][:0]]
         for own, matrix in self._matrices(rows[0], temperature):
             eigenvalues, basis = eigensystem(matrix.astype(float))
             changes = rows[1][own].reshape(*basis.shape[:2], *rows[1].shape[1:])
             values.append(eigenvalues)
-            slopes.append(np.einsum("pam,pqim,qam->aim", basis, changes, basis))
-        return np.concatenate(values), np.concatenate(slopes)
+            gradients.append(np.einsum("pam,pqim,qam->aim", basis, changes, basis))
+        return np.concatenate(values), np.concatenate(gradients)
 
     def _matrices(self, entries: Array, temperature: Array) -> Iterator[tuple[slice, Array]]:
         blocks, _, debye, _ = self.layout

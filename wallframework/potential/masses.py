@@ -20,7 +20,7 @@ HOW_TO_LIST = (
 
 
 def eigenvalues_of(function: SpeciesFunction, fields: Array) -> list[tuple[Species, Array]]:
-    """Each species with its m² (states, M), in ascending order."""
+    """Each species with its m² (eigenstates, M), in ascending order."""
     found = []
     for species in checked_species(calls.call(function, fields)):
         rows = [[species.mass_squared]] if species.mass_matrix is None else species.mass_matrix

@@ -14,7 +14,7 @@ from wallframework.potential.effective import EffectivePotential
 
 @attrs.define(eq=False)
 class Minima:
-    """Points on phases. The last axis of every array counts the points.
+    """Minima of V in the fields, each at its own T. The last axis of every array counts them.
 
     They share one table, as selecting and joining points is most of what is done with them.
     """
@@ -72,7 +72,7 @@ class Minima:
 
     @property
     def curvatures(self) -> Array:
-        """The eigenvalues of V_φφ, ascending. Those within their noise are set to it."""
+        """The Hessian's eigenvalues m², ascending. Those within their noise are set to it."""
         return self._block(2)
 
     @property
@@ -81,7 +81,7 @@ class Minima:
 
     @property
     def basis(self) -> Array:
-        """Their eigenvectors (n, n, M), in columns."""
+        """The Hessian's eigenvectors (n, n, M), in columns."""
         return self.table[layout.FIELDS + 4 * self.size :].reshape(self.size, self.size, -1)
 
     def at(self, index: SupportsIndex) -> "Minima":
@@ -92,7 +92,7 @@ class Minima:
         return Minima(self.table[:, index], self.size, self.is_extended)
 
     def most_positive(self, among: Array) -> "Minima":
-        """Of several equally good copies, the one with positive fields, as people write them."""
+        """Of symmetry-equivalent minima, the one with positive fields, as people write them."""
         if len(self) == 1:
             return self
         return self.at(np.where(among, self.fields.sum(axis=0), -np.inf).argmax())
@@ -130,11 +130,12 @@ def descend(
     first_step: float = 0.3,
     home: Array | None = None,
 ) -> tuple[Minima, Array]:
-    """Roll downhill from anywhere, in a trust region that starts at ``first_step`` of the reach.
+    """Minimise V from any points, by a trust-region Newton method.
 
-    Also returns which points reached a minimum. The others ran off to large fields, or to an edge
-    of the domain, or are still on their way while another descent has ended deeper, or are plainly
-    heading for their ``home``, a minimum (n, M) that is of no interest.
+    The region starts at ``first_step`` of the distance over which V changes shape. Also returns
+    which points reached a minimum. The others ran off to large fields or to an edge of the domain,
+    or were still moving when another descent had reached a lower V, or were plainly heading for
+    their ``home``, a minimum (n, M) that is already known.
     """
     surroundings = (
         fields[:0] if home is None else home,
@@ -152,13 +153,14 @@ def descend(
             where = potential.describe(reached.fields[:, index], temperature[index])
             raise NumericalError(
                 "phases",
-                f"no minimum was reached from near {where}. Is the potential smooth there?",
+                f"no minimum was reached from near {where}. Is the potential smooth there? If it "
+                "is noisy, use TabulatedModel.",
             )
     return reached, bounded
 
 
 def distinct(potential: EffectivePotential, minima: Minima, tolerance: float) -> Minima:
-    """The minima, deepest first, with those within ``tolerance`` lengths of each other made one."""
+    """The minima, lowest V first. Those within ``tolerance`` field scales count as one."""
     if len(minima) == 1:
         return minima
     order = np.argsort(minima.value, kind="stable")

@@ -35,9 +35,10 @@ _STEEPER = 1e4  # the factor by which V may outgrow its scales before the steps 
 
 @attrs.frozen(eq=False)
 class SampledPotential(EffectivePotential):
-    """A ``function`` of the fields and T, or a tree potential's of the fields alone.
+    """A potential that is a ``function`` of the fields and T, or of the fields alone at tree level.
 
-    Its ``table`` has one row, in the fields and T.
+    Its derivatives are finite differences, unless it is a polynomial. Its ``table`` then has one
+    row, in the fields and T.
     """
 
     function: Function
@@ -105,7 +106,7 @@ class SampledPotential(EffectivePotential):
 
     @property
     def _loops(self) -> LoopSum:
-        return LoopSum.of_light_states(self.light_dof * RADIATION)
+        return LoopSum.of_light_dof(self.light_dof * RADIATION)
 
     def _values(self, fields: Array, temperature: Array, strict: bool) -> Array:
         bare = self._bare(self._widened(np.concatenate([fields, temperature[None]])), strict)
@@ -132,7 +133,7 @@ class SampledPotential(EffectivePotential):
         points[:-1] = np.concatenate([fields] * 5, axis=1)
         points[-1:] = pattern.around(self._widened(temperature[None]), step[None])
         local = Derivatives(*pattern.differentiate(self._bare(points), step[None]))
-        return self._with_light_states(local, temperature)
+        return self._with_light_dof(local, temperature)
 
     def choices(self) -> dict[str, Any]:
         return {"potential": self.label}
@@ -201,10 +202,10 @@ class SampledPotential(EffectivePotential):
         local = self._in_users_fields(bare)
         if not self.light_dof:
             return local
-        return self._with_light_states(local, temperature)
+        return self._with_light_dof(local, temperature)
 
-    def _with_light_states(self, local: Derivatives, temperature: Array) -> Derivatives:
-        """Add −g π² T⁴/90, whose derivatives need no differences."""
+    def _with_light_dof(self, local: Derivatives, temperature: Array) -> Derivatives:
+        """Add the radiation term −g π² T⁴/90, whose derivatives need no differences."""
         value, gradient, hessian = local
         light = self.light_dof * RADIATION * temperature * temperature
         gradient[-1] -= 4 * light * temperature
@@ -258,7 +259,7 @@ def potential_from_function(
         ``species(fields)``, as `ThermalModel.species`: the masses that friction uses. By default
         the model's own.
     light_dof : float, optional
-        Effective massless states whose pressure, g π² T⁴/90, the function leaves out.
+        Effective massless degrees of freedom whose pressure, g π² T⁴/90, the function leaves out.
 
     Returns
     -------

@@ -1,4 +1,4 @@
-"""The potential's own sizes, of which every step and tolerance is a fraction."""
+"""The scales and the noise of a potential, of which every step and tolerance is a fraction."""
 
 import functools
 from typing import Any
@@ -11,7 +11,7 @@ from wallframework._kernels import layout
 from wallframework._numerics import EPSILON, Array, length
 
 _EXTENDED_EPSILON = float(np.finfo(np.longdouble).eps)
-_FLATTEST = 30.0  # length over depth^(1/4), for a quartic coupling of about 1e-6
+_FLATTEST = 30.0  # field scale over (potential scale)^(1/4), for a quartic of about 1e-6
 #: A smooth V's stencil is about as wide as the least jump that counts. A kink's must fit inside.
 _KINK_REFINEMENT = 5.0
 
@@ -19,49 +19,55 @@ _KINK_REFINEMENT = 5.0
 _identity = functools.cache(np.eye)
 
 
-def energy_scale(size: Any, depth: Any) -> Any:
-    """An axis's length, unless V is extremely flat along it."""
-    return np.minimum(size, _FLATTEST * depth**0.25)
+def energy_scale(field_scale: Any, potential_scale: Any) -> Any:
+    """An axis's field scale, unless V is extremely flat along it."""
+    return np.minimum(field_scale, _FLATTEST * potential_scale**0.25)
 
 
 @attrs.frozen(eq=False)
 class Scales:
-    """One length and one depth for each of n orthogonal axes in field space.
+    """A field scale and a potential scale for each of n orthogonal axes in field space.
 
-    The axes are those of V and not the user's, so that sectors far apart in energy each get their
-    own, however the fields are rotated. Lengths and depths are columns (n, 1).
+    The field scale is the distance over which V changes shape, and the potential scale is how much
+    V changes over it. Both are columns (n, 1). The axes are the principal axes of V and not the
+    user's, so that sectors far apart in energy each get their own scales, however the fields are
+    rotated.
     """
 
-    centre: Array  # the minimum at high temperature, or the middle of the vacua if it runs off
+    centre: Array  # the minimum at high T, or the vacua's mean if the symmetry is not restored
     axes: Array  # in columns
-    field_scales: Array  # over which V changes shape
-    potential_scales: Array  # by how much it changes over them
-    blurs: Any = 0.0  # within which its noise moves a minimum about
-    powers: Any = 4.0  # with which it grows far outside them, if faster than a quartic
+    field_scales: Array
+    potential_scales: Array
+    blurs: Any = 0.0  # the distances within which the noise of V moves a minimum about
+    powers: Any = 4.0  # with which V grows far outside the field scales, if above a quartic's
 
     @classmethod
-    def isotropic(cls, centre: Array, size: float, depth: float, blur: float = 0.0) -> "Scales":
-        columns = np.array([[[size]] * len(centre), [[depth]] * len(centre)], dtype=float)
+    def isotropic(
+        cls, centre: Array, field_scale: float, potential_scale: float, blur: float = 0.0
+    ) -> "Scales":
+        columns = np.array(
+            [[[field_scale]] * len(centre), [[potential_scale]] * len(centre)], dtype=float
+        )
         return cls(centre, _identity(len(centre)), columns[0], columns[1], blur)
 
     @functools.cached_property
     def max_field_scale(self) -> float:
-        """The greatest length."""
+        """The greatest field scale."""
         return float(max(self.field_scales.flat))
 
     @functools.cached_property
     def max_potential_scale(self) -> float:
-        """The greatest depth."""
+        """The greatest potential scale."""
         return float(max(self.potential_scales.flat))
 
     @functools.cached_property
     def min_field_scale(self) -> float:
-        """The least length."""
+        """The least field scale."""
         return float(min(self.field_scales.flat))
 
     @functools.cached_property
     def min_potential_scale(self) -> float:
-        """The least depth."""
+        """The least potential scale."""
         return float(min(self.potential_scales.flat))
 
     @functools.cached_property
@@ -78,11 +84,15 @@ class Scales:
 
     @functools.cached_property
     def energies(self) -> Array:
+        """The energy scale of each axis, (n, 1)."""
         return energy_scale(self.field_scales, self.potential_scales)
 
     @functools.cached_property
     def warm(self) -> float:
-        """A temperature a little below that of the lightest sector's transitions."""
+        """The reference temperature: a little below the lightest sector's transitions.
+
+        Symmetries are restored at T of about the field scale, or (potential scale)^(1/4) if less.
+        """
         return min(self.min_field_scale, self.min_potential_scale**0.25)
 
     @functools.cached_property
@@ -100,15 +110,15 @@ class Scales:
         return self.axes.T @ vectors if self.rotated else vectors
 
     def displace(self, vectors: Array) -> Array:
-        """Vectors (n, M) in the user's fields, from components in units of the lengths."""
+        """Vectors (n, M) in the user's fields, from components in field scales."""
         return self.axes @ (self.field_scales * vectors)
 
     def distance(self, vectors: Array) -> Array:
-        """The size of vectors (n, M), in units of the lengths."""
+        """The length of vectors (n, M), in field scales."""
         return length(self.along(vectors) / self.field_scales)
 
     def extent(self, fields: Array, temperature: Any) -> Array:
-        """The lengths, grown where the point lies outside them or T is far above their sector."""
+        """The field scales, enlarged for a point outside them or a T far above their sector's."""
         return self._sizes(fields, temperature)[0]
 
     def resolution(self, fields: Array, temperature: Any) -> Array:
@@ -125,7 +135,7 @@ class Scales:
         return kernels.scales.separation(first, second, at, self.geometry)
 
     def agrees_with(self, other: "Scales", factor: float) -> bool:
-        """Whether no direction has lengths that differ by more than this factor."""
+        """Whether no direction has field scales that differ by more than this factor."""
         if self.is_uniform and other.is_uniform:
             return 1 / factor < other.max_field_scale / self.max_field_scale < factor
         stretch = self.along(other.axes * other.field_scales.T) / self.field_scales
@@ -163,11 +173,13 @@ class Noise:
 
     @property
     def of_unit(self) -> float:
+        """The relative rounding error of a value of V."""
         return _EXTENDED_EPSILON if self.extended else self.precision
 
     def of_value(self, value: Array) -> Array:
         return self.of_unit * np.abs(value).astype(float, copy=False)
 
     def of_radiation(self, temperature: Any) -> Any:
+        """The rounding error of the terms in T⁴."""
         square = temperature * temperature  # a power takes many times as long
         return 10 * self.precision * square * square

@@ -1,7 +1,8 @@
 """From a potential to its vacua and its scales, with no guess from the user.
 
-The stages are: the domain; the vacua with the scales; the continuous symmetries; the hot minimum,
-which becomes the centre; and the noise. A one-loop potential starts from its tree's vacua.
+The stages find, in turn: the domain; the vacua and the scales; the continuous symmetries; the
+high-temperature minimum, which becomes the centre of the scales; and the noise. The search of a
+one-loop potential starts from the vacua of its tree potential.
 """
 
 import contextlib
@@ -53,19 +54,19 @@ class PotentialAnalysis:
     """A potential with what the search for its phases starts from."""
 
     potential: EffectivePotential
-    vacua: Minima  # deepest first
+    vacua: Minima  # the minima near T = 0, lowest V first
     hottest: Minima  # the minimum that heating leads to
-    restored: bool  # whether heating brings the fields to rest
+    restored: bool  # false if that minimum moves out for ever, as under symmetry non-restoration
     discrete: DiscreteSymmetries
-    lightest: float  # the least energy scale at which V has any shape
+    lightest: float  # the least energy scale at which V departs from a parabola
     temperature_range: tuple[float, float]  # that the model allows
     physical_vacuum: Minima | None  # if the model names one, or is on-shell at one
-    instability: str | None
+    instability: str | None  # the message, if V is unbounded below not far from the vacua
     warnings: tuple[CodedWarning, ...]
 
     @property
     def coldest(self) -> float:
-        """Where the history ends: at the model's own limit, or far below its lightest scale."""
+        """The lowest T of the history: the model's own limit, or far below its lightest scale."""
         if self.potential.model.temperature_range is not None:
             return self.temperature_range[0]
         sectors = TOLERANCES.coldest * self.potential.scales.warm
@@ -73,13 +74,13 @@ class PotentialAnalysis:
 
     @property
     def supercooled(self) -> float:
-        """Where it ends while S₃/T is still falling."""
+        """The lowest T of the history if S₃/T is still falling at `coldest`."""
         deep = max(TOLERANCES.supercooled * self.potential.scales.warm, self.temperature_range[0])
         return min(deep, self.coldest)
 
     @functools.cached_property
     def vacuum_energy(self) -> Any:
-        """V in the deepest vacuum at T = 0, from the V₀ + a T² + b T⁴ that fits it when cold."""
+        """V at the global minimum at T = 0, extrapolated as V₀ + a T² + b T⁴."""
         cold = self.vacua.at(0)
         thermal = cold.temperature * (5 * cold.entropy - cold.temperature * cold.capacity) / 8
         return (cold.value + thermal)[0]
@@ -100,7 +101,7 @@ def analyse(potential: EffectivePotential) -> PotentialAnalysis:
 
 
 def as_polynomial(potential: EffectivePotential, finish: Callable[[Vacua], Found]) -> Found | None:
-    """What its vacua lead to, if V is a polynomial that serves as well as the model itself."""
+    """``finish`` of the vacua, if V is a polynomial that is as accurate as the model itself."""
     if tentative := potential.as_polynomial():
         with contextlib.suppress(WallFrameworkError):  # the model's own values decide on errors
             vacua = find_vacua(tentative)
@@ -124,7 +125,7 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
     if physical is None:  # on-shell counterterms have needed the symmetries already
         rotations = continuous_symmetries(potential, cold.fields[:, :1])
         potential = attrs.evolve(potential, rotations=rotations)
-    if potential.rotations:  # a few points on a ring do not average to its middle
+    if potential.rotations:  # a few points on an orbit do not average to its centre
         middle = potential.rotations.fixed_part(potential.scales.centre[:, None])[:, 0]
         potential = attrs.evolve(potential, scales=attrs.evolve(potential.scales, centre=middle))
     hottest, restored = heat(vacua := vacua._replace(potential=potential))
@@ -198,7 +199,7 @@ def _known_discrete(potential: EffectivePotential) -> Array:
 
 
 def _centred(potential: EffectivePotential, centre: Array, vacua: Minima) -> Scales:
-    """The scales about the hot minimum, which no shift of the fields moves."""
+    """The scales about the high-temperature minimum, which a shift of the fields cannot alter."""
     scales = potential.scales
     spread = np.abs(scales.along(vacua.fields - centre))
     if scales.max_field_scale == scales.min_field_scale:

@@ -1,7 +1,7 @@
-"""The edges of a model that states none: where it raises, is NaN, or stops changing.
+"""The edges of the domain of a model that states none: where it raises, is NaN, or is constant.
 
-Tables and running couplings end like that. The edges are looked for along lines over sixty
-decades, since the model's unit is not known yet.
+Tables and running couplings have such edges. They are looked for along lines over sixty decades,
+since the model's unit is not known yet.
 """
 
 import functools
@@ -71,16 +71,19 @@ def _valid_point(potential: EffectivePotential) -> Array:
     if np.isfinite(_lenient(potential, start))[0]:
         return start
     ladder = _ladder(potential, 1 / 8)
-    for slope in (0.0, 1.0, -1.0):
-        points = np.unique(domain.clip(np.array([slope * ladder] * size + [ladder])), axis=1)
+    for ratio in (0.0, 1.0, -1.0):
+        points = np.unique(domain.clip(np.array([ratio * ladder] * size + [ladder])), axis=1)
         if (valid := np.flatnonzero(np.isfinite(_lenient(potential, points)))).size:
             return points[:, [valid[len(valid) // 2]]]
     potential.values(np.repeat(start[:-1], 2, axis=1), np.repeat(start[-1], 2))  # names the cause
-    raise ModelError("The potential is no number anywhere.")
+    raise ModelError(
+        "The potential is not finite at any field value or temperature that was tried. Set "
+        "field_scale on the model to the rough size of its fields."
+    )
 
 
 def _changing_temperature(potential: EffectivePotential, anchor: Array) -> float:
-    """A temperature at which V depends on T, apart from its light states."""
+    """A temperature at which V depends on T, apart from the radiation term."""
     ladder = np.unique(np.clip(_ladder(potential, 1), *potential.domain.temperatures))
     changes = np.flatnonzero(np.diff(_lenient(potential, _line(anchor, len(anchor) - 1)(ladder))))
     if not changes.size:
@@ -157,7 +160,7 @@ def _flat_edge(
 
 
 def _bisect(is_inside: Callable[[float], bool], inner: float, outer: float) -> tuple[float, float]:
-    if not inner:  # the next rung is as near to zero as anything is looked at
+    if not inner:  # the next point is already as near to zero as any that is sampled
         return inner, outer
     for _ in range(_HALVINGS):
         middle = (inner + outer) / 2

@@ -1,4 +1,4 @@
-"""Where heating takes the fields, which is where the cooling history starts."""
+"""The minimum at high temperature, in which the cooling history starts."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from wallframework.potential.analysis.vacua import Vacua
 from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima, descend
 
-_IN_PLACE = 1e-2  # lengths within which a hot minimum has not moved
+_IN_PLACE = 1e-2  # field scales within which a hot minimum has not moved
 _DECADES = 4  # of T, over which a weakly coupled transition is waited for
 
 
@@ -26,11 +26,11 @@ def heat(vacua: Vacua) -> tuple[Minima, bool]:
     hottest = _find_hottest(potential, vacua.minima, _temperatures(vacua))
     if not _runs_off(potential, hottest):
         return hottest, True
-    # The symmetry stays broken, and another direction may be deeper.
+    # The symmetry stays broken, and another direction may have the lower free energy.
     middle = potential.scales.centre[:, None]
     shell = middle + length(hottest.fields - middle) * directions(len(middle))
     seeds = np.hstack([hottest.fields, shell])
-    return _deepest(
+    return _lowest(
         potential, *descend(potential, seeds, np.full(seeds.shape[1], hottest.temperature[0]))
     ), False
 
@@ -43,9 +43,9 @@ def _temperatures(vacua: Vacua) -> list[float]:
     return sorted({min(start * 10.0**decade, high) for decade in range(_DECADES)})
 
 
-def _deepest(potential: EffectivePotential, minima: Minima, bounded: Array) -> Minima:
-    deepest = minima.at(np.where(bounded, minima.value, np.inf).argmin())
-    return minima.most_positive(bounded & same_state(potential, minima, deepest))
+def _lowest(potential: EffectivePotential, minima: Minima, bounded: Array) -> Minima:
+    lowest = minima.at(np.where(bounded, minima.value, np.inf).argmin())
+    return minima.most_positive(bounded & same_state(potential, minima, lowest))
 
 
 def _find_hottest(
@@ -53,20 +53,20 @@ def _find_hottest(
 ) -> Minima:
     scales = potential.scales
     seeds = np.concatenate([vacua.fields, scales.centre[:, None]], axis=1)
-    first, lone = None, []
+    first, unique = None, []
     for temperature in temperatures:
         minima, bounded = descend(potential, seeds, np.full(seeds.shape[1], temperature), 2.0)
         if not bounded.any():
             break
-        deepest = _deepest(potential, minima, bounded)
-        first = first or deepest
-        if _grows_like_t(potential, deepest):
-            return deepest  # heating further would only carry it further out
-        apart = scales.distance(minima.fields - deepest.fields) > _IN_PLACE
-        if not (bounded & apart & ~same_state(potential, minima, deepest)).any():
-            if not _still_cold(potential, deepest, vacua):
-                return deepest
-            lone.append(deepest)
+        lowest = _lowest(potential, minima, bounded)
+        first = first or lowest
+        if _grows_like_t(potential, lowest):
+            return lowest  # heating further would only carry it further out
+        apart = scales.distance(minima.fields - lowest.fields) > _IN_PLACE
+        if not (bounded & apart & ~same_state(potential, minima, lowest)).any():
+            if not _still_cold(potential, lowest, vacua):
+                return lowest
+            unique.append(lowest)
     if first is None:
         raise ModelError(
             f"The potential is unbounded below at T = {temperature:.6g}. "
@@ -76,7 +76,9 @@ def _find_hottest(
             )
         )
     # Noise can pass for a drift, so take the coolest minimum that heating has left in place.
-    return next((m for m in lone if scales.distance(m.fields - lone[-1].fields) < _IN_PLACE), first)
+    return next(
+        (m for m in unique if scales.distance(m.fields - unique[-1].fields) < _IN_PLACE), first
+    )
 
 
 def _runs_off(potential: EffectivePotential, hottest: Minima) -> bool:
@@ -93,7 +95,7 @@ def _runs_off(potential: EffectivePotential, hottest: Minima) -> bool:
 
 
 def _speeds(potential: EffectivePotential, minimum: Minima) -> Array:
-    """dφ/d ln T along each axis, in lengths."""
+    """dφ/d ln T along each axis, in field scales."""
     scales = potential.scales
     return (minimum.temperature * scales.along(minimum.drift) / scales.field_scales)[:, 0]
 
@@ -106,9 +108,10 @@ def _grows_like_t(potential: EffectivePotential, minimum: Minima) -> bool:
 
 
 def _still_cold(potential: EffectivePotential, minimum: Minima, vacua: Minima) -> bool:
-    """Whether a weakly coupled transition lies above it.
+    """Whether a weakly coupled transition lies at a still higher temperature.
 
-    A field then leaves its vacuum like T² or faster, or all stay there and soften.
+    A field then moves away from its vacuum value like T² or faster, or else the fields all stay
+    there while a mass falls.
     """
     scales, same = potential.scales, TOLERANCES.same_vacuum
     shifts = np.abs(scales.along(vacua.fields - minimum.fields)) / scales.field_scales

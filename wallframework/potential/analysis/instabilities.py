@@ -1,4 +1,4 @@
-"""Where the fields find no minimum: over a cliff of V, or past an edge of its domain."""
+"""Where V has no minimum: it is unbounded below, or falls past an edge of its domain."""
 
 import numpy as np
 
@@ -35,12 +35,14 @@ def edge_reached(potential: EffectivePotential, point: Array) -> str | None:
 def instabilities(
     potential: EffectivePotential, rays: Rays
 ) -> tuple[Array | None, tuple[CodedWarning, ...]]:
-    """A bottomless direction that is near enough to mention, and edges below every vacuum.
+    """Look along the rays for directions in which V falls below every vacuum and keeps falling.
 
-    Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless.
+    Returns the point (n, 1) where that starts, if it is near enough to mention, and a warning if V
+    falls towards an edge of the domain. One that is very near raises. Loops of heavy fermions make
+    most potentials unbounded somewhere, which is harmless far from the vacua.
     """
     scales = potential.scales
-    points, at_edge = rays.cliffs(-scales.min_potential_scale)
+    points, at_edge = rays.unbounded_from(-scales.min_potential_scale)
     if not points.size:
         return None, ()
     distance = scales.distance(points - scales.centre[:, None])
@@ -56,7 +58,7 @@ def instabilities(
         ):
             warnings.append(
                 Code.MINIMUM_OUTSIDE_DOMAIN.warning(
-                    f"V falls below its deepest minimum towards {potential.describe(point[:, 0])}, "
+                    f"V falls below its lowest minimum towards {potential.describe(point[:, 0])}, "
                     f"so a phase may lie outside the domain. {edge}"
                 )
             )

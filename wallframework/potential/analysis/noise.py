@@ -17,7 +17,7 @@ _MARKS = np.arange(24.0) - 11.5  # along each line
 _JIGGLE = 1.37e-14  # relative: dozens of last places, and too little to change V's shape
 _SIXTH = 20.5  # the median size of a sixth difference of unit noise
 _DIFFERENCING = np.diff(np.eye(len(_MARKS)), 6)
-_FINE = np.array([1e-5, 1e-4])  # lengths between points, well inside any stencil
+_FINE = np.array([1e-5, 1e-4])  # field scales between points, well inside any stencil
 _COARSE = 2.0 ** -np.arange(5, 11)  # and as far apart as the rows of a table
 _WAY = np.linspace(0.03, 1.0, 257)  # from the centre, which may have a harmless |φ|³, to the vacuum
 
@@ -34,7 +34,7 @@ def rounding(potential: EffectivePotential, fields: Array, temperature: Array) -
 
 
 def with_floor(potential: Potential, fields: Array, temperature: Array) -> Potential:
-    """The potential with the largest noise of some points (n, M), for use near them."""
+    """The potential, with the largest rounding error at some points (n, M) as its noise."""
     level = max(rounding(potential, fields, temperature).tolist())
     # A part of V that has fewer digits than the rest changes only over longer steps.
     if potential.noise.extended or _is_opaque(potential):
@@ -117,7 +117,7 @@ def _is_opaque(potential: EffectivePotential) -> bool:
 def _ripples(
     potential: EffectivePotential, vacuum: Array, warm: float
 ) -> tuple[float, float, float]:
-    """The noise over tiny steps, that over a table's steps, and the latter's T² ∂²V/∂T²."""
+    """The noise over tiny steps, that over a table's steps, and the error of T² ∂²V/∂T²."""
     scales, size = potential.scales, len(vacuum)
     axis, spacings = int(scales.potential_scales.argmin()), np.concatenate([_FINE, _COARSE])
     stride = scales.axes[:, [axis]] * scales.field_scales[axis]

@@ -12,7 +12,7 @@ from wallframework.potential.minima import Minima
 
 _ROUNDING = 1e-13  # of V, with room for terms that cancel
 _LONG = 16  # doublings of the radius
-#: Fractions of a length. They are finest around one, where a narrow well would lie.
+#: Fractions of a field scale. They are finest around one, where a narrow well would lie.
 _FRACTIONS = 2.0 ** np.concatenate([np.arange(-36, -6), np.arange(-6, 6, 0.25), np.arange(6, 37)])
 _EVERY_RADIUS = 2.0 ** np.arange(-100, 101)
 _LEAST_DIAGONAL = 1 / 8
@@ -48,7 +48,7 @@ class Rays(NamedTuple):
         return self.centre[:, None] + self.lines[:, ray] * self.radii[index]
 
     def dips(self) -> tuple[Array, Array]:
-        """Ray and radius index of the local minima. One may hide just before an edge."""
+        """The indices of ray and radius of each local minimum. One may hide just before an edge."""
         inner = self.rise[:, 1:-1] + self.noise[:, 1:-1]
         rises = (inner < self.rise[:, 2:]) | self.outside[:, 2:]
         ray, index = divmod(
@@ -78,10 +78,10 @@ class Rays(NamedTuple):
                 )
         return self
 
-    def cliffs(self, floor: float) -> tuple[Array, Array]:
-        """The points from which V stays below ``floor`` and is still falling where its ray ends.
+    def unbounded_from(self, floor: float) -> tuple[Array, Array]:
+        """The points from which V stays below ``floor`` and is still falling where its ray stops.
 
-        Also returns whether each of those rays ends at an edge of the domain.
+        Also returns whether each of those rays stops at an edge of the domain.
         """
         known = ~np.isnan(self.rise)
         rays, places = np.arange(len(known)), np.arange(len(self.radii))
@@ -121,7 +121,7 @@ def cast_from_minimum(
 ) -> Rays:
     """Along and between the minimum's principal axes.
 
-    A radius of one is the present length along each axis. Radii start at ``nearest``, and end
+    A radius of one is the present field scale along each axis. Radii start at ``nearest``, and end
     where every ray has gone the distance ``furthest``.
     """
     centre, basis = potential.domain.clip(minimum.fields)[:, 0], minimum.basis[..., 0]

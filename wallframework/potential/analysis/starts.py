@@ -27,49 +27,53 @@ class Start(NamedTuple):
 
 
 def starts(potential: EffectivePotential) -> Iterator[Start]:
-    """The places to begin, coldest first: a fit or a table may have no minimum when cold."""
+    """The starts to try, coldest first: a fit or a table may have no minimum when cold."""
     low, high = potential.domain.temperatures
     looks = [(TOLERANCES.cold, low)]
     if low:
         looks += [(TOLERANCES.cold, t) for t in np.geomspace(low, min(high, 100 * low), 6)[1:]]
     elif potential.capabilities.black_box:
         looks += [(0.1, low), (0.5, low)]
-    cliff, started = None, False
+    unbounded_at, started = None, False
     for warmth, coldest in looks:
         rays = cast_from_origin(potential, warmth, coldest)
         ray, index = rays.dips()
         order = index.argsort(kind="stable")
         ray, index = ray[order], index[order]
         if ray.size:
-            seeds, depth = rays.points(ray, index), np.abs(rays.rise[ray, index]).max()
+            seeds, variation = rays.points(ray, index), np.abs(rays.rise[ray, index]).max()
         elif (rung := _rung_without_dips(potential, rays)) is not None:
             index = np.array([rung])
             seeds = rays.centre[:, None] + 0.1 * rays.radii[rung] * directions(len(rays.centre))
-            depth = np.nanmax(np.abs(rays.rise[:, rung]), initial=0.0)
+            variation = np.nanmax(np.abs(rays.rise[:, rung]), initial=0.0)
         else:
-            points = rays.cliffs(0.0)[0]
-            cliff = points[:, length(points).argmin()] if cliff is None and points.size else cliff
+            points = rays.unbounded_from(0.0)[0]
+            unbounded_at = (
+                points[:, length(points).argmin()]
+                if unbounded_at is None and points.size
+                else unbounded_at
+            )
             continue
-        if not depth > 0:
+        if not variation > 0:
             require_dependence(potential, rays)
             continue
-        scales = Scales.isotropic(rays.centre, float(rays.radii[index[-1]]), float(depth))
-        # Far apart, dips may be artefacts of the temperature at which each was seen.
+        scales = Scales.isotropic(rays.centre, float(rays.radii[index[-1]]), float(variation))
+        # Far apart, minima on a ray may be artefacts of the temperature at which each was seen.
         rungs = itertools.pairwise([-len(rays.radii), *index.tolist()])
         for radius in [rays.radii[rung] for before, rung in rungs if rung > before + 3][:3]:
             started = True
-            temperature = warmth * min(radius, depth**0.25 / warmth**0.5)
+            temperature = warmth * min(radius, variation**0.25 / warmth**0.5)
             temperature = float(min(max(temperature, coldest), high))
             limit = 0.0 if (warmth, coldest) == looks[0] else temperature
             yield Start(attrs.evolve(potential, scales=scales), seeds, temperature, limit)
-    if cliff is not None and not started:
-        raise UnboundedError(unbounded_message(potential, cliff))
+    if unbounded_at is not None and not started:
+        raise UnboundedError(unbounded_message(potential, unbounded_at))
 
 
 def _rung_without_dips(potential: EffectivePotential, rays: Rays) -> int | None:
     """The index of the radius that sets the scale of a V that has no minimum on any ray."""
     rung = rays.steepening()
-    if rung is None and rays.cliffs(0.0)[0].size:
+    if rung is None and rays.unbounded_from(0.0)[0].size:
         return None
     if potential.model.field_scale:
         return len(rays.radii) // 2

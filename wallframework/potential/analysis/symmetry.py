@@ -1,4 +1,4 @@
-"""Symmetries, found from V itself and in any basis, and the copies of a minimum under them."""
+"""The symmetries of V, found in any basis, and the minima that they make equivalent."""
 
 import functools
 import itertools
@@ -13,11 +13,11 @@ from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima, is_inside, polish
 from wallframework.potential.rotations import Rotations
 
-_MOST_MIRRORS = 64
+_MOST_REFLECTIONS = 64
 
 
 def same_state(potential: EffectivePotential, first: Minima, second: Minima) -> Array:
-    """Whether minima at equal temperatures have the same pressure and entropy, as copies do."""
+    """Whether minima at equal T have the same pressure and entropy, as equivalent ones do."""
     warm, asymmetry = potential.scales.warm, potential.asymmetry
     return kernels.minima.same_state(first.table, second.table, warm, asymmetry)
 
@@ -52,13 +52,13 @@ def _find_rotations(
         [vacuum + scales.displace(gentle * spread[0]), centre + scales.displace(spread[1])]
     )
     points = potential.domain.reflect(points)
-    slope = scales.along(
+    gradient = scales.along(
         potential.derivatives(points, np.repeat(temperatures, count)).gradient[:-1]
     )
     place = scales.along(points - centre)
-    forward, backward = slope[first] * place[second], slope[second] * place[first]
-    changes = np.vstack([forward - backward, slope * scales.field_scales])
-    sizes = np.vstack([np.abs(forward) + np.abs(backward), np.abs(slope * scales.field_scales)])
+    forward, backward = gradient[first] * place[second], gradient[second] * place[first]
+    changes = np.vstack([forward - backward, gradient * scales.field_scales])
+    sizes = np.vstack([np.abs(forward) + np.abs(backward), np.abs(gradient * scales.field_scales)])
     weights = 1 / sizes.sum(axis=0)
     units = np.linalg.norm(sizes * weights, axis=1)
     if not units.all():
@@ -93,29 +93,31 @@ def _planes_and_samples(size: int) -> tuple[Array, Array, Array]:
 @functools.cache
 def _signs(size: int) -> Array:
     return np.array(
-        [*itertools.islice(itertools.product((1.0, -1.0), repeat=size), _MOST_MIRRORS)]
+        [*itertools.islice(itertools.product((1.0, -1.0), repeat=size), _MOST_REFLECTIONS)]
     ).T
 
 
 @attrs.frozen(eq=False)
 class DiscreteSymmetries:
-    """The reflections that could be symmetries: through the centre, along the axes of the hot V.
+    """The candidates for discrete symmetries: reflections through the centre of the scales.
 
-    A symmetry must keep both. Whether an image is really a copy is checked each time.
+    They are along the principal axes of V at high temperature, since a symmetry must keep both the
+    minimum and the Hessian there. Whether an image really is an equivalent minimum is checked each
+    time.
     """
 
     potential: EffectivePotential
     axes: Array
     known: Array  # (count, n, n): those that the model's Lagrangian has
 
-    def nearest_equivalent(self, copies: Minima, origin: Array, tie: float = 1e-6) -> Minima:
-        """Of these copies of one minimum and of their images, the nearest to ``origin`` (n, 1).
+    def nearest_equivalent(self, minima: Minima, origin: Array, tie: float = 1e-6) -> Minima:
+        """Of these symmetry-equivalent minima and their images, the nearest to ``origin`` (n, 1).
 
-        A search may meet only the far copy of a minimum.
+        A search may have met only a distant one, but a bubble leads to the nearest.
         """
-        potential, one = self.potential, _nearest(copies, origin, tie)
+        potential, one = self.potential, _nearest(minima, origin, tie)
         scales, centre = potential.scales, potential.scales.centre[:, None]
-        if not scales.is_uniform:  # a heavier sector that heating never moved has no mirror
+        if not scales.is_uniform:  # the centre is no fixed point for a sector that stays broken
             heavier = scales.potential_scales >= scales.potential_scales.T
             images = one.fields - scales.axes @ (heavier * scales.along(one.fields - origin))
             nearer = length(images - origin) < 0.5 * length(one.fields - origin)
@@ -146,8 +148,8 @@ class DiscreteSymmetries:
         return _nearest(Minima.join(one, found.take(good)), origin, tie)
 
 
-def _nearest(copies: Minima, origin: Array, tie: float) -> Minima:
-    if len(copies) == 1:
-        return copies
-    distance = length(copies.fields - origin)
-    return copies.most_positive(distance <= distance.min() * (1 + tie))
+def _nearest(minima: Minima, origin: Array, tie: float) -> Minima:
+    if len(minima) == 1:
+        return minima
+    distance = length(minima.fields - origin)
+    return minima.most_positive(distance <= distance.min() * (1 + tie))

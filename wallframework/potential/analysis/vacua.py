@@ -1,8 +1,8 @@
-"""The cold minima of a potential whose scales are not known yet.
+"""The minima near T = 0 of a potential whose scales are not known yet.
 
-Minima give the scales, and the scales give the steps with which minima are found. So the two are
-iterated to a fixed point: descend, cast rays from the deepest minimum, read the scales from them,
-and descend again from their dips, until the scales and the deepest minimum hold.
+The minima give the scales, and the scales give the steps with which minima are found. So the two
+are iterated to a fixed point: minimise, sample V along rays from the lowest minimum, read the
+scales from them, and minimise again from the local minima on the rays.
 """
 
 from typing import NamedTuple
@@ -36,16 +36,18 @@ from wallframework.warning_codes import CodedWarning
 
 _MOST_ROUNDS = 12
 _AGREEMENT = 8.0  # the factor within which scales count as unchanged
-_HIGHEST = 30.0  # depths above the deepest vacuum within which a minimum bears on the scales
-_NEIGHBOURHOOD = 100.0  # lengths around a vacuum in which dips are followed up
-_SHELLS = np.array([4.0, 16.0, 64.0])  # lengths
+_HIGHEST = 30.0  # potential scales above the lowest vacuum, up to which a minimum counts
+_NEIGHBOURHOOD = 100.0  # field scales around a vacuum, in which minima on rays are followed up
+_SHELLS = np.array([4.0, 16.0, 64.0])  # field scales
 _LOOP_RANGE = 2.0**8  # the ratio of field values over which a one-loop potential is looked at
 
 
 class Vacua(NamedTuple):
+    """The minima of V near T = 0, and what their surroundings show."""
+
     potential: EffectivePotential  # with scales that suit them
-    minima: Minima  # deepest first
-    shape: MeasuredScales
+    minima: Minima  # lowest V first
+    shape: MeasuredScales  # read from V along rays through the first of them
     #: A point (n, 1) beyond which V falls without bound, if one is too near to be ignored.
     unbounded_at: Array | None
     warnings: tuple[CodedWarning, ...]
@@ -128,31 +130,31 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
     coolest, was_settled = np.inf, False
     for _ in range(_MOST_ROUNDS):
         vacua, used = _without_stalls(potential, found.take(bounded)), potential
-        deepest, temperature = vacua.at(0), float(vacua.temperature[0])
-        potential = with_floor(potential, deepest.fields, deepest.temperature)
+        lowest, temperature = vacua.at(0), float(vacua.temperature[0])
+        potential = with_floor(potential, lowest.fields, lowest.temperature)
         rays, shape = _look_around(potential, vacua, temperature, coldest)
         if potential.capabilities.thermal:
             require_dependence(potential, rays)
         potential, shape = _with_hidden_sectors(potential, vacua, shape, coldest)
         potential = attrs.evolve(potential, scales=shape.scales)
         settled = _is_settled(used, potential)
-        # A bend that heat gives a light field goes on cooling, and must not call the heat back.
+        # A light field's thermal mass sets a scale that falls with T, so T must not rise again.
         coolest = min(shape.coolest, coolest) if settled and was_settled else shape.coolest
         cold, was_settled = max(cold_temperature(potential, coolest), coldest), settled
         is_cold = cold / 10 < temperature <= max(cold, 10 * TOLERANCES.cold * coolest)
         holds = settled and (not used.capabilities.thermal or is_cold)
-        lone = shape.scales.distance(vacua.fields - deepest.fields).max() < 0.25
+        lone = shape.scales.distance(vacua.fields - lowest.fields).max() < 0.25
         mistaken |= not shape.scales.agrees_with(used.scales, _AGREEMENT)
         seeds = _seeds(potential, vacua, rays, thorough=holds and (lone or mistaken))
-        gain = explored.value - deepest.value if explored else np.inf
+        gain = explored.value - lowest.value if explored else np.inf
         if holds and (gain < 1e-6 * shape.scales.min_potential_scale or not seeds.size):
             return Vacua(potential, vacua, shape, *instabilities(potential, rays))
-        explored, seeds = deepest if holds else None, np.hstack([vacua.fields, seeds])
+        explored, seeds = lowest if holds else None, np.hstack([vacua.fields, seeds])
         temperatures = np.full(seeds.shape[1], temperature if holds else cold)
         found, bounded = descend(potential, seeds, temperatures)
         if not bounded.any():
             raise no_minimum(potential, found)
-    where = potential.describe(deepest.fields[:, 0], temperature)
+    where = potential.describe(lowest.fields[:, 0], temperature)
     raise NumericalError(
         "phases",
         f"the scales of V around {where} do not settle. Its rounding error there is "
@@ -163,15 +165,16 @@ def _iterate(potential: EffectivePotential, found: Minima, bounded: Array, colde
 
 
 def _without_stalls(potential: EffectivePotential, found: Minima) -> Minima:
-    """Deepest first. Far up a narrow valley, a descent can stall and pass for a minimum.
+    """The distinct minima, lowest V first, without points at which a descent merely stalled.
 
-    It is then very high, or high with a mode that is lost in the noise there and not in the vacuum.
+    That happens far up a narrow trough of V. Such a point is very high, or is high and has an m²
+    that is lost in the noise there and not in the vacuum.
     """
     if len(vacua := distinct(potential, found, TOLERANCES.same_vacuum)) == 1:
         return vacua
     lost, scales = (vacua.curvatures < 2 * vacua.curvature_noise).sum(axis=0), potential.scales
-    depths = np.where(lost > lost[0], scales.min_potential_scale, scales.max_potential_scale)
-    return vacua.take(vacua.value - vacua.value[0] < _HIGHEST * depths)
+    variations = np.where(lost > lost[0], scales.min_potential_scale, scales.max_potential_scale)
+    return vacua.take(vacua.value - vacua.value[0] < _HIGHEST * variations)
 
 
 def _look_around(
@@ -224,7 +227,7 @@ def _hinted_scales(potential: EffectivePotential) -> MeasuredScales:
 
 
 def _ray_range(potential: EffectivePotential) -> tuple[float, float]:
-    """The least fraction of a length, and the greatest distance, at which V is looked at."""
+    """The least fraction of a field scale, and the greatest distance, at which V is sampled."""
     longest = potential.scales.max_field_scale
     if potential.capabilities.loops:
         return _LOOP_RANGE**-2, _LOOP_RANGE * max(longest, potential.mu)
@@ -235,8 +238,9 @@ def _ray_range(potential: EffectivePotential) -> tuple[float, float]:
 def _seeds(potential: EffectivePotential, vacua: Minima, rays: Rays, thorough: bool) -> Array:
     """The points on the rays from which further vacua may be reached.
 
-    Dips that are below the deepest vacuum always count. The rest do in a ``thorough`` search,
-    which is needed around a lone vacuum, and where the first scales were wrong.
+    Local minima on the rays that are below the lowest vacuum always count. The rest do in a
+    ``thorough`` search, which is needed around a lone vacuum, and where the first scales were
+    wrong.
     """
     scales = potential.scales
     ray, index = rays.dips()
@@ -244,7 +248,7 @@ def _seeds(potential: EffectivePotential, vacua: Minima, rays: Rays, thorough: b
     near = scales.distance(dips - vacua.fields[:, :1]) < _NEIGHBOURHOOD
     lower = rays.rise[ray, index] < -rays.noise[ray, index]
     seeds = dips[:, lower | (near & thorough)]
-    if thorough and len(seeds) > 1:  # a curved valley shows on no ray, but is found from outside
+    if thorough and len(seeds) > 1:  # a curved trough shows on no ray, but is found from outside
         shells = scales.displace(directions(len(seeds)))[:, :, None] * _SHELLS
         inner, outer = (
             vacua.fields[:, :1] + f * shells.reshape(len(seeds), -1) for f in (0.9, 1.0)
