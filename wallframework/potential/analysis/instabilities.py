@@ -1,4 +1,4 @@
-"""Where the fields find no minimum: over a cliff of V, or past an edge of its domain."""
+"""Where V has no minimum: it is unbounded below, or falls past an edge of its domain."""
 
 import numpy as np
 
@@ -34,17 +34,19 @@ def edge_reached(potential: EffectivePotential, point: Array) -> str | None:
 
 def instabilities(
     potential: EffectivePotential, rays: Rays
-) -> tuple[str | None, tuple[CodedWarning, ...]]:
-    """A bottomless direction that is near enough to mention, and edges below every vacuum.
+) -> tuple[Array | None, tuple[CodedWarning, ...]]:
+    """Look along the rays for directions in which V falls below every vacuum and keeps falling.
 
-    Loops of heavy fermions tip most potentials over somewhere. Far away that is harmless.
+    Returns the point (n, 1) where that starts, if it is near enough to mention, and a warning if V
+    falls towards an edge of the domain. One that is very near raises. Loops of heavy fermions make
+    most potentials unbounded somewhere, which is harmless far from the vacua.
     """
     scales = potential.scales
-    points, at_edge = rays.cliffs(-scales.min_potential_scale)
+    points, at_edge = rays.unbounded_from(-scales.min_potential_scale)
     if not points.size:
         return None, ()
     distance = scales.distance(points - scales.centre[:, None])
-    instability, warnings = None, []
+    nearest, warnings = None, []
     for index in np.argsort(distance):
         point = points[:, [index]]
         if distance[index] > TOLERANCES.far_instability:
@@ -56,15 +58,15 @@ def instabilities(
         ):
             warnings.append(
                 Code.MINIMUM_OUTSIDE_DOMAIN.warning(
-                    f"V falls below its deepest minimum towards {potential.describe(point[:, 0])}, "
+                    f"V falls below its lowest minimum towards {potential.describe(point[:, 0])}, "
                     f"so a phase may lie outside the domain. {edge}"
                 )
             )
         elif distance[index] <= TOLERANCES.near_instability:
             raise UnboundedError(unbounded_message(potential, point[:, 0]))
-        else:
-            instability = instability or unbounded_message(potential, point[:, 0])
-    return instability, tuple(warnings[:1])
+        elif nearest is None:
+            nearest = point
+    return nearest, tuple(warnings[:1])
 
 
 def unbounded_message(potential: EffectivePotential, point: Array) -> str:
