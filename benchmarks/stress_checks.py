@@ -3,6 +3,7 @@
 The minimiser here uses values of V alone, and nothing of wallframework's own search.
 """
 
+import enum
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -19,6 +20,33 @@ TOLERANCES = {
     "exact_wall_velocity": 1e-3,
 }
 TABLE_FACTOR = 10.0
+
+
+class Fault(enum.Enum):
+    """A kind of error."""
+
+    STEPS = "a step is missing, is spurious, or has another outcome"
+    PHASES = "a minimum of V is missing"
+    VALUE = "T_c, T_n or v_w is off"
+    PERCOLATION = "T_p, R* H, T_reh or the SNR is off"
+    REHEATING = "reheating does not conserve energy"
+    SPECTRUM = "the waves have more energy than their source"
+    LAW = "a bound or a limit fails"
+
+
+Complaint = tuple[Fault, str]
+#: The warnings that tell a user of that very kind of error. Nothing excuses the other kinds.
+ADMISSIONS = {
+    Fault.STEPS: {
+        "jump-within-noise",
+        "possible-artefact",
+        "action-still-falling",
+        "outcomes-differ",
+    },
+    Fault.VALUE: {"noisy-input"},
+    Fault.PERCOLATION: {"noisy-input"},
+    Fault.SPECTRUM: {"exceeds-energy"},
+}
 
 
 def brute_force(potential: Any, starts: Any, temperatures: Any, size: float, rng: Rng) -> Any:
@@ -39,22 +67,22 @@ def brute_force(potential: Any, starts: Any, temperatures: Any, size: float, rng
     return lowest
 
 
-def against_closed_form(case: Case, results: Sequence[Any]) -> Iterator[str]:
+def against_closed_form(case: Case, results: Sequence[Any]) -> Iterator[Complaint]:
     found = [result.critical_temperature for result in results]
     if len(found) != len(case.exact) or None in found:
-        yield f"T_c = {found}, not {[t_c for t_c, _ in case.exact]}"
+        yield Fault.STEPS, f"T_c = {found}, not {[t_c for t_c, _ in case.exact]}"
         return
     for result, (t_c, distance) in zip(results, case.exact, strict=True):
         if abs(result.critical_temperature / t_c - 1) > TOLERANCES["critical_temperature"]:
-            yield f"T_c = {result.critical_temperature}, not {t_c}"
+            yield Fault.VALUE, f"T_c = {result.critical_temperature}, not {t_c}"
         elif (
             distance
             and abs((got := np.linalg.norm(result.true_phase.fields(t_c))) / distance - 1) > 1e-4
         ):
-            yield f"the true phase is at |φ| = {got}, not {distance}"
+            yield Fault.VALUE, f"the true phase is at |φ| = {got}, not {distance}"
 
 
-def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterator[str]:
+def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterator[Complaint]:
     model = case.model()
     potential, phases = effective_potential(model), find_phases(model)
     for result in results:
@@ -68,7 +96,7 @@ def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterato
             false, true, *cooler = brute_force(potential, starts, at, 1e-3 * jump, rng)
             error = 1e-6 * (false - true) / (cooler[0] - cooler[1] - false + true)
             if abs(error) > TOLERANCES["critical_temperature"]:
-                yield f"the phases are degenerate {error:.1e} from T_c = {t_c}"
+                yield Fault.VALUE, f"the phases are degenerate {error:.1e} from T_c = {t_c}"
     # The deepest minimum anywhere must be a phase, and be the occupied one if nothing jumps.
     temperatures = case.scale * np.exp(rng.uniform(np.log(0.1), np.log(1.5), 5))
     cloud = (
@@ -85,27 +113,27 @@ def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterato
         if min(phase.t_min for phase in phases) < t < phases[0].t_max and not (
             known and min(known) < value + slack
         ):
-            yield f"at T = {t:.6g} a minimum lies below every phase"
+            yield Fault.PHASES, f"at T = {t:.6g} a minimum lies below every phase"
         steps = results[0].history
         if smooth and steps:
             occupied = next((s.false for s in steps if s.temperature < t), steps[-1].true)
             if occupied.exists_at(t) and potential(occupied.fields(t), t) > value + slack:
-                yield f"at T = {t:.6g} a deeper minimum exists, and no transition is reported"
+                yield Fault.STEPS, f"at T = {t:.6g} a deeper minimum exists, but no transition"
 
 
-def against_bounds(results: Sequence[Any]) -> Iterator[str]:
+def against_bounds(results: Sequence[Any]) -> Iterator[Complaint]:
     for result in results:
         if result.outcome in ("stationary", "runaway"):
             lower, estimate, upper = result.velocity_bounds()
             if not (0 < lower <= estimate * (1 + 1e-4) and estimate <= upper * (1 + 1e-4)):
-                yield f"the bounds {lower}, {estimate}, {upper} are out of order"
+                yield Fault.LAW, f"the bounds {lower}, {estimate}, {upper} are out of order"
 
 
 def against_variant(
     results: Sequence[Any], others: Sequence[Any], variant: Variant
-) -> Iterator[str]:
+) -> Iterator[Complaint]:
     if (first := [r.outcome for r in results]) != (second := [r.outcome for r in others]):
-        yield f"the outcomes {[*map(str, first)]} became {[*map(str, second)]}"
+        yield Fault.STEPS, f"the outcomes {[*map(str, first)]} became {[*map(str, second)]}"
         return
     for result, other in zip(results, others, strict=True):
         for name, tolerance in TOLERANCES.items():
@@ -113,4 +141,4 @@ def against_variant(
             found = found and found / (variant.unit if name.endswith("temperature") else 1)
             tolerance *= TABLE_FACTOR if variant.digits else 1
             if (own is None) != (found is None) or (own and abs(found / own - 1) > tolerance):
-                yield f"{name} = {own} became {found}"
+                yield Fault.VALUE, f"{name} = {own} became {found}"

@@ -8,7 +8,15 @@ import attrs
 import numpy as np
 import scipy
 
-from wallframework import Fermion, PotentialModel, Scalar, ThermalModel, TreeScalars, Vector
+from wallframework import (
+    Cosmology,
+    Fermion,
+    PotentialModel,
+    Scalar,
+    ThermalModel,
+    TreeScalars,
+    Vector,
+)
 
 Rng = np.random.Generator
 
@@ -32,6 +40,8 @@ class Case:
     excluded: tuple[str, ...] = ()
     #: The model as it was drawn, if the functions above were taken from it.
     original: ThermalModel | None = None
+    #: If it has one, T_n is where Γ = H⁴, and not where S₃/T = 140.
+    cosmology: Cosmology | None = None
 
     def model(self) -> ThermalModel:
         if self.original:
@@ -51,6 +61,24 @@ class Case:
         if self.derive_scalars:
             return [*self.species(fields), TreeScalars(debye=debye)]
         return [*self.species(fields), Scalar("own", mass_matrix=hessian(fields), debye=debye)]
+
+
+class Nudged:
+    """The draws of a seed, with each uniform one moved this share of the way to another's.
+
+    So every family gives lines through its parameter space.
+    """
+
+    def __init__(self, seed: int, share: float) -> None:
+        self.own, self.other = np.random.default_rng(seed), np.random.default_rng([seed, 2])
+        self.share = share
+
+    def uniform(self, *arguments: Any) -> Any:
+        start = self.own.uniform(*arguments)
+        return start + self.share * (self.other.uniform(*arguments) - start)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.own, name)
 
 
 def spread(rng: Rng, low: float, high: float) -> float:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import wallframework as wf
-from stress_families import Case, Rng, spread
+from stress_families import Case, Nudged, Rng, spread
 
 
 @attrs.frozen
@@ -14,9 +14,10 @@ class RandomLagrangian(wf.LagrangianModel):
     seed: int
     daisy: str
     renormalisation: str
+    nudge: float = 0.0
 
     def lagrangian(self) -> wf.Lagrangian:
-        rng = np.random.default_rng(self.seed)
+        rng = Nudged(self.seed, self.nudge)
         vev, lam = spread(rng, 1, 1e4), spread(rng, 0.02, 0.1)
         phi = _breaking_multiplet(rng, vev)
         norm = abs(phi) ** 2 / (2 if phi.parts == 1 else 1)
@@ -66,12 +67,17 @@ def lagrangians(rng: Rng) -> Case:
         int(rng.integers(2**32)),
         str(rng.choice(["arnold-espinosa", "parwani"])),
         str(rng.choice(["on-shell", "msbar"])),
+        getattr(rng, "share", 0.0),
     )
+    return by_its_masses(model, model.renormalisation_scale)
+
+
+def by_its_masses(model: wf.LagrangianModel, scale: float) -> Case:
     counterterms = wf.effective_potential(model).solved_counterterms or (lambda x: 0.0)
     names = ("daisy", "light_dof", "renormalisation_scale")
     return Case(
         size=len(model.field_names),
-        scale=model.renormalisation_scale,
+        scale=scale,
         tree=lambda x: model.tree_potential(x) + counterterms(x),
         species=model.species,
         settings={name: getattr(model, name) for name in names},

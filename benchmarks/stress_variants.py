@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from stress_families import Case, Rng, spread
-from wallframework import TabulatedModel, ThermalModel, effective_potential
+from wallframework import Fermion, TabulatedModel, ThermalModel, effective_potential
 
 
 class Variant(NamedTuple):
@@ -58,6 +58,44 @@ def light(case: Case, rng: Rng) -> Case:
     return _rewritten(
         case, case.size + 1, lambda x: x[:-1], lambda x: x[-1] ** 2 * (mass**2 + lam * x[-1] ** 2)
     )
+
+
+def with_spectator(case: Case, found: Any, t_c: float, rng: Rng) -> Variant:
+    """A decoupled field that condenses or melts, mostly while the bubbles grow or reheat.
+
+    It changes the plasma's heat capacity by far less than the transition does.
+    """
+    t_p, t_reh = found.temperature, found.reheating_temperature
+    t_end = found.completion_temperature or t_p
+    ranges = [(t_end, t_p), (t_p, t_p * (t_p / t_end) ** 5), (t_p, t_c), (t_p, t_reh)]
+    ranges += [(0.1 * t_p, 3 * t_c if case.potential else 3 * t_p)]
+    onset = spread(rng, *sorted(ranges[rng.integers(len(ranges))]))
+    lam, sign = spread(rng, 0.1, 1), rng.choice([1, 1, -1]) if case.potential else 1
+    thermal = np.sqrt(lam * min(abs(found.alpha), 1e-2)) * spread(rng, 3e-3, 3e-2)
+    wider = _rewritten(
+        attrs.evolve(case, original=None),
+        case.size + 1,
+        lambda x: x[:-1],
+        lambda x: lam / 4 * x[-1] ** 4,
+    )
+    label = f"a spectator that {'condenses' if sign > 0 else 'melts'} at T = {onset:.9g}"
+    if case.potential:
+
+        def potential(x: Any, t: Any) -> Any:
+            heat = (t / onset) ** 4  # its mass levels off, so that it has no entropy when cold
+            mass_squared = sign * thermal * onset**2 * (heat - 1) / (heat + 1)
+            return wider.potential(x, t) + mass_squared * x[-1] ** 2
+
+        return Variant(label, attrs.evolve(wider, potential=potential).model())
+    # A fermion gives it a thermal mass, and takes the place of as many light degrees of freedom.
+    yukawa, settings = np.sqrt(24 * thermal), {"light_dof": 100.0, **case.settings}
+    changed = attrs.evolve(
+        wider,
+        tree=lambda x: wider.tree(x) - thermal * (onset * x[-1]) ** 2,
+        species=lambda x: [*wider.species(x), Fermion("spectator", (yukawa * x[-1]) ** 2, 2)],
+        settings=settings | {"light_dof": settings["light_dof"] - 7 / 4},
+    )
+    return Variant(label, changed.model())
 
 
 def opaque(case: Case, rng: Rng) -> Case:

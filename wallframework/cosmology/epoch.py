@@ -49,7 +49,7 @@ class Epoch:
         return hotter is not None and self._velocities[hotter] == 1
 
     def growth(self, velocity: float | None, blocked: float, level: float = COMPLETE) -> Growth:
-        """Until I reaches this level, or the two phases end."""
+        """Until I reaches this level, or the two phases coexist no further."""
         curve = self.curve
         if len(curve.nodes) < 2 and not curve.extend():
             raise NumericalError("percolation", "the two phases hardly coexist.")
@@ -67,10 +67,10 @@ class Epoch:
         curve = self.curve
         if curve.extend():
             return True
-        if not curve.still_rises or (deeper := self.decay.supercooled()) is None:
+        if not curve.still_rises or (colder := self.decay.supercooled()) is None:
             return False
-        self.decay = deeper
-        curve.follow(deeper.rate)
+        self.decay = colder
+        curve.follow(colder.rate)
         return curve.extend()
 
     def _velocity(self, temperature: float) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from wallframework._io.text import wrapped
+from wallframework.cosmology.diagnostics import meeting_warnings, shell_warnings, why_incomplete
 from wallframework.cosmology.epoch import Epoch
 from wallframework.cosmology.growth import COMPLETE, PERCOLATED, Growth
 from wallframework.cosmology.meeting import Meeting
@@ -28,16 +29,51 @@ SHOWN = {
     "beta_over_h": "β/H",
     "wall_velocity": "v_w",
 }
-_MATTERS = 0.1  # the change of R* by the heated shells that is worth a warning
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Percolation:
-    """The transition when 29 % of space is in the true phase. It is complete at 99 %.
+    r"""The transition when 29 % of space is in the true phase. It is complete at 99 %.
 
-    Temperatures are in the model's unit. ``separation`` is R* H, with R*⁻³ the density of bubbles.
-    It, ``alpha``, ``beta_over_h`` = 3c_s² T d(S₃/T)/dT and ``wall_velocity`` are those at T_p. All
-    are None if the bubbles never percolate. ``completes`` needs the false volume to shrink, too.
+    $$P_\mathrm{false} = e^{-I},\qquad I(t) = \frac{4\pi}{3}\int^t dt'\,\Gamma\,a(t')^3
+    \left(\int_{t'}^t \frac{v_w\,dt''}{a(t'')}\right)^3$$
+
+    The false phase expands adiabatically, and Γ is the `NucleationRate` (Guth and Weinberg, Phys.
+    Rev. D 23 (1981) 876). `WallVelocityResult.percolation` returns this class. Temperatures are in
+    the model's unit of energy. Every number is None if the bubbles never percolate.
+
+    Attributes
+    ----------
+    completes : bool
+        Whether the true phase fills 99 % of space, while the false phase's volume shrinks.
+    reason : str
+        The same as a sentence, with the cause if it does not.
+    cosmology : Cosmology
+        The unit of energy and the further radiation that were used.
+    temperature : float or None
+        The percolation temperature T_p.
+    completion_temperature : float or None
+        T of the false phase when 1 % of space is left in it.
+    reheating_temperature : float or None
+        T_reh, at which the true phase has the energy density that the false one has at T_p.
+    separation : float or None
+        R* H at T_p, where R*⁻³ is the number density of bubbles.
+    alpha : float or None
+        The strength α = Δ(e − 3p)/3ω at T_p.
+    beta_over_h : float or None
+        $\beta/H = 3c_s^2\,T\,dB/dT$ at T_p, with the false phase's c_s. B is S₃/T, or S₄ if
+        quantum tunnelling makes most bubbles. A result's ``beta_over_h`` has another definition,
+        $T\,d(S_3/T)/dT$ at T_n.
+    wall_velocity : float or None
+        v_w at T_p, which is 1 for a runaway.
+    warnings : tuple of CodedWarning
+        The reasons to doubt these numbers.
+
+    Examples
+    --------
+    >>> found = wf.WallVelocityPipeline().run(wf.load_model("quartic")).percolation(velocity=1.0)
+    >>> print(f"T_p = {found.temperature:.2f}, R* H = {found.separation:.1e}")
+    T_p = 103.73, R* H = 2.4e-04
     """
 
     completes: bool
@@ -56,7 +92,24 @@ class Percolation:
 
     @stage("gravitational waves")
     def gravitational_waves(self, model: SpectrumModel | str | None = None) -> GravitationalWaves:
-        """The spectrum today: by "lisa-templates", "lisa-2019", "sound-shell" or a plugin."""
+        """Give the spectrum of gravitational waves today.
+
+        Parameters
+        ----------
+        model : SpectrumModel or str, optional
+            A spectrum model, or its registered name: ``"lisa-templates"`` (the default),
+            ``"lisa-2019"``, ``"sound-shell"`` or a plugin's.
+
+        Returns
+        -------
+        GravitationalWaves
+            The spectrum, from the fluid profile at T_p.
+
+        Raises
+        ------
+        NoWallError
+            If the transition does not complete, or no fluid profile exists at this v_w.
+        """
         if not self.completes:
             raise NoWallError(f"There is no spectrum, as the false phase survives. {self.reason}")
         assert self.separation is not None and self.beta_over_h is not None
@@ -67,17 +120,53 @@ class Percolation:
 
     @stage("friction")
     def velocity_bounds(self) -> VelocityBounds:
-        """Those at T_p."""
+        """Give the bounds on the wall velocity at T_p.
+
+        Returns
+        -------
+        VelocityBounds
+            The ballistic lower bound, an estimate, and the upper bound of local equilibrium.
+
+        Raises
+        ------
+        NoWallError
+            If the bubbles never percolate.
+        """
         meeting = self._require()
         walls = meeting.epoch.walls_at(meeting.temperature)
         return velocity_bounds(walls.in_equilibrium, estimate_for(meeting.epoch.solver.friction))
 
     @stage("percolation")
     def at_velocity(self, velocity: float) -> "Percolation":
-        """The same with another, fixed v_w. The bounces are not solved again."""
+        """Repeat the percolation with a fixed wall velocity. No bounce is solved again.
+
+        Parameters
+        ----------
+        velocity : float
+            v_w, in (0, 1].
+
+        Returns
+        -------
+        Percolation
+            That of the same transition at this v_w.
+
+        Raises
+        ------
+        InputError
+            If the velocity is out of its range.
+        NoWallError
+            If the bubbles never percolate at the present velocity.
+        """
         return percolate(self._require().epoch, checked_velocity(velocity), self._heated_shell)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the numbers and the warnings as plain JSON data.
+
+        Returns
+        -------
+        dict
+            Each attribute but the cosmology by its name, and ``"warning_codes"``.
+        """
         names = ("completes", "reason", *SHOWN)
         return {name: getattr(self, name) for name in names} | {
             "warnings": list(map(str, self.warnings)),
@@ -104,19 +193,26 @@ def percolate(epoch: Epoch, velocity: float | None, heated_shell: bool) -> Perco
         if heated_shell:
             growth, meeting = heated, _meeting(epoch, heated, velocity)
         else:
-            warnings += _shell_warnings(growth, heated)
+            warnings += shell_warnings(growth, heated)
     cosmology, warnings = epoch.curve.cosmology, [*epoch.curve.rate.warnings, *warnings]
     if meeting is None:
-        reason = _never(epoch, growth)
+        reason = why_incomplete(epoch, growth)
         warnings.append(Code.INCOMPLETE_TRANSITION.warning(reason))
         return Percolation(completes=False, reason=reason, cosmology=cosmology, warnings=warnings)
 
     completion = growth.reaching(COMPLETE, growth.temperature)
     completes = completion is not None and growth.shrinks_at(COMPLETE)
-    warnings += [*(meeting.walls.warnings if meeting.walls else ()), *_warnings(meeting, growth)]
+    warnings += [
+        *(meeting.walls.warnings if meeting.walls else ()),
+        *meeting_warnings(meeting, growth),
+    ]
     reason = "The transition completes."
     if not completes:
-        why = "But the false phase's volume never shrinks." if completion else _never(epoch, growth)
+        why = (
+            "But the false phase's volume never shrinks."
+            if completion
+            else why_incomplete(epoch, growth)
+        )
         warnings.append(
             Code.INCOMPLETE_TRANSITION.warning(reason := f"The bubbles percolate. {why}")
         )
@@ -173,69 +269,3 @@ def _require_order(meeting: Meeting, completion: float | None) -> None:
             "reheating",
             f"the energy density changes from {before.energy:.6g} to {after.energy:.6g}.",
         )
-
-
-def _never(epoch: Epoch, growth: Growth) -> str:
-    """The reason why the bubbles stop short of filling space, if that is physics."""
-    curve, pair, share = epoch.curve, epoch.curve.pair, -math.expm1(-growth.filled[-1])
-    if curve.coldest > pair.t_min and curve.still_rises:
-        raise NumericalError(
-            "percolation",
-            f"S3/T is still falling at T = {curve.coldest:.6g}, when the bubbles fill "
-            f"{share:.3g} of space. Below that, V gives the false phase no positive entropy.",
-        )
-    if any(phase.ends_below and phase.t_min == pair.t_min for phase in (pair.false, pair.true)):
-        raise NumericalError(
-            "percolation",
-            f"one of the two phases reaches its spinodal point at T = {pair.t_min:.6g}, when the "
-            f"bubbles fill {share:.2%} of space. The fields then roll, which is not computed.",
-        )
-    filled = f"down to T = {growth.temperature[-1]:.3g} the bubbles fill {share:.3g} of space"
-    if curve.still_rises:
-        return (
-            f"The transition has not completed: {filled}. S3/T is still falling there, at the "
-            "lowest temperature that was followed."
-        )
-    return f"The transition never completes: {filled}, those of quantum tunnelling included."
-
-
-def _shell_warnings(free: Growth, heated: Growth) -> list[CodedWarning]:
-    before, after = (growth.reaching(PERCOLATED, growth.bubbles) for growth in (free, heated))
-    assert before is not None
-    factor = (before / (after or heated.bubbles[-1])) ** (1 / 3)
-    if factor < 1 + _MATTERS:
-        return []
-    text = (
-        f"The heated shells suppress nucleation, which would make R* {factor:.2f} times as large. "
-        "heated_shell=True includes that."
-    )
-    return [Code.HEATED_SHELLS.warning(text)]
-
-
-def _warnings(meeting: Meeting, growth: Growth) -> list[CodedWarning]:
-    notes, curve, t_p = [], meeting.epoch.curve, meeting.temperature
-    if not growth.shrinks_at(PERCOLATED):
-        text = "At T_p the false phase's volume still grows: the expansion outruns the bubbles."
-        notes.append(Code.FALSE_VOLUME_GROWS.warning(text))
-    (after, mixed), critical = meeting.reheating, curve.pair.critical_temperature
-    if critical and (after.temperature > critical or (mixed and after.temperature == critical)):
-        text = (
-            f"Reheating reaches T_c = {critical:.6g}. So the latent heat stalls the walls before "
-            "the transition ends, which is left out here and weakens the signal."
-        )
-        notes.append(Code.REHEATING_ABOVE_CRITICAL.warning(text))
-    if meeting.exponent.profile and meeting.exponent.profile.mesh.dimensions == 4:
-        text = (
-            "At T_p most bubbles form by quantum tunnelling, and β/H is the slope of S4. The "
-            "prefactor of that rate is only a dimensional estimate."
-        )
-        notes.append(Code.QUANTUM_TUNNELLING.warning(text))
-    cosmology = curve.cosmology
-    dof = 0.75 * meeting.plasmas[0].enthalpy / (math.pi**2 / 30 * t_p**4)
-    if not cosmology.radiation and dof <= 0.5 * cosmology.g_star(t_p):
-        text = (
-            f"The plasma has {dof:.3g} light degrees of freedom, fewer than the Standard Model at "
-            f'{t_p * cosmology.unit:.3g} GeV. Cosmology(radiation="standard-model") adds those.'
-        )
-        notes.append(Code.MISSING_RADIATION.warning(text))
-    return notes

@@ -91,7 +91,7 @@ class RateCurve:
         return self.nodes[-1].thermal.slope > 0
 
     def extend(self) -> bool:
-        """Add a colder bounce, unless the two phases are at their end."""
+        """Add a colder bounce, unless the two phases coexist no further."""
         last, low = self.nodes[-1], self.coldest
         temperature, leading = last.temperature, last.leading
         if temperature - low < 2e-3 * min(self.pair.t_max - low, low):
@@ -175,7 +175,7 @@ def _interpolated(known: list[Exponent], temperature: Array, hottest: float) -> 
 
 
 def _coldest_plasma(pair: PhasePair) -> float:
-    """The pair's end, or where the false phase stops being a fluid whose entropy tells the time."""
+    """The pair's lowest T, or where the false phase loses the entropy that tells the time."""
     nodes = pair.false.nodes
     inside = np.flatnonzero((pair.t_min <= nodes.temperature) & (nodes.temperature < pair.t_max))
     if (nodes.entropy[inside] > 0).all():

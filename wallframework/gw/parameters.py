@@ -105,17 +105,17 @@ def gravitational_waves(
         raise InputError(
             "Here g_star counts all radiation, so the cosmology can give only the unit."
         )
+    released = alpha / (1 + alpha)
+    if kappa and (share := (kappa + kappa_collisions) * released) > 1 + 1e-4:
+        raise InputError(
+            f"kappa and kappa_collisions give the fluid and the walls {share:.6g} times the whole "
+            "energy of the universe."
+        )
     profile = None if kappa and thickness else bag_profile(alpha, velocity)
     if profile:
         kappa = kappa or (1 - float(kappa_collisions)) * profile.kappa
         thickness = thickness or thickness_of(profile)
     assert kappa is not None and thickness is not None
-    released = alpha / (1 + alpha)
-    if (share := (kappa + kappa_collisions) * released) > 1 + 1e-4:
-        raise InputError(
-            f"kappa and kappa_collisions give the fluid and the walls {share:.3g} times the whole "
-            "energy of the universe."
-        )
     source = Source(
         alpha=alpha,
         beta_over_h=beta_over_h,

@@ -21,19 +21,48 @@ _LIFETIMES = {
     "simultaneous": lambda t: t * t / 2 * np.exp(-(t**3) / 6),
 }
 _SPAN = 1e-2, 1e4  # of k R*. Beyond it the spectrum is a power law
-_SUPPRESSED = 0.05  # α/v_w², from which the heating of the false phase slows a deflagration
+#: v_w, and the α above which the simulations in PTtools' table find under a third of the power.
+_SUPPRESSED = (0.44, 0.56), (0.0, 0.2)
 _STEP = 0.004  # in ln q, which samples the ringing of a shell's transform
 _SMOOTH = 3.0  # the q below which a transform's kernel is smooth on the profile's own mesh
 
 
 @attrs.frozen(kw_only=True)
 class SoundShell(WithOtherParts):
-    """Hindmarsh and Hijazi, arXiv:1909.10040, as implemented in PTtools.
+    r"""The sound shell model of Hindmarsh and Hijazi, arXiv:1909.10040, as implemented in PTtools.
 
-    Ω = F r Hτ P_gw(k R*), with r = R* H and Hτ = 1 − (1 + 2r/√K)^(−1/2). ``nucleation`` is
-    "exponential" or "simultaneous". Its rise as k⁹ below the peak is too steep: the expansion of
-    the universe makes it k³ (arXiv:2308.12943). Unlike PTtools by default, it applies no
-    suppression factor from simulations to slow walls, and warns where one would matter.
+    $$\Omega = F\,r\,H\tau\,P_\mathrm{gw}(kR_*),\qquad r = R_*H,\qquad
+    H\tau = 1 - \left(1 + 2r/\sqrt K\right)^{-1/2}$$
+
+    P_gw follows from the fluid profile, with no fit. The model is registered as ``"sound-shell"``.
+    It has three known limits:
+
+    - PTtools by default multiplies it by a factor from simulations (arXiv:1906.00480), which is not
+      applied here. That factor is 0.4 to 0.5 for detonations, and below 0.03 at v_w = 0.24. Where
+      it is below a third, the spectrum has the warning ``"slow-wall-suppression"``.
+    - It is linear in the fluid's velocity. For a strong transition it can give the waves more
+    energy
+      than the fluid has, with the warning ``"exceeds-energy"``. Do not use such a spectrum.
+    - Below its peak it rises as k⁹, which the expansion of the universe makes k³
+    (arXiv:2308.12943).
+
+    Parameters
+    ----------
+    turbulence : float, optional
+        The share ε of the kinetic energy that becomes turbulent, from 0 to 1. It is not known.
+    nucleation : str, optional
+        The history of nucleation, ``"exponential"`` or ``"simultaneous"``.
+
+    Raises
+    ------
+    InputError
+        If either is not one of its allowed values.
+
+    Examples
+    --------
+    >>> given = dict(alpha=0.06, beta_over_h=100, temperature=100, wall_velocity=0.25)
+    >>> [w.code for w in wf.gravitational_waves(**given, model=wf.SoundShell()).warnings]
+    ['slow-wall-suppression', 'infrared-slope']
     """
 
     _may_exceed_energy: ClassVar[bool] = True
@@ -64,24 +93,38 @@ class SoundShell(WithOtherParts):
         power = self.power(source.profile, source.sound_speed, z)
         frequency = z * source.hubble_today / (2 * math.pi * r)
         spline = scipy.interpolate.CubicSpline(np.log(frequency), np.log(height * power + TINY))
-        return self.with_others(source, functools.partial(_continued, spline))
+        return self._with_others(source, functools.partial(_continued, spline))
 
     def warnings(self, source: Source) -> Sequence[CodedWarning]:
         notes = outside_range(source, "The sound shell model", strongest=0.1, slowest=0.0)
         has_shock = source.profile is not None and source.profile.shock_position is not None
-        if has_shock and source.alpha > _SUPPRESSED * source.wall_velocity**2:
+        if has_shock and source.alpha > np.interp(source.wall_velocity, *_SUPPRESSED):
             text = (
-                "Simulations find much less power than the sound shell model for deflagrations of "
-                "this strength, as reheated droplets slow the walls (arXiv:1906.00480). PTtools "
-                "applies that suppression by default. It is not applied here, so this spectrum "
-                "can be tens of times higher."
+                "For a wall this slow or this strong, simulations find under a third of the sound "
+                "shell model's power, and under 3 % at v_w = 0.24 (arXiv:1906.00480). PTtools "
+                "applies that suppression by default. It is not applied here."
             )
             notes.append(Code.SLOW_WALL_SUPPRESSION.warning(text))
         text = "Below its peak the sound shell model falls as f⁹, and the true spectrum as f³."
         return [*notes, Code.INFRARED_SLOPE.warning(text)]
 
     def power(self, profile: FluidProfile, sound_speed: float, z: Array) -> Array:
-        """P_gw at these k R*."""
+        """Give the dimensionless power spectrum of the waves.
+
+        Parameters
+        ----------
+        profile : FluidProfile
+            The fluid around one bubble.
+        sound_speed : float
+            c_s of the plasma after the transition.
+        z : ndarray
+            Values of k R*.
+
+        Returns
+        -------
+        ndarray
+            P_gw at each.
+        """
         low, high = (1 + sign * sound_speed for sign in (-1, 1))
         nodes, weights = scipy.special.roots_legendre(96)
         # In the logarithm, as a slow wall's P_v falls by orders of magnitude over the range.
@@ -140,11 +183,11 @@ def _fourier(xi: Array, rows: Array, q: Array) -> Array:
     wide = widths > 1e-9
     slopes = np.where(wide, np.diff(rows) / np.where(wide, widths, 1.0), 0.0)
     ends = rows * np.diff(wide.astype(float), prepend=0, append=0)
-    bends = np.diff(slopes, prepend=0, append=0)
+    kinks = np.diff(slopes, prepend=0, append=0)
     phases = np.outer(xi, q)
-    both = np.vstack([ends, bends])
-    steps, kinks = np.split(both @ np.cos(phases) + 1j * (both @ np.sin(phases)), 2)
-    return 1j * steps / q - kinks / q**2
+    both = np.vstack([ends, kinks])
+    of_steps, of_kinks = np.split(both @ np.cos(phases) + 1j * (both @ np.sin(phases)), 2)
+    return 1j * of_steps / q - of_kinks / q**2
 
 
 def _continued(spline: Any, frequency: Array) -> Array:

@@ -31,7 +31,7 @@ class WithOtherParts(SpectrumModel):
         if not (isinstance(share, numbers.Real) and 0 <= float(share) <= 1):
             raise InputError(f"turbulence is a share between 0 and 1, not {share!r}.")
 
-    def with_others(self, source: Source, sound: SpectralShape) -> dict[str, SpectralShape]:
+    def _with_others(self, source: Source, sound: SpectralShape) -> dict[str, SpectralShape]:
         parts, r, hubble = (
             {"sound": sound} if source.kinetic_fraction else {},
             source.separation,
@@ -56,10 +56,27 @@ class WithOtherParts(SpectrumModel):
 
 @attrs.frozen(kw_only=True)
 class LisaTemplates(WithOtherParts):
-    """The double broken power law of arXiv:2403.03723, as implemented in TransitionListener.
+    r"""The double broken power law of arXiv:2403.03723, as implemented in TransitionListener.
 
-    With r = R* H, K = 0.6 of one bubble's, and Δ the shell's thickness over max(v_w, c_s), the
-    slopes 3, 1 and −3 meet at 0.2 H₀*/r and 0.5 H₀*/rΔ, and ∫ h²Ω dln f = 0.11 h²F K² r Hτ.
+    With r = R* H, and Δ the shell's thickness over max(v_w, c_s), the slopes 3, 1 and −3 of the
+    sound waves meet at $0.2\,H_{0*}/r$ and $0.5\,H_{0*}/r\Delta$. Their integral is
+
+    $$\int h^2\Omega\,d\ln f = 0.11\,h^2F\,K^2\,r\,\min\left(1, \frac{r}{\sqrt{3K/4}}\right),$$
+
+    where K is 0.6 of one bubble's kinetic fraction. Turbulence and bubble collisions are that
+    paper's too. This is the default model, registered as ``"lisa-templates"``.
+
+    Parameters
+    ----------
+    turbulence : float, optional
+        The share ε of the kinetic energy that becomes turbulent, from 0 to 1. It is not known.
+
+    Examples
+    --------
+    >>> model = wf.LisaTemplates(turbulence=0)
+    >>> given = dict(alpha=0.1, beta_over_h=100, temperature=100, wall_velocity=0.9)
+    >>> list(wf.gravitational_waves(**given, model=model).parts)
+    ['sound']
     """
 
     def parts(self, source: Source) -> dict[str, SpectralShape]:
@@ -69,7 +86,7 @@ class LisaTemplates(WithOtherParts):
         ratio = breaks[1] / breaks[0]
         height = source.redshift_factor * 0.11 * energy**2 * r * _lifetime(source, energy)
         height *= (math.sqrt(2) + 2 * ratio / (1 + ratio**2)) / math.pi
-        return self.with_others(
+        return self._with_others(
             source, functools.partial(_double_broken, height, breaks, (3, 1, -3), (2, 4))
         )
 
@@ -79,10 +96,18 @@ class LisaTemplates(WithOtherParts):
 
 @attrs.frozen(kw_only=True)
 class Lisa2019(WithOtherParts):
-    """The single peak of arXiv:1910.13125 with its erratum, as implemented in PTPlot.
+    r"""The single peak of arXiv:1910.13125 with its erratum, as implemented in PTPlot.
 
-    h²Ω = 0.678² · 2.061 · 3.57e-5 (100/g)^(1/3) · 0.012 K² r Hτ s³ (7/(4 + 3s²))^(7/2), with
-    s = f/f_p and f_p = 2.6e-5 Hz (T/100 GeV) (g/100)^(1/6)/r.
+    $$h^2\Omega = 4.06\times10^{-7}\left(\frac{100}{g}\right)^{1/3} K^2\,r\,
+    \min\left(1, \frac{r}{\sqrt{3K/4}}\right) s^3\left(\frac{7}{4 + 3s^2}\right)^{7/2}$$
+
+    Here r = R* H, s = f/f_p, and f_p = 2.6e-5 Hz (T/100 GeV) (g/100)^(1/6)/r. Turbulence and
+    bubble collisions are those of `LisaTemplates`. It is registered as ``"lisa-2019"``.
+
+    Parameters
+    ----------
+    turbulence : float, optional
+        The share ε of the kinetic energy that becomes turbulent, from 0 to 1. It is not known.
     """
 
     def parts(self, source: Source) -> dict[str, SpectralShape]:
@@ -90,7 +115,7 @@ class Lisa2019(WithOtherParts):
         redshift = 0.678**2 * 3.57e-5 * source.redshift_factor / 1.64e-5
         height = 3 * 0.687 * redshift * 0.012 * energy**2 * r * _lifetime(source, energy)
         peak = 2.6e-5 / 1.65e-5 * source.hubble_today / r
-        return self.with_others(source, functools.partial(_single_peak, height, peak))
+        return self._with_others(source, functools.partial(_single_peak, height, peak))
 
     def warnings(self, source: Source) -> Sequence[CodedWarning]:
         notes = outside_range(source, "The 2019 formula", strongest=0.1, slowest=0.3)
@@ -125,8 +150,8 @@ def _double_broken(
     """``height`` is the value at the second break."""
 
     def log_shape(log: Any) -> Any:
-        bends = zip(np.log(breaks), np.diff(slopes), sharpness, strict=True)
-        return slopes[0] * log + sum(n / a * np.logaddexp(0, a * (log - at)) for at, n, a in bends)
+        joints = zip(np.log(breaks), np.diff(slopes), sharpness, strict=True)
+        return slopes[0] * log + sum(n / a * np.logaddexp(0, a * (log - at)) for at, n, a in joints)
 
     return height * np.exp(log_shape(np.log(frequency)) - log_shape(math.log(breaks[1])))
 

@@ -44,7 +44,29 @@ class Origin(Protocol):
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class GravitationalWaves:
-    """The spectrum today, which is the sum of its `parts`."""
+    """The spectrum of gravitational waves today, which is the sum of its `parts`.
+
+    `Percolation.gravitational_waves` and `gravitational_waves` return this class.
+
+    Attributes
+    ----------
+    source : Source
+        The quantities that the spectrum was computed from.
+    model : SpectrumModel
+        The model that gave it.
+    warnings : tuple of CodedWarning
+        The reasons to doubt it, with those of the percolation.
+    percolation : Percolation or None
+        The percolation that it comes from. None for a spectrum from numbers.
+
+    Examples
+    --------
+    >>> waves = wf.gravitational_waves(
+    ...     alpha=0.1, beta_over_h=100, temperature=100, wall_velocity=0.9
+    ... )
+    >>> print(list(waves.parts), f"{waves.spectrum(1e-3):.1e}")
+    ['sound', 'turbulence'] 5.1e-13
+    """
 
     source: Source
     model: SpectrumModel
@@ -61,7 +83,23 @@ class GravitationalWaves:
         }
 
     def spectrum(self, frequency: Any) -> Any:
-        """h²Ω at frequencies in Hz."""
+        """Give the energy density today, for each logarithmic interval of frequency.
+
+        Parameters
+        ----------
+        frequency : float or array_like
+            Frequencies today, in Hz.
+
+        Returns
+        -------
+        float or ndarray
+            h²Ω, of the same shape.
+
+        Raises
+        ------
+        InputError
+            If a frequency is not positive and finite.
+        """
         frequency = np.asarray(frequency, dtype=float)
         if not ((frequency > 0) & (frequency < math.inf)).all():
             raise InputError(f"Frequencies must be positive and finite, in Hz, not {frequency}.")
@@ -72,7 +110,7 @@ class GravitationalWaves:
 
     @functools.cached_property
     def peak_frequency(self) -> float:
-        """In Hz."""
+        """The frequency at which h²Ω is largest, in Hz."""
         grid = _around_the_peak(self.source, 12.0)
         best = grid[self.spectrum(np.exp(grid)).argmax()]
         found = scipy.optimize.minimize_scalar(
@@ -84,18 +122,45 @@ class GravitationalWaves:
 
     @property
     def peak_amplitude(self) -> float:
-        """h²Ω there."""
+        """The largest value of h²Ω."""
         return float(self.spectrum(self.peak_frequency))
 
     def snr(self, detector: Detector | str | os.PathLike = "lisa", years: float = 4.0) -> float:
-        """√(T_obs ∫ df (Ω/Ω_n)²), with h²Ω_n = 4π² f³ S/3H₁₀₀², and no foregrounds.
+        r"""Give the signal-to-noise ratio, with no foregrounds.
 
-        ``detector`` is "lisa", "taiji", "tianqin", a plugin's name, a `Detector`, or the path of
-        a `NoiseTable`. Codes that have 2π² in Ω_n, as PTPlot does, give twice this SNR.
+        $$\mathrm{SNR}^2 = T_\mathrm{obs}\int df\,\frac{\Omega^2}{\Omega_n^2},\qquad
+        h^2\Omega_n = \frac{4\pi^2 f^3 S}{3H_{100}^2}$$
+
+        Codes that have 2π² in Ω_n, as PTPlot does, give twice this SNR.
+
+        Parameters
+        ----------
+        detector : Detector, str or path, optional
+            ``"lisa"``, ``"taiji"``, ``"tianqin"``, a plugin's name, a `Detector`, or the file of a
+            `NoiseTable`.
+        years : float, optional
+            The observation time T_obs, in years.
+
+        Returns
+        -------
+        float
+            The SNR.
+
+        Raises
+        ------
+        InputError
+            If the detector is unknown, or the time is not positive.
         """
         return signal_to_noise(self.spectrum, as_detector(detector), years)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the peak, the SNRs and the warnings as plain JSON data.
+
+        Returns
+        -------
+        dict
+            With the SNR of each built-in detector in four years, as ``"snr_lisa"`` and so on.
+        """
         return {
             "peak_frequency": self.peak_frequency,
             "peak_amplitude": self.peak_amplitude,

@@ -151,7 +151,7 @@ class Decay:
         return attrs.evolve(pair, t_max=top) if top > pair.t_min else pair
 
     def _next(self, phase: Phase, side: int, other: Track, may_jump: bool) -> Phase | None:
-        """What follows past an end, unless that is the other side of the wall.
+        """The phase past a spinodal point or a continuous step, unless it is the ``other`` one.
 
         Inside the bubbles the fields may jump. If they do so outside, no bubbles are needed.
         """
@@ -167,17 +167,19 @@ class Decay:
 
     def _beside(self, phase: Phase, parent: Phase, other: Track) -> Phase:
         """If a step breaks a symmetry, the equivalent minimum that is nearest to the other side."""
-        at = np.array([max(phase.middle.temperature[0], other.joined.t_min)])
-        if not phase.exists_at(at)[0]:
+        # A phase may have been traced through the step, and is then its parent when hot.
+        broken = min(phase.middle.temperature[0], (phase.t_min + parent.t_min) / 2)
+        at = np.array([max(broken, other.joined.t_min)])
+        if at[0] >= parent.t_min:
             return phase
         own = phase.minima(at)
         nearest = self.diagram.analysis.discrete.nearest_equivalent(
             own, other.joined.interpolate(at)
         )
-        twin, end = self.diagram.phase_through(nearest, self.floor), parent.end(-1)
-        start = twin.interpolate(end.temperature)
+        equivalent, end = self.diagram.phase_through(nearest, self.floor), parent.end(-1)
+        start = equivalent.interpolate(end.temperature)
         joins = phase.potential.scales.separation(start, end.fields, end.temperature)[0] < 2
-        return twin if joins else phase
+        return equivalent if joins and equivalent.t_min < parent.t_min else phase
 
 
 def _is_smooth(step: Step) -> bool:

@@ -21,18 +21,55 @@ def _positive(_: object, attribute: Any, value: float) -> None:
 
 
 class NucleationCriterion(abc.ABC):
+    """The condition on $S_3/T$ that defines the nucleation temperature.
+
+    A subclass must define `threshold`. Percolation depends on no criterion.
+
+    Examples
+    --------
+    >>> class Logarithmic(wf.NucleationCriterion):
+    ...     def threshold(self, pair, temperature):
+    ...         return 140 - 4 * np.log(temperature / 100)
+    >>> finder = wf.FastFinder(Logarithmic())
+    """
+
     @abc.abstractmethod
     def threshold(self, pair: PhasePair, temperature: float) -> float:
-        """The value of S₃/T at or below which bubbles nucleate at this temperature."""
+        """Give the value of S₃/T at or below which bubbles nucleate.
+
+        Parameters
+        ----------
+        pair : PhasePair
+            The false and the true phase.
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        float
+            That value of S₃/T. It must be positive, and vary slowly with T.
+        """
 
     def _threshold_for(self, pair: PhasePair, exponent: Exponent) -> float:
         """The same, given the rate there with its prefactor."""
         return self.threshold(pair, exponent.temperature)
 
+    def _slope(self, pair: PhasePair, temperature: float) -> float:
+        """d(threshold)/dT. After strong supercooling it is not small beside d(S₃/T)/dT."""
+        step = 1e-3 * min(temperature, pair.t_max - pair.t_min)
+        step = step if temperature + step < pair.t_max else -step
+        return (self.threshold(pair, temperature + step) - self.threshold(pair, temperature)) / step
+
 
 @attrs.frozen
 class ActionCriterion(NucleationCriterion):
-    """S₃/T = ``value``. 140 suits the electroweak scale while radiation dominates."""
+    """A fixed S₃/T.
+
+    Parameters
+    ----------
+    value : float, optional
+        The default, 140, suits the electroweak scale while radiation dominates.
+    """
 
     value: float = attrs.field(default=140.0, validator=_positive)
 
@@ -42,11 +79,30 @@ class ActionCriterion(NucleationCriterion):
 
 @attrs.frozen
 class HubbleCriterion(NucleationCriterion):
-    """Γ = H⁴, with Γ = T⁴ (S₃/2πT)^(3/2) exp(−S₃/T) and H² = e / 3M².
+    r"""One bubble for each Hubble volume and Hubble time.
 
-    e is the false phase's energy density, vacuum energy included, and M the reduced Planck mass
-    in the model's unit of energy. The default is in GeV. A ``cosmology`` gives the unit instead,
-    and radiation that adds to e.
+    $$\Gamma = A\,e^{-S_3/T} = H^4,\qquad H^2 = \frac{e}{3M^2}$$
+
+    Here e is the false phase's energy density with its vacuum energy, and A is the pipeline's
+    `Prefactor`. Use this criterion far from the electroweak scale, and for strong supercooling.
+
+    Parameters
+    ----------
+    planck_mass : float, optional
+        The reduced Planck mass M, in the model's unit of energy. The default is in GeV.
+    cosmology : Cosmology, optional
+        Gives the unit of energy instead, and radiation that adds to e.
+
+    Raises
+    ------
+    InputError
+        If both are given, or the Planck mass is not positive.
+
+    Examples
+    --------
+    >>> radiation = 106.75 * np.pi**2 / 30 * 100.0**4
+    >>> print(f"{wf.HubbleCriterion().threshold_at(100.0, radiation):.0f}")
+    151
     """
 
     planck_mass: float = attrs.field(default=REDUCED_PLANCK_MASS, validator=_positive)
@@ -61,7 +117,20 @@ class HubbleCriterion(NucleationCriterion):
         return self.threshold_at(temperature, pair.energy_density(temperature))
 
     def threshold_at(self, temperature: float, energy_density: float) -> float:
-        """The same for a given e, in energy⁴."""
+        """Give the S₃/T at which Γ = H⁴, with the `DimensionalPrefactor`.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+        energy_density : float
+            The plasma's e, in the fourth power of that unit.
+
+        Returns
+        -------
+        float
+            That value of S₃/T.
+        """
         return _exponent_at(
             temperature, 4 * self._universe._log_hubble_rate(temperature, energy_density)
         )

@@ -27,17 +27,27 @@ from wallframework.registry import Strategy
 from wallframework.warning_codes import Code, CodedWarning, as_warnings
 
 _TOLERANCE = 1e-3  # on g, before a last Newton step
-_MOST_VALLEYS = 8
+_MOST_PATHS = 8
 _AGREEMENT = 1e-2  # between the two solvers' actions
 _Estimate = Callable[[float], Exponent]
 
 
 @attrs.frozen(eq=False)
 class Nucleation:
-    """T_n, and β/H = T d(S₃/T)/dT there.
+    r"""What a `NucleationFinder` returns: the nucleation temperature, and the rate's slope there.
 
-    ``centre`` holds the fields at the centre of the critical bubble. If several phases lie
-    downhill, it decides which one the bubble holds.
+    Parameters
+    ----------
+    temperature : float
+        T_n, in the model's unit of energy.
+    beta_over_h : float, optional
+        $\beta/H = T\,d(S_3/T)/dT$ at T_n, which becomes the result's ``beta_over_h``.
+        `Percolation` has another definition, $3c_s^2\,T\,dB/dT$ at T_p.
+    centre : ndarray, optional
+        The fields at the centre of the critical bubble. If several phases have a lower free energy
+        than the false one, it decides which of them the bubble holds.
+    warnings : sequence of str, optional
+        They are added to the result's.
     """
 
     temperature: float
@@ -47,11 +57,46 @@ class Nucleation:
 
 
 class NucleationFinder(BounceSource, Strategy):
-    """T_n and β/H from the bounce action."""
+    """The strategy that finds the nucleation temperature T_n.
+
+    A subclass must define `find`, which gets each pair of phases in which the plasma could decay.
+    It may also define `action` or `bounce`. Percolation, `WallVelocityResult.evolve` and the plots
+    then use those. If it defines neither, they use the built-in bounce solver, with the warning
+    ``"built-in-bounce"``.
+
+    To change only the action, derive from `FastFinder` instead, whose search then uses that action.
+
+    Examples
+    --------
+    >>> class FixedSupercooling(wf.NucleationFinder):
+    ...     def find(self, pair):
+    ...         return wf.Nucleation(0.99 * pair.t_max)
+    >>> pipeline = wf.WallVelocityPipeline(nucleation_finder=FixedSupercooling())
+    >>> result = pipeline.run(wf.load_model("quartic"))
+    >>> print(f"{result.nucleation_temperature / result.critical_temperature:.2f}")
+    0.99
+    """
 
     @abc.abstractmethod
     def find(self, pair: PhasePair) -> Nucleation | None:
-        """The hottest nucleation between ``pair.t_min`` and ``pair.t_max``, or None if none."""
+        """Find the highest temperature at which bubbles nucleate.
+
+        Parameters
+        ----------
+        pair : PhasePair
+            The two phases. The true one has the lower free energy from ``pair.t_min`` to
+            ``pair.t_max``.
+
+        Returns
+        -------
+        Nucleation or None
+            T_n in that range, or None if no bubbles nucleate in it.
+
+        Raises
+        ------
+        NumericalError
+            If the search fails. None must never stand for a failure.
+        """
 
 
 def _as_criterion(value: NucleationCriterion | float) -> NucleationCriterion:
@@ -64,9 +109,29 @@ def _as_criterion(value: NucleationCriterion | float) -> NucleationCriterion:
 
 @attrs.frozen
 class FastFinder(NucleationFinder):
-    """The highest T at which S₃/T meets the ``criterion``, by a spectral Newton bounce solver.
+    """Finds the highest T at which $S_3/T$ meets a criterion. Registered as ``"fast"``.
 
-    ``criterion`` is a value of S₃/T, or a `NucleationCriterion` such as `HubbleCriterion`.
+    The bounce is found by Newton's method on spectral elements, as the minimum of the reduced
+    action of Coleman, Glaser and Martin, Commun. Math. Phys. 58 (1978) 211. That holds for any
+    number of fields and for thin walls. A subclass may override `action` or `bounce`, which the
+    search then uses.
+
+    Parameters
+    ----------
+    criterion : float or NucleationCriterion, optional
+        A value of S₃/T, by default 140, or a criterion such as `HubbleCriterion`.
+
+    Raises
+    ------
+    InputError
+        If the criterion is neither a positive number nor a `NucleationCriterion`.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(nucleation_finder=wf.FastFinder(130))
+    >>> result = pipeline.run(wf.load_model("quartic"))
+    >>> print(f"{result.action_over_temperature([result.nucleation_temperature])[0]:.1f}")
+    130.0
     """
 
     criterion: NucleationCriterion = attrs.field(default=ActionCriterion(), converter=_as_criterion)
@@ -78,7 +143,7 @@ class FastFinder(NucleationFinder):
         if rate._has_own_action:
             return self._search(rate, functools.cache(rate._estimate))
         branches = BounceBranches(pair)
-        for _ in range(_MOST_VALLEYS):
+        for _ in range(_MOST_PATHS):
             try:
                 found = self._search(rate, lambda t: rate._thermal(branches.cheapest(t)))
             except NumericalError:
@@ -89,8 +154,7 @@ class FastFinder(NucleationFinder):
                     return found
         raise NumericalError(
             "nucleation",
-            f"over {_MOST_VALLEYS} paths through field space compete. Pass "
-            "nucleation_temperature yourself.",
+            f"over {_MOST_PATHS} tunnelling paths compete. Pass nucleation_temperature yourself.",
         )
 
     @property
@@ -135,7 +199,7 @@ class FastFinder(NucleationFinder):
         problem = (
             "only grazes the criterion, so T_n is not defined to any accuracy"
             if abs(here.g - 1) < 10 * _TOLERANCE
-            else "jumps past the criterion, as it does where two paths through field space compete"
+            else "jumps past the criterion, as it does where two tunnelling paths compete"
         )
         raise NumericalError(
             "nucleation",
@@ -154,15 +218,22 @@ class FastFinder(NucleationFinder):
         return rate._thermal(bounce, action), warnings
 
     def _sample(self, pair: PhasePair, exponent: Exponent) -> Sample:
-        return Sample.of(exponent, self.criterion._threshold_for(pair, exponent))
+        slope = self.criterion._slope(pair, exponent.temperature)
+        return Sample.of(exponent, self.criterion._threshold_for(pair, exponent), slope)
 
 
 @attrs.frozen
 class CosmoTransitionsFinder(FastFinder):
-    """T_n from CosmoTransitions' bounce action (arXiv:1109.4189), tightly converged.
+    """Finds T_n with the bounce action of CosmoTransitions (arXiv:1109.4189). It is the default.
 
-    The fast solver says where to look, so that CosmoTransitions solves only one or two bounces.
-    It also checks each of them, and its more accurate profile gives the slope for β/H.
+    The solver of `FastFinder` says where to look, so that CosmoTransitions solves only one or two
+    bounces. It also checks each of them, and its more accurate profile gives β/H. If the two
+    actions differ by over 1 %, its own is used, with the warning ``"bounce-solvers-disagree"``.
+
+    Parameters
+    ----------
+    criterion : float or NucleationCriterion, optional
+        A value of S₃/T, by default 140, or a criterion such as `HubbleCriterion`.
     """
 
     def _confirmed_action(

@@ -18,9 +18,10 @@ class Sample(NamedTuple):
     slope: float  # dg/dT
 
     @classmethod
-    def of(cls, exponent: Exponent, threshold: float) -> "Sample":
+    def of(cls, exponent: Exponent, threshold: float, threshold_slope: float) -> "Sample":
         g = math.sqrt(threshold / exponent.value)
-        return cls(exponent.temperature, g, -g / 2 * exponent.slope / exponent.value)
+        slope = g / 2 * threshold_slope / threshold - g / 2 * exponent.slope / exponent.value
+        return cls(exponent.temperature, g, slope)
 
     @property
     def crossing(self) -> float:
@@ -72,7 +73,7 @@ def _colder(here: Sample, low: float, high: float) -> float:
     furthest = max(
         temperature * (0.7 if temperature > 0.1 * high else 0.4), temperature - 3 * supercooling
     )
-    # The barrier vanishes where a phase ends, so that end is approached and not jumped to.
+    # The barrier vanishes at a spinodal point, so that point is approached and not jumped to.
     if temperature - low > 0.02 * min(high - low, low):
         furthest = max(furthest, low + 0.15 * (temperature - low))
     return max(here.crossing, furthest, low)

@@ -1,7 +1,8 @@
-"""The bounces of one pair of phases over temperature, in every valley that has been met.
+"""The bounces of one pair of phases over temperature, along every tunnelling path that was met.
 
-A bounce that is carried to the next temperature stays in its valley. So a cheaper valley that
-turns up at one temperature is followed to all the others, or S₃ would depend on their order.
+A bounce that is carried to the next temperature keeps its tunnelling path. So a branch of bounces
+that has a lower action at one temperature is followed to all the others, or S₃ would depend on the
+order in which they were solved.
 """
 
 import itertools
@@ -29,13 +30,13 @@ class BounceBranches:
             guess = _nearest(list(self._met.values()), temperature) if self._met else None
             self._met[temperature] = find_bounce(self.pair, temperature, guess)
         best = self._met[temperature]
-        for valley in self._followed:
-            best = self._follow(valley, temperature, best.action) or best
+        for branch in self._followed:
+            best = self._follow(branch, temperature, best.action) or best
         return best
 
     def follow_another(self) -> bool:
-        """Follow the valley into which cooling made the bounce jump. False if there is none."""
-        known = [bounce for valley in self._followed for bounce in valley]
+        """Follow the branch into which cooling made the bounce jump. False if there is none."""
+        known = [bounce for branch in self._followed for bounce in branch]
         for hot, cold in itertools.pairwise(sorted(self._met.values(), key=_coolness)):
             if cold.action < hot.action and not any(_alike(cold, b) for b in (hot, *known)):
                 self._followed.append([cold])
@@ -43,10 +44,10 @@ class BounceBranches:
         return False
 
     def _follow(
-        self, valley: list[MeshBounce], temperature: float, ceiling: float
+        self, branch: list[MeshBounce], temperature: float, ceiling: float
     ) -> MeshBounce | None:
-        """The valley's bounce at this temperature, if it gets there with S₃ below the ceiling."""
-        last = _nearest(valley, temperature)
+        """The branch's bounce at this temperature, if it gets there with S₃ below the ceiling."""
+        last = _nearest(branch, temperature)
         step = temperature - last.temperature
         for _ in range(_MOST_STEPS):
             rest = temperature - last.temperature
@@ -57,10 +58,10 @@ class BounceBranches:
             target = temperature if abs(step) >= abs(rest) else last.temperature + step
             try:
                 moved = carry_bounce(self.pair, target, last)
-            except NumericalError:  # the valley may end before that temperature
+            except NumericalError:  # the branch may end before that temperature
                 moved = None
             if moved and _alike(moved, last):
-                valley.append(last := moved)
+                branch.append(last := moved)
             else:
                 step /= 3
         return None

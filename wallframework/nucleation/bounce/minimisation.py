@@ -32,7 +32,7 @@ _EXCITED = 1e-3  # of the bubble's amplitude: a mode that moves less has 1e-6 of
 _COLLAPSED = 1e-9  # of the amplitude with which a bubble started
 LOST_IN_ROUNDING = "is lost in the rounding error of V, which a large constant adds to"
 _SETTLED = 1e-9  # relative, on S₃: a gain that is not worth another step
-_STALLED = 1e-3  # the same: the most that the slope may still promise once values stop falling
+_STALLED = 1e-3  # the same: the most that the gradient may still promise once values stop falling
 _NOISIEST = 0.05  # relative, on S₃: past it, Newton steps can no longer be judged
 TOLERANCE = 3e-5  # relative, on the change of S₃ when the spacing is halved
 
@@ -126,10 +126,10 @@ class _Trial(NamedTuple):
         local = setting.potential.derivatives(fields, np.full(fields.shape[1], setting.temperature))
         rise = (local.value - setting.false.value).astype(float)
         if setting.false.noise[0] * mesh.volumes.sum() > 1e-7 * abs(mesh.volumes @ rise):
-            # The tail has most of the volume, and there V's slope is far less noisy than its value.
-            shift, bend = fields - setting.false.fields, local.hessian[:-1, :-1]
-            slope = local.gradient[:-1] / 2 - apply(bend - bend[..., -1:], shift) / 12
-            rise = np.where(_tail_weights(setting, fields) < 1, (slope * shift).sum(axis=0), rise)
+            # The tail has most of the volume, and there V's gradient is less noisy than its value.
+            shift, hessian = fields - setting.false.fields, local.hessian[:-1, :-1]
+            mean = local.gradient[:-1] / 2 - apply(hessian - hessian[..., -1:], shift) / 12
+            rise = np.where(_tail_weights(setting, fields) < 1, (mean * shift).sum(axis=0), rise)
         return cls(fields, local, *integrals(setting, mesh, fields, rise), setting.dimensions)
 
     @property
@@ -163,12 +163,12 @@ def _minimise(setting: Setting, mesh: RadialMesh, fields: Array) -> tuple[_Trial
                 if promised < _SETTLED and damping < 0.1:
                     return here, True
                 trial = _Trial.of(setting, mesh, here.fields + step)
-                # V's slope is less noisy than its value, so a step too small to judge is good.
+                # V's gradient is less noisy than its value, so a step too small to judge is good.
                 if promised < floor and damping < 0.1 and trial.bulk < 0:
                     return trial, True
                 if trial.log_action < here.log_action + floor:
                     break
-                # Differences smooth a kink of V, so its slope and its values disagree a little.
+                # Differences smooth a kink of V, so its gradient and its values disagree a little.
                 if promised * (1 + damping) < TOLERANCE:
                     return here, True
             damping = max(4 * damping, 0.02)

@@ -1,7 +1,7 @@
-"""Paths through field space from which a bounce can be sought.
+"""Trial tunnelling paths, from which a bounce can be sought.
 
-A bounce solver deforms the path that it is given, and stays in that path's valley. So the first
-path is picked from several, and each solution is followed by a look for other valleys.
+A bounce solver deforms the path that it is given, and cannot carry it over a ridge of V. So the
+first path is picked from several, and each solution is followed by a search beyond such ridges.
 """
 
 import math
@@ -21,7 +21,7 @@ SHARES = np.concatenate([[0.0], np.geomspace(1e-7, 0.1, 100)[:-1], np.linspace(0
 _DELAYS = (2, 6)  # the powers with which one field may lag behind the others
 _SECTIONS = np.array([0.25, 0.5, 0.75])
 _SIDEWAYS = np.linspace(0, 1.5, 31)  # in units of the distance between the phases
-_WIDEST_DETOUR = 0.75  # the same
+_WIDEST_PATH = 0.75  # the same
 _HEIGHTS = np.array([1.1, 1.3, 1.6, 2, 3, 5, 10, 30, 1e9])  # of the distance at which V turns down
 
 
@@ -100,7 +100,7 @@ def best_step(path: Array, rise: Array, noise: float, blur: float, d: int) -> An
 def other_paths(
     potential: EffectivePotential, temperature: float, path: Array, shares: Array
 ) -> list[Array]:
-    """Curves between the ends of a path (n, points), through valleys that a ridge parts from it."""
+    """Other paths between the two ends of a path (n, points), on the far side of a ridge of V."""
     start, chord = path[:, :1], path[:, -1:] - path[:, :1]
     distance = float(length(chord)[0])
     progress = np.maximum.accumulate((chord.T @ (path - start))[0]) / distance**2
@@ -108,17 +108,17 @@ def other_paths(
     if not (across := sideways(potential, chord, crossings[:, 1:2])).size:
         return []
     points, values = look_sideways(potential, temperature, crossings, distance * across)
-    slopes = np.diff(values)
+    changes = np.diff(values)
     blur = 1e-6 * potential.scales.min_potential_scale
-    past_a_ridge = np.maximum.accumulate(slopes > blur, axis=-1)[..., :-1]
+    past_a_ridge = np.maximum.accumulate(changes > blur, axis=-1)[..., :-1]
     section, line, index = np.nonzero(
-        past_a_ridge & (slopes[..., :-1] < -blur) & (slopes[..., 1:] > -blur)
+        past_a_ridge & (changes[..., :-1] < -blur) & (changes[..., 1:] > -blur)
     )
     offsets = points[:, section, line, index + 1] - start - chord * _SECTIONS[section]
     bulges = offsets / np.sin(np.pi * _SECTIONS[section])
     kept: list[Array] = []
     for bulge in bulges.T[np.argsort(np.abs(_SECTIONS[section] - 0.5), kind="stable")]:
-        if length(bulge) < _WIDEST_DETOUR * distance and all(
+        if length(bulge) < _WIDEST_PATH * distance and all(
             length(bulge - b) > 0.15 * distance for b in kept
         ):
             kept.append(bulge)
@@ -161,9 +161,9 @@ def along_the_floor(
 
 
 def sideways(potential: EffectivePotential, chord: Array, point: Array) -> Array:
-    """A basis at right angles to the chord (n, 1), and to any ring of copies through the point.
+    """A basis at right angles to the chord (n, 1), and to the point's continuous symmetries.
 
-    A way round such a ring is the same valley, and only longer.
+    A path that moves along a Goldstone direction meets the same V, and is only longer.
     """
     rings = [potential.rotations.tangents(point)[..., 0]] if potential.rotations else []
     return scipy.linalg.null_space(np.vstack([chord.T, *rings]), rcond=1e-6)

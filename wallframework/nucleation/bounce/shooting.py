@@ -57,10 +57,10 @@ def bounce_profile(shot: Shot, accuracy: float) -> Any:
 def _with_interior(solver: Any, profile: Any, offset: float) -> Any:
     """Behind a thin wall, where its own closed form holds, until φ has come to rest."""
     centre = solver.phi_absMin + offset
-    slope, bend = solver.dV_from_absMin(offset), solver.d2V(centre)
-    depth = min(profile.R[0], 6 / math.sqrt(abs(bend)))
-    radii = profile.R[0] - depth * np.arange(6, 0, -1) / 6
-    fields, slopes = np.array([solver.exactSolution(r, centre, slope, bend) for r in radii]).T
+    gradient, hessian = solver.dV_from_absMin(offset), solver.d2V(centre)
+    reach = min(profile.R[0], 6 / math.sqrt(abs(hessian)))
+    radii = profile.R[0] - reach * np.arange(6, 0, -1) / 6
+    fields, slopes = np.array([solver.exactSolution(r, centre, gradient, hessian) for r in radii]).T
     inside = zip((radii, fields, slopes), profile[:3], strict=True)
     return solver.profile_rval(*map(np.concatenate, inside), profile.Rerr)
 

@@ -1,4 +1,4 @@
-"""The cheapest bounce between two phases: where to start it, and on how fine a mesh."""
+"""The lowest-action bounce between two phases: where to start it, and on how fine a mesh."""
 
 import math
 
@@ -31,14 +31,14 @@ from wallframework.phases.sheets import split_between
 from wallframework.potential.effective import EffectivePotential
 
 _COARSE = 0.9  # the mesh spacing that searches use
-#: The most that a rough and a relaxed detour may cost, over the best bounce so far.
+#: The largest action of another path, rough and relaxed, over that of the best bounce so far.
 _PLAUSIBLE = (100.0, 3.0)
 
 
 def find_bounce(
     pair: PhasePair, temperature: float, guess: MeshBounce | None = None, dimensions: int = 3
 ) -> MeshBounce:
-    """The cheapest bounce on a coarse mesh, good to about 1e-4. `refine` makes sure."""
+    """The lowest-action bounce on a coarse mesh, good to about 1e-4. `refine` makes sure."""
     setting = _setting(pair, temperature)._replace(dimensions=dimensions)
     start = _carried_over(setting, guess) if guess else None
     bounce = relax(setting, *(start or _on_mesh(setting, _first_guess(setting))), _coarse(setting))
@@ -46,7 +46,7 @@ def find_bounce(
 
 
 def carry_bounce(pair: PhasePair, temperature: float, guess: MeshBounce) -> MeshBounce | None:
-    """The bounce in the valley of ``guess``, or None if this temperature is too far from its."""
+    """The bounce along the tunnelling path of ``guess``, or None if that is too far away in T."""
     setting = _setting(pair, temperature)
     start = _carried_over(setting, guess)
     return relax(setting, *start, _coarse(setting)) if start else None
@@ -142,7 +142,7 @@ def _first_guess(setting: Setting) -> Ansatz:
     if not (steps := _steps_along(setting, paths)):
         if setting.rise(setting.true_fields)[0] < 0:
             raise setting.failure(LOST_IN_ROUNDING)
-        raise setting.failure("does not exist: the other phase is not the deeper one")
+        raise setting.failure("does not exist: the other phase has no lower free energy")
     return steps[0]
 
 
@@ -157,7 +157,7 @@ def _on_mesh(setting: Setting, step: Ansatz) -> tuple[RadialMesh, Array]:
 
 
 def _cheapest(setting: Setting, bounce: MeshBounce) -> MeshBounce:
-    """This bounce, or a cheaper one that reaches the true phase through another valley."""
+    """This bounce, or one of lower action along another tunnelling path."""
     potential, shares = setting.potential, _shares(setting)
     path = np.hstack([bounce.fields[:, ::-1], setting.true_fields])
     if not (paths := other_paths(potential, setting.temperature, path, shares)):
@@ -166,7 +166,7 @@ def _cheapest(setting: Setting, bounce: MeshBounce) -> MeshBounce:
     for rough in _steps_along(setting, paths):
         if rough.action > _PLAUSIBLE[0] * bounce.action:
             break
-        if rough.action < 1.001 * tried:  # its mirror image has been tried
+        if rough.action < 1.001 * tried:  # a symmetry-equivalent path has been tried
             continue
         tried = rough.action
         coarse = np.array([np.interp(knots, shares, row) for row in rough.path])

@@ -33,14 +33,14 @@ def _is_unreachable(pair: PhasePair, temperature: float) -> bool:
     false, true = pair.false.interpolate(at[:1]), pair.true.interpolate(at[:1])
     line = false + (true - false) * _PLANES
     values = pair.potential.values_inside(line, at)
-    depth = abs(float(values[0] - values[-1])) ** (2 / 3)
+    gain = abs(float(values[0] - values[-1])) ** (2 / 3)
     step = float(length(line[:, 1:2] - false)[0])
 
     def is_too_high(inner: Array) -> bool:
         heights = np.maximum((inner - values[0]).astype(float), 0.0)
         before_any_dip = np.logical_and.accumulate(heights > 0)
         tension = step * float(np.sqrt(2 * heights[before_any_dip]).sum())
-        return tension > (3 * _UNREACHABLE * temperature / (16 * math.pi)) ** (1 / 3) * depth
+        return tension > (3 * _UNREACHABLE * temperature / (16 * math.pi)) ** (1 / 3) * gain
 
     return is_too_high(values[1:-1]) and (
         len(line) == 1 or is_too_high(_least_in_planes(pair.potential, line, temperature))
@@ -52,15 +52,15 @@ def _least_in_planes(potential: EffectivePotential, line: Array, temperature: fl
     chord, inner = line[:, -1:] - line[:, :1], line[:, 1:-1]
     distance, count = float(length(chord)[0]), inner.shape[1]
     across = sideways(potential, chord, inner[:, [count // 2]])
-    if not across.size:  # only a ring of copies leads sideways, and it may lead round the ridge
+    if not across.size:  # only a Goldstone direction is left, and it may lead round the ridge
         return np.full(count, -np.inf)
     points, values = look_sideways(potential, temperature, inner, distance * across)
     points = points.reshape(len(line), count, -1)
     lowest = np.where(np.isnan(values), np.inf, values).reshape(count, -1).argmin(axis=1)
-    # A narrow valley can pass between the samples, so V is also followed down from the line.
+    # A narrow pass can lie between the samples, so V is also followed down from the line.
     starts = np.hstack([line[:, :-1], points[:, np.arange(count), lowest], line[:, -1:]])
     at = np.full(starts.shape[1], temperature)
     local = potential.derivatives(along_the_floor(potential, starts, at, 50)[:, 1:-1], at[1:-1])
-    # Where that has not converged, the slope that is left could still lead far down.
+    # Where that has not converged, the gradient that is left could still lead far down.
     least = local.value - distance * length(across.T @ local.gradient[:-1])
     return least.reshape(2, count).min(axis=0)
