@@ -55,7 +55,7 @@ _GROUPS = (
     (2_000_000, EXTREMES, 8),
     (3_000_000, (numbers,), 10),
 )
-_EVERY_FAMILY = [family for _, families, _ in _GROUPS for family in families]
+_EVERY_FAMILY = [*dict.fromkeys(family for _, families, _ in _GROUPS for family in families)]
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 MOST_REFUSED = 0.003
 #: The share of the ten basic families' points that gets each costly check. The others' is twice it.

@@ -94,8 +94,11 @@ def against_brute_force(case: Case, results: Sequence[Any], rng: Rng) -> Iterato
             starts = np.column_stack([p.fields(t) for p, t in zip(pair * 2, at, strict=True)])
             jump = np.linalg.norm(starts[:, 0] - starts[:, 1])
             false, true, *cooler = brute_force(potential, starts, at, 1e-3 * jump, rng)
-            error = 1e-6 * (false - true) / (cooler[0] - cooler[1] - false + true)
-            if abs(error) > TOLERANCES["critical_temperature"]:
+            slope = cooler[0] - cooler[1] - false + true  # a heavy sector may round it to zero
+            if (
+                slope
+                and abs(error := 1e-6 * (false - true) / slope) > TOLERANCES["critical_temperature"]
+            ):
                 yield Fault.VALUE, f"the phases are degenerate {error:.1e} from T_c = {t_c}"
     # The deepest minimum anywhere must be a phase, and be the occupied one if nothing jumps.
     temperatures = case.scale * np.exp(rng.uniform(np.log(0.1), np.log(1.5), 5))

@@ -53,15 +53,23 @@ def supercooled(rng: Rng) -> Case:
 def cold_barrier(rng: Rng) -> Case:
     """A barrier at T = 0, so that the transition ends thermally, by tunnelling, or never."""
     vev, lam, gas = spread(rng, 10, 1e5), spread(rng, 0.1, 0.6), spread(rng, 0.3, 5)
-    summit = 0.3 * lam**0.6 * spread(rng, 0.3, 1.5)  # the barrier's position over the vev
+    coupling, height = spread(rng, 0.5, 10), spread(rng, 0.4, 2)
+    if rng.random() < 0.4:  # so many weakly coupled particles that heat only raises the barrier
+        gas, coupling, height = 200 * gas, spread(rng, 0.04, 0.2) / gas, spread(rng, 0.8, 1.1)
+    summit = 0.22 * lam**0.55 * height  # the barrier's position over the vev
 
     def potential(x: Any, t: Any) -> Any:
         u = x[0] / vev
         cold = lam * vev**4 * u * u * (summit / 2 - (1 + summit) * u / 3 + u * u / 4)
-        return cold - gas * t**4 * np.expm1(-(x[0] ** 2) / (t * t + (0.02 * vev) ** 2))
+        return cold - gas * t**4 * np.expm1(-coupling * x[0] ** 2 / (t * t + (0.004 * vev) ** 2))
 
     return Case(
-        size=1, scale=vev, potential=potential, excluded=_WHEN_COLD, cosmology=wf.Cosmology()
+        size=1,
+        scale=vev,
+        potential=potential,
+        settings={"light_dof": 100 + 12 * gas},
+        excluded=_WHEN_COLD,
+        cosmology=wf.Cosmology(),
     )
 
 
@@ -146,4 +154,8 @@ def dark_sector(rng: Rng) -> Case:
     return attrs.evolve(case, excluded=("bare",), cosmology=wf.Cosmology(**universe))
 
 
-EXTREMES = (feeble, supercooled, cold_barrier, cascade, b_minus_l, dark_sector)
+#: The families that cost more come up less often.
+EXTREMES = (
+    *(feeble, supercooled, cold_barrier, cascade, dark_sector) * 2,
+    *(supercooled, cold_barrier, b_minus_l),
+)

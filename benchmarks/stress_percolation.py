@@ -148,7 +148,20 @@ def _sampled_rate(plasma: Thermodynamics, coldest: float, cosmology: Any) -> tup
             break
         step = min(step, 0.15 * t, 0.3 * (plasma.pair.t_max - t))
         t += step
-    return np.array(grid), np.array(logs)
+    grid, logs = np.array(grid), np.array(logs)
+    for _ in range(5):  # the rate has a cusp at a continuous step of the false phase
+        counts = logs - 4 * np.log(plasma.hubble_rate(grid, cosmology))
+        middles = (grid[1:] + grid[:-1]) / 2
+        kinds = scipy.interpolate.CubicSpline, scipy.interpolate.Akima1DInterpolator
+        inside = grid[:-1] + np.outer([0.25, 0.75], np.diff(grid))
+        smooth, local = (kind(grid, logs)(inside) for kind in kinds)
+        added = middles[
+            (abs(smooth - local).max(axis=0) > 0.01) & (counts[:-1] > counts.max() - 15)
+        ]
+        places = grid.searchsorted(added)
+        logs = np.insert(logs, places, [_log_rate(plasma.result, t) for t in added.tolist()])
+        grid = np.insert(grid, places, added)
+    return grid, logs
 
 
 def double_integral(

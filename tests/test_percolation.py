@@ -22,15 +22,15 @@ def cubic(phi, t):
     return phi**2 * (0.2 * (t * t + 900) - 10 * phi + 0.025 * phi**2)
 
 
-def cold_barrier(summit, gas=3.0):
+def cold_barrier(summit):
     """Its barrier lies at this share of the vev, which is 250."""
 
     def potential(x, t):
         u = x[0] / 250
         cold = 0.3 * 250**4 * u * u * (summit / 2 - (1 + summit) * u / 3 + u * u / 4)
-        return cold + gas * (t * x[0]) ** 2
+        return cold - 1000 * t**4 * np.expm1(-0.02 * x[0] ** 2 / (t * t + 1))
 
-    return potential_model(potential, light_dof=100.0)
+    return potential_model(potential, light_dof=12000.0)
 
 
 def numbers_of(found):
@@ -65,11 +65,12 @@ def test_a_continuous_step_of_a_decoupled_field_changes_nothing(when, sign):
 
 
 def test_the_lisa_benchmark_of_transitionlistener():
+    """Its false phase breaks the symmetry between T_n and T_p, which gives S₃/T a cusp."""
     lambdas = [0.28894, 0.26237, 5.809583, -2.17494, -2.2417]
     given = {f"lambda_{k}": value for k, value in enumerate(lambdas, start=1)}
     result = FAST.run(wf.load_model("2hdm", **given, m12_squared=1573.171, tan_beta=21.3949))
     found = result.percolation(1.0)
-    assert found.completes and found.temperature < result.nucleation_temperature
+    assert found.completes and result.false_phase.t_min > found.temperature
     assert not list(against_double_integral(Thermodynamics(result), found))
 
 
@@ -104,7 +105,7 @@ def test_both_actions_against_shooting(summit, dimensions):
 
 
 def test_tunnelling_completes_a_transition():
-    result = FAST.run(cold_barrier(0.06))
+    result = FAST.run(cold_barrier(0.11))
     found = result.percolation(1.0)
     assert found.completes and warns(found, "quantum-tunnelling")
     assert not list(against_double_integral(Thermodynamics(result), found))
@@ -246,6 +247,5 @@ def test_a_higher_accuracy_converges(model):
 
     usual, finer, finest = map(outputs, (1, 10, 1000))
     errors = np.abs(usual - finest), np.abs(finer - finest)
-    print(errors)
     assert (errors[0] < [1e-4, 1e-3, 1e-5, 5e-3]).all()
     assert errors[1].max() < errors[0].max() / 3

@@ -188,6 +188,8 @@ class Percolation:
 def percolate(epoch: Epoch, velocity: float | None, heated_shell: bool) -> Percolation:
     growth, warnings = epoch.growth(velocity, 0.0), list[CodedWarning]()
     meeting = _meeting(epoch, growth, velocity)
+    if meeting and epoch.curve.correct_by(meeting.exponent):
+        meeting = _meeting(epoch, growth := epoch.growth(velocity, 0.0), velocity)
     if meeting and (blocked := _blocked(meeting, heated_shell, warnings)):
         heated = epoch.growth(velocity, blocked, COMPLETE if heated_shell else PERCOLATED)
         if heated_shell:

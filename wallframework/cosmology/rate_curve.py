@@ -20,6 +20,8 @@ _STRIDE = 15.0  # in ln Γ between bounces
 _EARLY = 22.0  # in ln Γ below its value at percolation: bubbles before that fill 1e-6 of space
 _NEAR, _FAR = 0.88, 0.6  # the least ratios of temperatures, where bubbles matter and where not
 _MOST_BOUNCES = 400
+_TOLERANCE = 0.03  # on the interpolated ln Γ: twice the usual error of a coarse bounce
+_HALVINGS = 5
 
 
 class Node(NamedTuple):
@@ -47,6 +49,8 @@ class RateCurve:
     cosmology: Cosmology
     coldest: float
     nodes: list[Node] = attrs.field(factory=list)  # hottest first
+    #: Whether every bounce is refined until it converges. Most models' coarse ones are good enough.
+    refines: bool = False
 
     @classmethod
     def starting(
@@ -66,7 +70,8 @@ class RateCurve:
             if falls and hottest.leading.slope > 0:
                 step = _change(hottest.leading, 3 - hottest.deficit)
             step = curve._fineness * min(step, (1 / _NEAR - 1) * hottest.temperature)
-            curve.nodes.insert(0, curve._node(hottest.temperature + min(step, 0.7 * room), hottest))
+            hotter = curve._node(hottest.temperature + min(step, 0.7 * room), hottest)
+            curve.nodes[:0] = [hotter, *curve._between(hotter, hottest)]
         raise NumericalError("percolation", f"S3/T does not rise towards T = {high:.6g}.")
 
     @property
@@ -104,7 +109,8 @@ class RateCurve:
         step = -_change(leading, -drop) if leading.slope > 0 else math.inf
         ratio = _NEAR if last.deficit < 3 * _STRIDE else _FAR
         step = self._fineness * min(step, (1 - ratio) * temperature)
-        self.nodes.append(self._node(temperature - min(step, 0.9 * (temperature - low)), last))
+        colder = self._node(temperature - min(step, 0.9 * (temperature - low)), last)
+        self.nodes += [*self._between(last, colder), colder]
         return True
 
     def follow(self, rate: NucleationRate) -> None:
@@ -114,8 +120,22 @@ class RateCurve:
     def leading_at(self, temperature: float) -> Exponent:
         """The converged bounce of the process that makes most bubbles there."""
         nearest = min(self.nodes, key=lambda node: abs(node.temperature - temperature))
-        node = self._node(temperature, nearest)
-        return self.rate._converged(node.thermal) if node.leading is node.thermal else node.leading
+        leading = self._node(temperature, nearest).leading
+        return leading if self.refines else self.rate._converged(leading)
+
+    def correct_by(self, converged: Exponent) -> bool:
+        """Refine every bounce if the curve misses this converged one, and say whether it did."""
+        is_quantum = converged.profile is not None and converged.profile.mesh.dimensions == 4
+        known = [node.quantum if is_quantum else node.thermal for node in self.nodes[::-1]]
+        if self.refines or not any(known):
+            return False
+        at = np.array(converged.temperature)
+        miss = _interpolated([*filter(None, known)], at, self.pair.t_max) - converged.value
+        if abs(miss) < self._allowed(converged):
+            return False
+        self.refines = True
+        self.nodes = [self._node(node.temperature, node) for node in self.nodes]
+        return True
 
     def log_rate(self, temperature: Array) -> Array:
         """ln Γ. Above the hottest bounce, B is continued along its tangent to infinity."""
@@ -143,9 +163,42 @@ class RateCurve:
     def _most_nodes(self) -> int:
         return round(_MOST_BOUNCES / self._fineness)
 
+    def _allowed(self, exponent: Exponent) -> float:
+        """The error in B that is let pass. The kinks of a one-loop V keep it from falling fast."""
+        return _TOLERANCE / self.accuracy**0.5 + 2 * exponent.value * exponent.noise
+
+    def _between(self, hot: Node, cold: Node, halvings: int = _HALVINGS) -> list[Node]:
+        """The further bounces that the interpolation needs, hottest first.
+
+        S₃/T has a cusp at a continuous step of the false phase, and a kink where two tunnelling
+        paths compete. Either makes the slopes at two bounces disagree with their values.
+        """
+        is_thermal = hot.leading is hot.thermal or cold.leading is cold.thermal
+        if not (halvings and is_thermal and min(hot.deficit, cold.deficit) < 0):
+            return []
+        ends = [cold.thermal, hot.thermal]
+        allowed = max(map(self._allowed, ends))
+        if _departure_from_a_parabola(*ends) < allowed:
+            return []
+        middle = self._node((hot.temperature + cold.temperature) / 2, cold)
+        expected = _interpolated(ends, np.array(middle.temperature), self.pair.t_max)
+        sides = (hot.thermal, middle.thermal), (middle.thermal, cold.thermal)
+        # A cusp can pass through the expected value, but then leaves one half as rough as before.
+        roughness = max(_departure_from_a_parabola(*side) for side in sides)
+        if abs(expected - middle.thermal.value) < allowed and roughness < 10 * allowed:
+            return []
+        return [
+            *self._between(hot, middle, halvings - 1),
+            middle,
+            *self._between(middle, cold, halvings - 1),
+        ]
+
     def _node(self, temperature: float, near: Node | None) -> Node:
         thermal = self.rate._estimate(temperature, near.thermal if near else None)
         quantum = self.rate._quantum(thermal, near.quantum if near else None)
+        if self.refines:
+            thermal = self.rate._converged(thermal)
+            quantum = quantum and self.rate._converged(quantum)
         threshold = HubbleCriterion(cosmology=self.cosmology)._threshold_for(self.pair, thermal)
         deficit = thermal.value - threshold + self._margin(thermal)
         if quantum:
@@ -172,6 +225,14 @@ def _interpolated(known: list[Exponent], temperature: Array, hottest: float) -> 
         inner = spline(temperature.clip(grid[0], grid[-1]))
     continued = inner + min(slopes[-1], 0.0) * np.maximum(temperature - grid[-1], 0.0)
     return np.maximum(np.where(temperature < hottest, continued, 0.0), 1e-3) ** -2
+
+
+def _departure_from_a_parabola(first: Exponent, second: Exponent) -> float:
+    """By how much B changes otherwise than the mean slope of B^(−1/2) at two bounces predicts."""
+    mean_slope = -sum(end.slope * end.value**-1.5 for end in (first, second)) / 4
+    predicted = mean_slope * (second.temperature - first.temperature)
+    miss = second.value**-0.5 - first.value**-0.5 - predicted
+    return 2 * abs(miss) * min(first.value, second.value) ** 1.5
 
 
 def _coldest_plasma(pair: PhasePair) -> float:

@@ -44,6 +44,11 @@ class Exponent(NamedTuple):
         return self.profile.noise if self.profile else 0.0
 
 
+def _tunnelling(bounce: MeshBounce) -> Exponent:
+    log = float(log_quantum_prefactor(bounce.radius, bounce.action))
+    return Exponent(bounce.temperature, bounce.action, bounce.action_slope, log, bounce)
+
+
 @attrs.frozen(eq=False)
 class NucleationRate:
     r"""The rate per volume at which bubbles of the true phase nucleate in the false one.
@@ -162,7 +167,7 @@ class NucleationRate:
         return self.finder._overrides("action") or self.finder._overrides("bounce")
 
     def _estimate(self, temperature: float, near: Exponent | None = None) -> Exponent:
-        """S₃/T to about 1e-4, which searches and integrals need, from a bounce ``near`` it."""
+        """S₃/T, mostly to 1e-4, which searches and integrals need, from a bounce ``near`` it."""
         if not self._has_own_action:
             return self._thermal(
                 find_bounce(self.pair, temperature, near.profile if near else None)
@@ -181,7 +186,8 @@ class NucleationRate:
     def _converged(self, estimate: Exponent) -> Exponent:
         if estimate.profile is None:
             return estimate
-        return self._thermal(refine(self.pair.potential, estimate.profile))
+        bounce = refine(self.pair.potential, estimate.profile)
+        return self._thermal(bounce) if bounce.mesh.dimensions == 3 else _tunnelling(bounce)
 
     def _thermal(self, bounce: MeshBounce, action: float | None = None) -> Exponent:
         """From a bounce of the built-in solver, or with another solver's action for it."""
@@ -200,9 +206,8 @@ class NucleationRate:
                 return None
         elif temperature * thermal.profile.radius > _THERMAL:
             return None
-        bounce = find_bounce(self.pair, temperature, near.profile if near else None, dimensions=4)
-        log = float(log_quantum_prefactor(bounce.radius, bounce.action))
-        return Exponent(temperature, bounce.action, bounce.action_slope, log, bounce)
+        guess = near.profile if near else None
+        return _tunnelling(find_bounce(self.pair, temperature, guess, dimensions=4))
 
     def _log_prefactor(
         self, temperature: float, value: float, bounce: Callable[[], Bounce]
@@ -223,7 +228,8 @@ class NucleationRate:
         if thermal.profile is not None:
             bounce = refine(self.pair.potential, thermal.profile)
             thermal = self._thermal(bounce, self.finder._confirmed_action(self.pair, bounce)[0])
-        quantum = self._quantum(thermal)
+        if quantum := self._quantum(thermal):
+            quantum = self._converged(quantum)
         return float(np.logaddexp(thermal.log_rate, quantum.log_rate if quantum else -math.inf))
 
     def _action(self, temperature: float) -> float:
