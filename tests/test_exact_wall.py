@@ -68,7 +68,7 @@ def test_says_so_where_there_is_no_smooth_wall():
         result_of("quartic", 110.0, e=0.075).exact_wall()
     # This detonation ends below the frozen sound speed, and above the equilibrium one.
     result = result_of("yukawa", g=-2.1594699, lam=0.4701342, y=0.4494133, m=0.2509578)
-    with pytest.raises(NoWallError, match="chokes"):
+    with pytest.raises(NoWallError, match="sonic point"):
         result.exact_wall(result.exact_solutions[-1])
     # Here the gradient-free method has a root that the field equation has not.
     result = result_of("yukawa", g=-1.2, lam=0.2, y=0.3, m=0.3)
@@ -95,3 +95,18 @@ def test_a_weak_wall_that_crosses_the_kinks_of_resummed_scalars(lam, y):
     assert wall.velocity == approx(result.exact_wall_velocity, rel=1e-5)
     boosted = wall.temperature / np.sqrt(1 - wall.fluid_velocity**2)
     assert np.ptp(boosted) < 1e-3 * np.ptp(wall.temperature)
+
+
+def test_with_a_friction_the_default_is_the_wall_with_that_friction():
+    model = load_model(
+        "real-singlet", m_s=237.02, sin_theta=-0.1237, a2=2.1676, b3=-66.43, b4=2.635
+    )
+    result = WallVelocityPipeline(nucleation_finder="fast", friction="relaxation").run(model)
+    assert result.exact_wall().velocity == result.wall_velocity == approx(0.6615, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "t_n", "parameters"), [POINTS[1], POINTS[4]])
+def test_a_higher_accuracy_tightens_it(name, t_n, parameters):
+    result = WallVelocityPipeline(accuracy=100).run(load_model(name, **parameters), t_n)
+    wall = result.exact_wall(result.exact_solutions[0])
+    assert wall.velocity == approx(result.exact_wall_velocity, rel=1e-8)

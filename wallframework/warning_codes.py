@@ -89,6 +89,7 @@ class Code(enum.StrEnum):
     ISENTROPIC_FALLBACK = "isentropic-fallback"
     RUNAWAY_THROUGH_GAP = "runaway-through-gap"
     NEIGHBOURING_PHASE = "neighbouring-phase"
+    WEAK_STEP_SMOOTHED = "weak-step-smoothed"
     MAY_RUN_AWAY = "may-run-away"
     # Friction
     HELD_AT_JOUGUET = "held-at-jouguet"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,8 +11,11 @@ from wallframework._io.text import wrapped
 from wallframework._kernels import eigensystem
 from wallframework._numerics import Array, length
 from wallframework.errors import InputError, NumericalError
+from wallframework.evolution.course import Course
 from wallframework.evolution.fate import Fate, Judge
+from wallframework.evolution.mesh import Mesh
 from wallframework.evolution.potential_grid import PotentialGrid
+from wallframework.evolution.snapshot import Snapshot
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.model.calls import require_positive
 from wallframework.nucleation.bounce.profile import Bounce
@@ -22,10 +25,6 @@ from wallframework.wall.friction import Friction
 from wallframework.wall.stationary import Solution
 from wallframework.wall.walls import Walls
 from wallframework.warning_codes import Code, CodedWarning, as_warnings
-
-if TYPE_CHECKING:
-    from wallframework.evolution.course import Course
-    from wallframework.evolution.mesh import Snapshot
 
 THINNEST = 300.0  # the starting radius over the wall's width
 _COARSE, _FINE = 3.0, 4.5  # cells in the wall's width
@@ -46,7 +45,7 @@ class Bubble:
     time: Array
     radius: Array
     velocity: Array
-    snapshots: tuple["Snapshot", ...]
+    snapshots: tuple[Snapshot, ...]
     energy_drift: float
     wall: Solution | None
     warnings: tuple[CodedWarning, ...] = attrs.field(converter=as_warnings)
@@ -108,10 +107,7 @@ class Start:
 
     def course(
         self, stretch: float, cells: float, radii: float | None, report: Callable[[float], None]
-    ) -> "Course":
-        from wallframework.evolution.course import Course  # only now is the kernel compiled
-        from wallframework.evolution.mesh import Mesh
-
+    ) -> Course:
         bounce, table = self.bounce, self.table
         cells *= self.accuracy ** (1 / 6)  # the differences are of sixth order
 
@@ -139,7 +135,7 @@ def evolve(start: Start, radii: Any, stretch: Any, progress: bool) -> Bubble:
     ]
     with tqdm(total=len(plan), unit="mesh", disable=not progress, leave=False) as bar:
 
-        def run(stretch: float, cells: float, radii: float | None) -> "Course":
+        def run(stretch: float, cells: float, radii: float | None) -> Course:
             def report(size: float) -> None:
                 bar.set_postfix_str(f"{size:.1f} starting radii", refresh=False)
                 bar.update(0)
@@ -157,7 +153,7 @@ def evolve(start: Start, radii: Any, stretch: Any, progress: bool) -> Bubble:
 
 
 def _assembled(
-    fine: "Course", coarse: "Course", varied: dict[float, "Course"], warnings: list[CodedWarning]
+    fine: Course, coarse: Course, varied: dict[float, Course], warnings: list[CodedWarning]
 ) -> Bubble:
     time, radius, velocity = fine.track()
     state = f"At {radius[-1] / radius[0]:.3g} starting radii its speed is {velocity[-1]:.4g}."
@@ -196,7 +192,7 @@ def _assembled(
     )
 
 
-def _outcome(course: "Course") -> str:
+def _outcome(course: Course) -> str:
     if course.wall:
         return f"settles to the {course.wall.regime} with v_w = {course.wall.velocity:.6g}"
     return course.fate.phrase

@@ -8,7 +8,8 @@ import numpy as np
 
 from wallframework._numerics import Array, length
 from wallframework.evolution.fate import Fate, Judge
-from wallframework.evolution.mesh import Mesh, Snapshot
+from wallframework.evolution.mesh import Mesh
+from wallframework.evolution.snapshot import Snapshot
 from wallframework.wall.stationary import Solution
 
 MOST_WORK = 3e8  # cells times steps, on one mesh: about a minute for one field

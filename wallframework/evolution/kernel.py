@@ -16,8 +16,8 @@ import numpy as np
 
 from wallframework._kernels.compiling import compiled, in_turns
 from wallframework._numerics import Array
+from wallframework.evolution.layout import GHOSTS
 
-GHOSTS = 4
 _DISSIPATION = 0.3 / 256
 _VISCOSITY, _MOST_VISCOSITY = 1.5, 0.35
 _FUSED = {"contract", "arcp"}

@@ -9,24 +9,14 @@ import scipy
 
 from wallframework._numerics import Array, length
 from wallframework.errors import NumericalError
-from wallframework.evolution.kernel import GHOSTS, advance
+from wallframework.evolution.layout import GHOSTS
 from wallframework.evolution.potential_grid import PotentialGrid
+from wallframework.evolution.snapshot import Snapshot
 
 _COURANT = 0.8
 _STIFFEST_WAVE = 2.55  # the greatest wave number of the differences, times the spacing
 _AT_REST = 1e-6  # of the greatest disturbance
 _MOST_WIDENINGS = 8
-
-
-@attrs.frozen(eq=False)
-class Snapshot:
-    """The fields (n_fields, points), T and the fluid's velocity against r, at one time."""
-
-    time: float
-    r: Array
-    fields: Array
-    temperature: Array
-    velocity: Array
 
 
 @attrs.define(eq=False)
@@ -130,6 +120,8 @@ class Mesh:
         return math.ceil(duration * max(frequency, damping) / (_COURANT * _STIFFEST_WAVE))
 
     def _step(self, count: int, dt: float, steps: int) -> None:
+        from wallframework.evolution.kernel import advance  # only an evolution loads the kernel
+
         for _ in range(_MOST_WIDENINGS + 1):
             state, local = self.state.copy(), self.local.copy()
             if (

@@ -15,7 +15,11 @@ from wallframework.thermo.fluid import Fluid
 from wallframework.thermo.transition import Transition
 
 _LUMINAL = 7.5  # a rapidity of the outflow past which the profile changes by under 1e-6
+_FAINT = 0.1  # of the rapidity at the wall: a slower tail may end in a discontinuity
+_STEADY = 0.03  # the relative change of c_s² at which a kink of V begins to be felt
+_SMALL = 0.05  # of the kinetic energy: the most for which c_s may be taken as constant
 _NEGLIGIBLE = 1e-5  # of the kinetic energy
+_ROUNDING = 1e-3  # by which K may exceed 1, which it tends to in a very strong transition
 _CONSERVED = 1e-2  # of the energy that the bubble has released, on the balance of a profile
 
 
@@ -39,6 +43,17 @@ class FluidProfile:
     kappa: float
     kinetic_energy_fraction: float
 
+    def __attrs_post_init__(self) -> None:
+        # Checked here, so that it holds for the profile of any `HydroSolver`.
+        if not 0 <= self.kinetic_energy_fraction <= 1 + _ROUNDING:
+            raise NumericalError(
+                "fluid profile",
+                f"the kinetic energy fraction at v_w = {self.wall.velocity:.6g} is K = "
+                f"{self.kinetic_energy_fraction:.6g}, but energy conservation needs 0 ≤ K ≤ 1. "
+                "Check the HydroSolver if it is your own, and that an equation of state has p = 0 "
+                "in the true vacuum.",
+            )
+
 
 @stage("fluid profile")
 def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> FluidProfile:
@@ -47,12 +62,12 @@ def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> Fl
     behind, ahead = (
         Flow(*np.array([[wall.velocity], [0.0], [t], [0.0]])) for t in (wall.t_minus, t_n)
     )
-    core, shock_position = wall.t_minus, None
+    true, core, shock_position = transition.true, wall.t_minus, None
     if wall.regime is not Regime.DEFLAGRATION and inner.rapidity > 0:
-        true = transition.true
-        behind, core = (
-            _planar_rarefaction(true, inner) if planar else _rarefaction(true, inner, accuracy)
-        )
+        if planar:
+            behind, core = _planar_rarefaction(true, inner)
+        else:
+            behind, core, true = _rarefaction(true, inner, accuracy)
         behind = Flow(*(row[::-1] for row in behind))
     if wall.regime is not Regime.DETONATION and outer.rapidity > 0:
         ahead = _compression(Shock(transition.false, t_n), outer, planar, accuracy)
@@ -63,7 +78,7 @@ def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> Fl
     dimensions, edge = 1 if planar else 3, behind.xi[0]
     centre = [[0.0, edge], [0.0, 0.0], [core, core], [edge**dimensions, 0.0]]
     far = [[ahead.xi[-1], 1.0], [0.0, 0.0], [t_n, t_n], [0.0, 0.0]]
-    inside = _with_state(transition.true, np.hstack([centre, behind]))
+    inside = _with_state(true, np.hstack([centre, behind]))
     outside = _with_state(transition.false, np.hstack([ahead, far]))
     xi, eta, temperature, volumes, enthalpy, pressure = np.hstack([inside, outside])
 
@@ -142,18 +157,40 @@ def _compression(shock: Shock, start: WavePoint, planar: bool, accuracy: float) 
     return spherical_flow(shock.fluid, start, shock.temperature, accuracy)
 
 
-def _rarefaction(fluid: Fluid, start: WavePoint, accuracy: float) -> tuple[Flow, float]:
-    """The flow, and T in the bubble's core."""
+def _rarefaction(fluid: Fluid, start: WavePoint, accuracy: float) -> tuple[Flow, float, Fluid]:
+    """The flow, T in the bubble's core, and the fluid that it was solved with."""
     flow = spherical_flow(fluid, start, None, accuracy)
+    if _share_below_range(fluid, flow) > _NEGLIGIBLE:
+        raise NoWallError(f"The rarefaction wave cools the plasma until {fluid.low.reason}.")
+    if flow.rapidity[-1] > _FAINT * min(start.rapidity, 1.0):
+        # Where c_s grows fast on cooling, as next to a kink of V, a rarefaction steepens while the
+        # fluid still moves. If little energy is left there, it goes on with a constant c_s.
+        smooth = _above_the_kinks(fluid, flow)
+        whole = spherical_flow(smooth, start, None, accuracy)
+        if _share_below_range(smooth, whole) < _SMALL:
+            fluid, flow = smooth, whole
     eta, temperature = float(flow.rapidity[-1]), float(flow.temperature[-1])
-    coldest = fluid.low.temperature
-    if temperature < coldest:
-        # Behind a very strong detonation the core is cold, and has none of the kinetic energy.
-        energies = flow.volumes * _continued_states(fluid, flow.temperature)[1] * flow.temperature
-        energies *= np.sinh(flow.rapidity) ** 2
-        if energies[flow.temperature < coldest].sum() > _NEGLIGIBLE * energies.sum():
-            raise NoWallError(f"The rarefaction wave cools the plasma until {fluid.low.reason}.")
-    return flow, temperature * math.exp(-eta * fluid.sound_speed(max(temperature, coldest)))
+    speed = fluid.sound_speed(max(temperature, fluid.low.temperature))
+    return flow, temperature * math.exp(-eta * speed), fluid
+
+
+def _share_below_range(fluid: Fluid, flow: Flow) -> float:
+    """Of the kinetic energy. Behind a very strong detonation the core is cold, and has none."""
+    if not (is_cold := flow.temperature < fluid.low.temperature).any():
+        return 0.0
+    energies = flow.volumes * _continued_states(fluid, flow.temperature)[1] * flow.temperature
+    energies *= np.sinh(flow.rapidity) ** 2
+    return float(energies[is_cold].sum() / energies.sum())
+
+
+def _above_the_kinks(fluid: Fluid, flow: Flow) -> Fluid:
+    """The fluid down to where its sound speed departs from that at the wall."""
+    temperature = np.maximum(flow.temperature, fluid.low.temperature)
+    _, entropy, capacity = fluid.states(temperature)
+    squares = entropy / (temperature * capacity)
+    is_steady = np.cumprod(np.abs(squares / squares[0] - 1) < _STEADY)
+    coldest = float(temperature[is_steady.sum() - 1])
+    return attrs.evolve(fluid, low=attrs.evolve(fluid.low, temperature=coldest))
 
 
 def _planar_rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Flow, float]:

@@ -12,6 +12,7 @@ from wallframework._numerics import EPSILON, Array
 from wallframework.errors import InputError, ModelError, WallFrameworkError
 
 _SPAN = (0.05, 1e3)  # of T_n: the range in which a fluid with no limits of its own is used
+_ROUNDING = 1e-9  # relative, in T
 
 
 @attrs.frozen
@@ -44,6 +45,8 @@ class Fluid(abc.ABC):
 
     def sound_speed(self, temperature: float) -> float:
         """c_s = √(s / (T ds/dT)), with the fields following their minimum."""
+        if temperature < self.low.temperature * (1 - _ROUNDING):
+            return math.nan
         _, entropy, capacity = self.state(temperature)
         return math.sqrt(entropy / (temperature * capacity))
 
@@ -116,6 +119,18 @@ class PowerLawFluid(Fluid):
     reference: float
     power: float
     vacuum_energy: float
+
+    @classmethod
+    def continuing(cls, fluid: Fluid, temperature: float, sound_speed: float) -> "PowerLawFluid":
+        """The one with this sound speed that has another fluid's p and s at a temperature."""
+        (pressure, entropy, _), power = fluid.state(temperature), 1 + sound_speed**-2
+        enthalpy = temperature * entropy
+        return cls(
+            enthalpy=enthalpy,
+            reference=temperature,
+            power=power,
+            vacuum_energy=enthalpy / power - pressure,
+        )
 
     def state(self, temperature: float) -> tuple[float, float, float]:
         enthalpy = self.enthalpy * (temperature / self.reference) ** self.power

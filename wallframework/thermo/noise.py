@@ -13,11 +13,10 @@ _ROUNDING = 1e-12  # of the enthalpy: below it a driving pressure is zero, and n
 
 def noise_warnings(transition: Transition) -> list[CodedWarning]:
     """Raises if the pressure that drives the wall, or a sound speed, is within the noise."""
-    t_n, error, sound = transition.reference, 0.0, 0.0
-    for fluid in (transition.false, transition.true):
-        at = max(t_n, fluid.low.temperature)
-        value, bend = fluid.uncertainty(at)
-        error, sound = error + value, max(sound, bend / (2 * at * at * fluid.state(at)[2]))
+    t_n, error, sound = transition.nucleation_temperature, 0.0, 0.0
+    for fluid, at in ((transition.false, t_n), (transition.true, transition.reference)):
+        value, curvature = fluid.uncertainty(at)
+        error, sound = error + value, max(sound, curvature / (2 * at * at * fluid.state(at)[2]))
     pressure = error / max(abs(transition.driving_pressure), _ROUNDING * transition.enthalpy)
     cause = (
         "Give more digits, or more rows."

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -13,9 +14,18 @@ from wallframework.errors import InputError
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.phase import Phase
 from wallframework.potential.effective import EffectivePotential
+from wallframework.thermo.continuation import continuation
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.thermo.fluid import Fluid
-from wallframework.thermo.phase_fluid import PhaseFluid, phase_fluid
+from wallframework.thermo.fluid_pair import (
+    FluidPair,
+    in_parts,
+    of_equation_of_state,
+    of_pieces,
+    reheating_temperature,
+    with_weak_steps,
+)
+from wallframework.thermo.phase_fluid import PhaseFluid
 
 COLDEST_FLUID = 0.25  # of T_n: how far down the true phase is needed
 
@@ -28,48 +38,47 @@ class Transition:
     false: Fluid
     true: Fluid
     vacuum_energy: float = 0.0
-    #: The value of V from which pressures are counted. It is not zero where doubles would lose
-    #: their differences beside the energy of a far heavier sector.
     zero: Any = 0.0
-    #: The factor by which the wall's and the fluid's solvers divide their tolerances.
     accuracy: float = 1.0
+    _supercooled: tuple[float, float] | None = attrs.field(default=None, kw_only=True, repr=False)
+    _extension: Callable[[], FluidPair | None] | None = attrs.field(
+        default=None, kw_only=True, repr=False
+    )
 
     @classmethod
     def of_fluids(
         cls, given: EquationOfState, temperature: float, accuracy: float = 1.0
     ) -> "Transition":
-        false, true = (
-            given.false.around(temperature, "false"),
-            given.true.around(temperature, "true"),
-        )
-        transition = cls(temperature, false, true, accuracy=accuracy)
-        if (strength := transition.driving_pressure / transition.enthalpy) <= 1:
-            return transition
-        reheating = strength**0.5  # as the enthalpy grows faster than T²
-        return cls(
-            temperature,
-            given.false.around(temperature, "false", reheating),
-            given.true.around(temperature, "true", reheating),
-            accuracy=accuracy,
-        )
+        false, true, supercooled, _ = of_equation_of_state(given, temperature)
+        return cls(temperature, false, true, accuracy=accuracy, supercooled=supercooled)
 
     @classmethod
     def of_phases(
         cls, diagram: PhaseDiagram, false: Phase, true: Phase, temperature: float
     ) -> "Transition":
         floor = COLDEST_FLUID * temperature
-        ahead = [false, *_continuation(diagram, false, +1, temperature, [true])]
-        behind = [*_continuation(diagram, true, -1, floor, ahead)[::-1], true]
-        behind += _continuation(diagram, true, +1, floor, ahead)
-        extended = diagram.potential.noise.extended
-        zero = false.minima(np.array([temperature])).value[0] if extended else 0.0
+        ahead = [false, *continuation(diagram, false, +1, temperature, [true])]
+        behind = [*continuation(diagram, true, -1, floor, ahead)[::-1], true]
+        behind += continuation(diagram, true, +1, floor, ahead)
+        pair = of_pieces(ahead, behind, temperature, floor)
+        extension = functools.partial(with_weak_steps, diagram, ahead, behind, temperature, floor)
         return cls(
             temperature,
-            phase_fluid(ahead, temperature, "false", temperature, _parts(zero)),
-            phase_fluid(behind, temperature, "true", floor, _parts(zero)),
-            float(diagram.analysis.vacuum_energy - zero),
-            zero,
+            pair.false,
+            pair.true,
+            float(diagram.analysis.vacuum_energy - pair.zero),
+            pair.zero,
             diagram.potential.accuracy,
+            supercooled=pair.supercooled,
+            # With one field, a second step is a kink of V, and not that of another sector.
+            extension=extension if false.nodes.size > 1 else None,
+        )
+
+    def through_weak_steps(self) -> "Transition | None":
+        if self._extension is None or (pair := self._extension()) is None:
+            return None
+        return attrs.evolve(
+            self, false=pair.false, true=pair.true, supercooled=pair.supercooled, extension=None
         )
 
     @functools.cached_property
@@ -88,7 +97,7 @@ class Transition:
 
     @functools.cached_property
     def zero_in_parts(self) -> tuple[float, float]:
-        return _parts(self.zero)
+        return in_parts(self.zero)
 
     @functools.cached_property
     def phases(self) -> tuple[Phase, Phase]:
@@ -103,14 +112,37 @@ class Transition:
     @functools.cached_property
     def driving_pressure(self) -> float:
         """p₋ − p₊ at T_n, in energy⁴."""
-        return self.true.state(self.reference)[0] - self.false.state(self.reference)[0]
+        _, false, true = self._compared
+        return true[0] - false[0]
 
     @functools.cached_property
     def reference(self) -> float:
         """T_n, or the nearest temperature at which the true phase exists."""
-        return min(
-            max(self.nucleation_temperature, self.true.low.temperature), self.true.high.temperature
-        )
+        if self._supercooled is None:
+            return self._nearest
+        # At the edge of its range the sound speed is 0 or 1, which says nothing about the wall.
+        low, high = self.true.low.temperature, self.true.high.temperature
+        return reheating_temperature(self.true, low, high, self.enthalpy - self.pressure) or high
+
+    @property
+    def _nearest(self) -> float:
+        """The temperature in the range of the true phase's fluid that is nearest to T_n."""
+        t_n = self.nucleation_temperature
+        return min(max(t_n, self.true.low.temperature), self.true.high.temperature)
+
+    @functools.cached_property
+    def _compared(self) -> tuple[float, tuple[float, ...], tuple[float, ...]]:
+        """The temperature at which the phases are compared, and p and s of each there."""
+        t_n, nearest = self.nucleation_temperature, self._nearest
+        if self._supercooled:
+            return t_n, self.false.state(t_n), self._supercooled
+        if self.false.low.temperature <= nearest <= self.false.high.temperature:
+            return nearest, self.false.state(nearest), self.true.state(nearest)
+        # The two never coexist, so the true phase is continued to T_n as radiation.
+        pressure, entropy, _ = self.true.state(nearest)
+        continued = entropy * (t_n / nearest) ** 3
+        pressure += (t_n * continued - nearest * entropy) / 4
+        return t_n, self.false.state(t_n), (pressure, continued)
 
     @functools.cached_property
     def pressure(self) -> float:
@@ -138,8 +170,8 @@ class Transition:
         return self._strength(self.true.sound_speed(self.reference) ** -2)
 
     def _strength(self, weight: float) -> float:
-        false, true = (self.reference * f.state(self.reference)[1] for f in (self.false, self.true))
-        # The reference is T_n unless the true phase is no fluid there.
+        temperature, ahead, behind = self._compared
+        false, true = temperature * ahead[1], temperature * behind[1]
         return strength(false, true, self.driving_pressure, weight) * (false / self.enthalpy)
 
     def critical_temperature(self) -> float | None:
@@ -147,11 +179,14 @@ class Transition:
         side = max if self.driving_pressure < 0 else min
         ends = (f.low if side is max else f.high for f in (self.false, self.true))
         furthest = side(end.temperature for end in ends)
-        grid = (self.reference * (furthest / self.reference) ** (np.arange(41) / 40) ** 2).tolist()
+        start = self._nearest
+        grid = (start * (furthest / start) ** (np.arange(41) / 40) ** 2).tolist()
 
         def gain(temperature: float) -> float:
             return self.true.state(temperature)[0] - self.false.state(temperature)[0]
 
+        if start > self.false.high.temperature or gain(start) * self.driving_pressure < 0:
+            return None  # it lies where one of the phases is no fluid
         for near, far in itertools.pairwise(grid):
             if gain(far) * self.driving_pressure <= 0:
                 return scipy.optimize.brentq(gain, near, far, xtol=1e-14 * near)
@@ -163,27 +198,7 @@ def strength(false: float, true: float, driving_pressure: float, weight: float) 
     return (false - true + (1 + weight) * driving_pressure) / (3 * false)
 
 
-def _parts(value: Any) -> tuple[float, float]:
-    return float(value), float(value - float(value))
-
-
 def _traced(fluid: Fluid) -> PhaseFluid:
     if not isinstance(fluid, PhaseFluid):
         raise InputError("This needs a model's potential, and only an equation of state was given.")
     return fluid
-
-
-def _continuation(
-    diagram: PhaseDiagram, phase: Phase, side: int, floor: float, other: list[Phase]
-) -> list[Phase]:
-    """The phases that this one turns into without a jump, until it turns into the other side."""
-    pieces: list[Phase] = []
-    for _ in range(20):
-        ends = phase.ends_above if side > 0 else phase.ends_below and phase.t_min > floor
-        following = diagram.continuation(phase, side, floor) if ends else None
-        if following is None or following is phase:
-            break
-        if any(diagram.belongs_to(piece, following.nodes).any() for piece in other):
-            break
-        pieces.append(phase := following)
-    return pieces

@@ -38,7 +38,7 @@ class Cells(NamedTuple):
         shares = way / way[0]
         if fluid is None:
             temperature = wall.t_plus + (wall.t_minus - wall.t_plus) * shares**2
-            enthalpy = wall.enthalpy_plus + (wall.enthalpy_minus - wall.enthalpy_plus) * shares**2
+            enthalpy = wall.enthalpy_plus * (1 - shares**2) + wall.enthalpy_minus * shares**2
         else:
             temperature, enthalpy = fluid.temperature, fluid.enthalpy
         speed = relative_speed(wall, enthalpy)

@@ -101,7 +101,7 @@ def _default_times(states: Eigenstates, needed: Array) -> Array:
                 "so give its relaxation time in times=."
             )
         return np.zeros(len(needed))
-    at = np.array([transition.reference])
+    at = np.array([transition.nucleation_temperature])
     jump = float(length(np.subtract(*transition.end_points(at, at)))[0])
     couplings = np.subtract(*states.at_temperatures(at, at))[:, 0] / jump**2
     return 8 * math.pi / (couplings**2 + 1 / _LONGEST)

@@ -54,7 +54,8 @@ class RunawayLimit:
 
 def runaway_limit(states: Eigenstates) -> RunawayLimit:
     transition = states.transition
-    t_n, at = transition.nucleation_temperature, np.array([transition.reference])
+    t_n = transition.nucleation_temperature
+    at = np.array([t_n])
     ahead, behind = states.at_temperatures(at, at)
     if transition.has_potential and transition.potential.capabilities.loops:
         cold = transition.potential.values(
@@ -80,7 +81,7 @@ def _abundance(states: Eigenstates, y: Array) -> Array:
 def _radiation(states: Eigenstates, ahead: Array, behind: Array, present: Array) -> float:
     if not states.transition.has_potential:
         return 0.0
-    at = np.array([states.transition.reference])
+    at = np.array([states.transition.nucleation_temperature])
     jump = float(length(np.subtract(*states.transition.end_points(at, at)))[0])
     gains = np.maximum(np.sqrt(np.abs(behind)) - np.sqrt(np.abs(ahead)), 0.0)
     vectors = [isinstance(species, Vector) for species in states.species]

@@ -5,6 +5,7 @@ No ansatz is made, and the entropy condition is not imposed: it follows from the
 
 import contextlib
 import math
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -113,7 +114,39 @@ def _obstruction(walls: Walls, wall: Solution) -> str | None:
 def _extrapolate(
     walls: Walls, branch: SampledBranch, position: float, profile: FieldProfile
 ) -> ExactWall:
-    """Find the frictionless wall on ever finer meshes, and remove their error, which goes as h²."""
+    """The wall on the first mesh that gives v_w to the tolerance.
+
+    A higher ``accuracy`` refines further, until rounding or a kink of V limits the gain. The best
+    wall that meets the default tolerance is then the answer.
+    """
+    best, least, goal = None, math.inf, _TOLERANCE / walls.transition.accuracy
+    try:
+        for level, wall, finer, change in _refinements(walls, branch, position, profile):
+            if best and change >= least:
+                break
+            if change < _TOLERANCE * (1 if level < _HALVINGS else 10):
+                best, least = finished(walls, wall, relax(walls, wall, finer)), change
+            if change < goal:
+                break
+    except NumericalError:
+        if best is None:
+            raise
+    if best is None:
+        raise NumericalError(
+            "exact wall",
+            f"v_w = {wall.velocity:.7g} still changes by {change:.1e} on the finest mesh. "
+            "exact_wall_velocity, from the entropy condition, does not depend on it.",
+        )
+    return best
+
+
+def _refinements(
+    walls: Walls, branch: SampledBranch, position: float, profile: FieldProfile
+) -> Iterator[tuple[int, MatchedWall, FieldProfile, float]]:
+    """The frictionless wall on ever finer meshes, without their error, which goes as h².
+
+    Each comes with the number of halvings, its profile and the relative change of its v_w.
+    """
     unit = min(branch.positions[-1] - branch.positions[0], abs(position))
     limits = branch.positions[0], branch.positions[-1]
 
@@ -140,7 +173,7 @@ def _extrapolate(
                 position,
                 abs(slope),
                 limits,
-                1e-4 * unit,
+                1e-4 * unit / math.sqrt(walls.transition.accuracy),
                 "exact wall",
             )
         except Blocked:
@@ -151,13 +184,8 @@ def _extrapolate(
             wall = wall_at(min(max(position + (position - coarse) / 3, limits[0]), limits[1]))
             changes.append(abs(wall.velocity / previous.velocity - 1) if previous else math.inf)
             # At a kink of V the error is erratic, so one agreement may be chance.
-            if max(changes[-2:]) < _TOLERANCE * (1 if level < _HALVINGS else 10):
-                return finished(walls, wall, relax(walls, wall, profile))
+            yield level, wall, profile, max(changes[-2:])
             previous = wall
-    raise NumericalError(
-        "exact wall",
-        f"v_w = {wall.velocity:.7g} still changes by {changes[-1]:.1e} on the finest mesh.",
-    )
 
 
 def finished(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> ExactWall:

@@ -1,12 +1,14 @@
 """The one solver of the wall, which the pipeline calls at T_n and percolation at each T."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
 
 from wallframework.hydro.fluid_profile import FluidProfile
+from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.hydro.solver import HydroSolver, SelfSimilarHydro
+from wallframework.thermo.fluid import PowerLawFluid
 from wallframework.thermo.transition import Transition
 from wallframework.wall.attainability import attainability_warnings
 from wallframework.wall.branch import SampledBranch
@@ -72,22 +74,62 @@ class WallSolver:
         """The walls, with those that end in a neighbouring phase if T₋ passes a spinodal point."""
         strategies = self.hydro, self.matcher, self.method_for(transition)
         walls = Walls.solve(transition, *strategies)
+        further = []
         if not walls.exact.settled and (walls.exact.pushed_back or walls.jouguet_velocity is None):
             for other in neighbours:
-                if wall := (beyond := Walls.solve(other, *strategies)).exact.settled:
-                    fields = other.end_points(np.array(wall.t_plus), np.array(wall.t_minus))[1]
-                    warning = Code.NEIGHBOURING_PHASE.warning(
-                        "The wall heats the plasma past the spinodal point of the phase that "
-                        "nucleates. So it ends in the neighbouring phase, at "
-                        f"{other.potential.describe(fields)}."
-                    )
-                    return attrs.evolve(beyond, nucleated=walls, warnings=(warning,))
+                further.append(beyond := Walls.solve(other, *strategies))
+                if beyond.exact.settled:
+                    return _ending_in(beyond, beyond.exact.settled, walls)
         elif walls.lacks_a_detonation and _has_sheets(transition):
             for other in neighbours:
                 walls = walls.joined(Walls.solve(other, *strategies))
                 if walls.beyond[-1].exact.solutions:
                     break
+        if walls.exact.settled:
+            return walls
+        limit = walls.false_phase_limit
+        meets_a_step = further or (limit and limit.physical)
+        if meets_a_step and (extended := transition.through_weak_steps()):
+            step = min(transition.false.high.temperature, transition.true.high.temperature)
+            warning = Code.WEAK_STEP_SMOOTHED.warning(
+                "The wall heats the plasma through a far weaker first-order transition, near T = "
+                f"{step:.6g}. The equation of state treats that one as a crossover."
+            )
+            return attrs.evolve(Walls.solve(extended, *strategies), warnings=(warning,))
+        walls = _with_detonations(walls, further)
+        if limit and not limit.physical and self._may_settle_beyond(walls):
+            return attrs.evolve(walls, unexplored=limit)
         return walls
+
+    def _may_settle_beyond(self, walls: Walls) -> bool:
+        """Whether a seeming runaway stops if the false phase goes on with a constant c_s."""
+        if not runs_away(walls, walls.exact):
+            return False
+        given, t_n = walls.transition, walls.transition.nucleation_temperature
+        false = PowerLawFluid.continuing(given.false, t_n, given.false.sound_speed(t_n))
+        reheating = max(given.driving_pressure / given.enthalpy, 1.0) ** 0.5
+        continued = attrs.evolve(given, false=false.around(t_n, "false", reheating))
+        found = Walls.solve(continued, self.hydro, self.matcher, IsentropicPseudopotential())
+        return found.exact.settled is not None
+
+
+def _ending_in(beyond: Walls, wall: MatchedWall, nucleated: Walls) -> Walls:
+    """The walls of a neighbouring phase, in place of those of the phase that nucleates."""
+    fields = beyond.transition.end_points(np.array(wall.t_plus), np.array(wall.t_minus))[1]
+    warning = Code.NEIGHBOURING_PHASE.warning(
+        "The wall heats the plasma past the spinodal point of the phase that nucleates. So it ends "
+        f"in the neighbouring phase, at {beyond.transition.potential.describe(fields)}."
+    )
+    return attrs.evolve(beyond, nucleated=nucleated, warnings=(warning,))
+
+
+def _with_detonations(walls: Walls, further: Sequence[Walls]) -> Walls:
+    """If even the fastest wall leaves the phase that nucleates, a neighbour has the detonations."""
+    for beyond in () if walls.luminal else further:
+        if beyond.luminal:
+            is_empty = not any(branch.spans() for branch in walls.branches)
+            return _ending_in(beyond, beyond.luminal, walls) if is_empty else walls.joined(beyond)
+    return walls
 
 
 def _has_sheets(transition: Transition) -> bool:

@@ -11,6 +11,7 @@ from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.hydro.solver import HydroSolver
 from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
+from wallframework.wall.junction import obstacle_at
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 from wallframework.wall.stationary import (
@@ -52,6 +53,8 @@ class Walls:
     #: The friction, if ``chosen`` is the balance with one.
     drag: Resistance | None = None
     warnings: tuple[CodedWarning, ...] = attrs.field(default=(), converter=as_warnings)
+    #: The limit of the false phase's known range, if a stable wall probably lies beyond it.
+    unexplored: Obstacle | None = None
 
     @classmethod
     def solve(
@@ -127,6 +130,19 @@ class Walls:
             return False
         fast = self.branches[-1].branch if self.branches else None
         return fast is None or fast.after is not None or self.jouguet_velocity is None
+
+    @property
+    def luminal(self) -> MatchedWall | None:
+        """The detonation with v_w = 1, if this sheet has it."""
+        last = self.branches[-1].samples[-1] if self.branches else None
+        return last if isinstance(last, MatchedWall) and last.velocity == 1 else None
+
+    @property
+    def false_phase_limit(self) -> Obstacle | None:
+        """The upper limit of the false phase's range, if some wall would heat it past that."""
+        limit = obstacle_at(self.transition.false.high)
+        is_met = any(limit in (*b.samples, b.branch.after) for b in self.branches)
+        return limit if is_met else None
 
     def joined(self, other: "Walls") -> "Walls":
         """These walls, and the detonations of another sheet."""
@@ -231,9 +247,22 @@ class Walls:
 
 
 def runs_away(walls: Walls, balance: Balance) -> bool:
-    """Whether it is established that nothing stops the wall."""
+    """Whether it is established that nothing stops the wall.
+
+    The net pressure must be outward on every matched wall, and every gap between them must have a
+    physical cause. Detonations that end in a neighbouring phase count too.
+    """
+    if walls.unexplored:
+        return False
     if CHOKED in balance.obstacles and not runs_away(walls, walls.exact):
         return False  # the root may be where this method cannot look
+    if walls.luminal is None:
+        for sheet in walls.beyond:
+            if (
+                sheet.luminal
+                and (sheet.exact if balance is walls.exact else sheet.chosen).pushed_back
+            ):
+                return False
     return not balance.pushed_back and all(obstacle.physical for obstacle in balance.obstacles)
 
 
@@ -248,12 +277,12 @@ def velocity_of(walls: Walls, balance: Balance) -> float:
 
 def undecided(walls: Walls, balance: Balance) -> NumericalError:
     """The error for a wall that neither settles nor provably runs away."""
-    reasons = (
-        "; ".join(obstacle.reason for obstacle in balance.obstacles)
-        or "no slow wall can be matched"
-    )
+    obstacles = dict.fromkeys(filter(None, (walls.unexplored, *balance.obstacles)))
+    reasons = "; ".join(obstacle.reason for obstacle in obstacles) or "no slow wall can be matched"
     exact = None if walls.drag else walls.exact.settled
     advice = f' pseudopotential="isentropic" gives v_w = {exact.velocity:.6g}.' if exact else ""
+    if not exact and not all(obstacle.physical for obstacle in obstacles):
+        advice = " Give the phases a sound speed over a wider range of temperatures."
     return NumericalError(
         "wall velocity",
         f"at T_n = {walls.transition.nucleation_temperature:.6g} the net pressure has no stable "
