@@ -59,6 +59,9 @@ class Code(enum.StrEnum):
     DOMAIN_EDGE = "domain-edge"
     POTENTIAL_SMOOTHED = "potential-smoothed"
     NOISY_INPUT = "noisy-input"
+    SECTOR_UNRESOLVED = "sector-unresolved"
+    LARGE_LOGARITHM = "large-logarithm"
+    VACUUM_SHIFTED = "vacuum-shifted"
     AMBIGUOUS_VACUUM = "ambiguous-vacuum"
     ON_SHELL_MASSES_SHIFTED = "on-shell-masses-shifted"
     NEGATIVE_MASS_SQUARED = "negative-mass-squared"
@@ -89,6 +92,7 @@ class Code(enum.StrEnum):
     ISENTROPIC_FALLBACK = "isentropic-fallback"
     RUNAWAY_THROUGH_GAP = "runaway-through-gap"
     NEIGHBOURING_PHASE = "neighbouring-phase"
+    WEAK_STEP_SMOOTHED = "weak-step-smoothed"
     MAY_RUN_AWAY = "may-run-away"
     # Friction
     HELD_AT_JOUGUET = "held-at-jouguet"

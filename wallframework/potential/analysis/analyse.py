@@ -1,7 +1,8 @@
 """From a potential to its vacua and its scales, with no guess from the user.
 
-The stages are: the domain; the vacua with the scales; the continuous symmetries; the hot minimum,
-which becomes the centre; and the noise. A one-loop potential starts from its tree's vacua.
+The stages find, in turn: the domain; the vacua and the scales; the continuous symmetries; the
+high-temperature minimum, which becomes the centre of the scales; and the noise. The search of a
+one-loop potential starts from the vacua of its tree potential.
 """
 
 import contextlib
@@ -15,10 +16,12 @@ import numpy as np
 from wallframework._kernels import eigensystem
 from wallframework._numerics import Array, length
 from wallframework._numerics.tolerances import TOLERANCES
-from wallframework.errors import ModelError, UnboundedError, WallFrameworkError
+from wallframework.errors import ModelError, WallFrameworkError
 from wallframework.potential.analysis.edges import within_its_edges
 from wallframework.potential.analysis.heating import heat
 from wallframework.potential.analysis.noise import measure_noise
+from wallframework.potential.analysis.precision import precision_warnings
+from wallframework.potential.analysis.radiative import radiative_vacua
 from wallframework.potential.analysis.resampling import smoothed_if_rough
 from wallframework.potential.analysis.starts import Start
 from wallframework.potential.analysis.symmetry import (
@@ -35,10 +38,11 @@ from wallframework.potential.effective import EffectivePotential
 from wallframework.potential.minima import Minima
 from wallframework.potential.renormalisation.lagrangian import stationary_point
 from wallframework.potential.scales import Scales
+from wallframework.potential.snapshot import guarded
 from wallframework.potential.symbolic import (
     is_faithful,
 )
-from wallframework.warning_codes import CodedWarning
+from wallframework.warning_codes import Code, CodedWarning
 
 Found = TypeVar("Found", Vacua, "PotentialAnalysis")
 _NEAR = 0.05  # field scales between a named MS-bar vacuum and the one-loop minimum
@@ -50,19 +54,19 @@ class PotentialAnalysis:
     """A potential with what the search for its phases starts from."""
 
     potential: EffectivePotential
-    vacua: Minima  # deepest first
+    vacua: Minima  # the minima near T = 0, lowest V first
     hottest: Minima  # the minimum that heating leads to
-    restored: bool  # whether heating brings the fields to rest
+    restored: bool  # false if that minimum moves out for ever, as under symmetry non-restoration
     discrete: DiscreteSymmetries
-    lightest: float  # the least energy scale at which V has any shape
+    lightest: float  # the least energy scale at which V departs from a parabola
     temperature_range: tuple[float, float]  # that the model allows
     physical_vacuum: Minima | None  # if the model names one, or is on-shell at one
-    instability: str | None
+    instability: str | None  # the message, if V is unbounded below not far from the vacua
     warnings: tuple[CodedWarning, ...]
 
     @property
     def coldest(self) -> float:
-        """Where the history ends: at the model's own limit, or far below its lightest scale."""
+        """The lowest T of the history: the model's own limit, or far below its lightest scale."""
         if self.potential.model.temperature_range is not None:
             return self.temperature_range[0]
         sectors = TOLERANCES.coldest * self.potential.scales.warm
@@ -70,13 +74,13 @@ class PotentialAnalysis:
 
     @property
     def supercooled(self) -> float:
-        """Where it ends while S₃/T is still falling."""
+        """The lowest T of the history if S₃/T is still falling at `coldest`."""
         deep = max(TOLERANCES.supercooled * self.potential.scales.warm, self.temperature_range[0])
         return min(deep, self.coldest)
 
     @functools.cached_property
     def vacuum_energy(self) -> Any:
-        """V in the deepest vacuum at T = 0, from the V₀ + a T² + b T⁴ that fits it when cold."""
+        """V at the global minimum at T = 0, extrapolated as V₀ + a T² + b T⁴."""
         cold = self.vacua.at(0)
         thermal = cold.temperature * (5 * cold.entropy - cold.temperature * cold.capacity) / 8
         return (cold.value + thermal)[0]
@@ -86,7 +90,7 @@ def analyse(potential: EffectivePotential) -> PotentialAnalysis:
     """Measure a potential that a scheme has built."""
     if (known := potential.known_vacua) is not None:
         if known.seeds is None:
-            return _complete(_radiative_vacua(potential, known.unbounded))
+            return _complete(radiative_vacua(potential, known.unbounded))
         return _complete(find_vacua(potential, Start(potential, known.seeds, known.temperature)))
     if analysis := as_polynomial(potential, _complete):
         return analysis
@@ -97,7 +101,7 @@ def analyse(potential: EffectivePotential) -> PotentialAnalysis:
 
 
 def as_polynomial(potential: EffectivePotential, finish: Callable[[Vacua], Found]) -> Found | None:
-    """What its vacua lead to, if V is a polynomial that serves as well as the model itself."""
+    """``finish`` of the vacua, if V is a polynomial that is as accurate as the model itself."""
     if tentative := potential.as_polynomial():
         with contextlib.suppress(WallFrameworkError):  # the model's own values decide on errors
             vacua = find_vacua(tentative)
@@ -105,23 +109,6 @@ def as_polynomial(potential: EffectivePotential, finish: Callable[[Vacua], Found
                 found = finish(vacua)
                 return found if is_faithful(found.potential) else None
     return None
-
-
-def _radiative_vacua(
-    potential: EffectivePotential, unbounded: UnboundedError | None
-) -> Vacua | None:
-    """A quartic may be ``unbounded`` at μ, if loops turn it round before logarithms grow large."""
-    try:
-        vacua = find_vacua(potential)
-    except UnboundedError as error:
-        raise (unbounded or error) from None
-    if unbounded and (
-        vacua is None
-        or vacua.instability
-        or length(vacua.minima.fields).max() > TOLERANCES.radiative_vacuum * potential.mu
-    ):
-        raise unbounded
-    return vacua
 
 
 def _complete(vacua: Vacua | None) -> PotentialAnalysis:
@@ -138,7 +125,7 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
     if physical is None:  # on-shell counterterms have needed the symmetries already
         rotations = continuous_symmetries(potential, cold.fields[:, :1])
         potential = attrs.evolve(potential, rotations=rotations)
-    if potential.rotations:  # a few points on a ring do not average to its middle
+    if potential.rotations:  # a few points on an orbit do not average to its centre
         middle = potential.rotations.fixed_part(potential.scales.centre[:, None])[:, 0]
         potential = attrs.evolve(potential, scales=attrs.evolve(potential.scales, centre=middle))
     hottest, restored = heat(vacua := vacua._replace(potential=potential))
@@ -154,14 +141,15 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
         float(cold.temperature[0]),
         potential.domain.well_inside(potential.scales.warm),
     )
-    potential = attrs.evolve(potential, noise=noise)
+    potential = guarded(attrs.evolve(potential, noise=noise), cold)
     axes = hottest.basis[..., 0]
     if not restored and len(axes) > 1:
         hot = potential.derivatives(potential.scales.centre[:, None], hottest.temperature)
         axes = eigensystem(hot.hessian[:-1, :-1])[1][..., 0]
+    warnings = [*potential.warnings, *vacua.warnings, *precision_warnings(potential, vacua)]
     if physical is None:
         named = named_minimum(potential, cold.temperature[:1])
-        _require_near(potential, named)
+        warnings += _check_named_vacuum(potential, named)
     else:
         named = cold.at(potential.scales.distance(cold.fields - physical).argmin())
     return PotentialAnalysis(
@@ -174,16 +162,34 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
         (low, high),
         named,
         vacua.instability,
-        (*potential.warnings, *vacua.warnings),
+        tuple(warnings),
     )
 
 
-def _require_near(potential: EffectivePotential, minimum: Minima | None) -> None:
-    """In MS-bar, a Lagrangian's named vacuum must be stationary at tree level or at one loop."""
-    if minimum and potential.capabilities.lagrangian:
-        named = np.array(potential.model.physical_vacuum, float)[:, None]
-        if potential.scales.distance(minimum.fields - named)[0] > _NEAR:
-            stationary_point(potential.derivation.theory, named)
+def _check_named_vacuum(
+    potential: EffectivePotential, minimum: Minima | None
+) -> list[CodedWarning]:
+    """In MS-bar, a Lagrangian's named vacuum must be stationary at tree level or at one loop.
+
+    If only the loops make a vacuum, the user cannot know it in advance, and gets a warning.
+    """
+    if not (minimum and potential.capabilities.lagrangian):
+        return []
+    named = np.array(potential.model.physical_vacuum, float)[:, None]
+    if potential.scales.distance(minimum.fields - named)[0] <= _NEAR:
+        return []
+    try:
+        stationary_point(potential.derivation.theory, named)
+    except ModelError:
+        if potential.known_vacua is None or potential.known_vacua.seeds is not None:
+            raise
+        text = (
+            f"The vevs that the model gives, {potential.describe(named[:, 0])}, are no minimum of "
+            f"its one-loop potential, which leads from there to "
+            f"{potential.describe(minimum.fields[:, 0])}. The masses differ accordingly."
+        )
+        return [Code.VACUUM_SHIFTED.warning(text)]
+    return []
 
 
 def _known_discrete(potential: EffectivePotential) -> Array:
@@ -193,7 +199,7 @@ def _known_discrete(potential: EffectivePotential) -> Array:
 
 
 def _centred(potential: EffectivePotential, centre: Array, vacua: Minima) -> Scales:
-    """The scales about the hot minimum, which no shift of the fields moves."""
+    """The scales about the high-temperature minimum, which a shift of the fields cannot alter."""
     scales = potential.scales
     spread = np.abs(scales.along(vacua.fields - centre))
     if scales.max_field_scale == scales.min_field_scale:
