@@ -49,13 +49,13 @@ def test_a_conformal_sector_runs_away_beside_the_standard_model():
     assert pickle.loads(pickle.dumps(result)).outcome == "runaway"
 
 
-def with_spectator(t_n, e, cubic, t_step):
+def with_spectator(t_n, e, cubic, t_step, weight=1.0):
     """The transition of x, while y has a step of its own whose lower spinodal is at ``t_step``."""
 
     def potential(fields, t):
         x, y = fields
         spectator = 0.05 * (t**2 - t_step**2) * y**2 - cubic * t * y**3 + 0.1 * y**4 / 4
-        return quartic(x, t, e) + spectator
+        return quartic(x, t, e) + weight * spectator
 
     y = (3 * cubic * t_n + math.sqrt((3 * cubic * t_n) ** 2 + 0.04 * (t_step**2 - t_n**2))) / 0.2
     x = (3 * e * t_n + math.sqrt((3 * e * t_n) ** 2 - 0.08 * (t_n**2 - 1e4))) / 0.1
@@ -70,7 +70,7 @@ def test_a_wall_that_heats_through_a_weak_step_still_settles():
 
 
 def test_detonations_that_end_beyond_a_strong_step_establish_a_runaway():
-    result = with_spectator(101.0, 0.09, 0.025, 95.0)
+    result = with_spectator(101.0, 0.09, 0.04, 82.4, weight=30.0)
     assert result.outcome == "runaway"
     assert not warns(result, "weak-step-smoothed")
     assert result.wall_at(1.0).t_minus > result.true_phase.t_max

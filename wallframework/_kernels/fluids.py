@@ -115,10 +115,14 @@ def state_in(table: Array, temperature: float) -> tuple[float, float, float]:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if table[middle, 0] <= temperature else (low, middle)
-    t, value, slope, bend = temperature - table[low, 0], 0.0, 0.0, 0.0
+    t, value, slope, curvature = temperature - table[low, 0], 0.0, 0.0, 0.0
     for k in range(6, 0, -1):
-        value, slope, bend = value * t + table[low, k], slope * t + value, bend * t + 2 * slope
-    return value, slope, bend
+        value, slope, curvature = (
+            value * t + table[low, k],
+            slope * t + value,
+            curvature * t + 2 * slope,
+        )
+    return value, slope, curvature
 
 
 @kernel

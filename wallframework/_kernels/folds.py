@@ -1,4 +1,4 @@
-"""T at points inside a subsonic wall that only seem to choke.
+"""T at points inside a subsonic wall that only seem to be past a sonic point.
 
 Where a resummed m² passes through zero, the heat capacity diverges and the flow is supersonic over
 a sliver of T. Newton's method stops at the sliver, with the solution just beyond it.
@@ -11,7 +11,7 @@ from wallframework._kernels.compiling import Callback, Matrix, Two, kernel
 from wallframework._kernels.interior import CHOKED, T_MINUS, flow, record
 from wallframework._numerics import Array
 
-_FOLD = 2.0  # times ln T₊/T₋: how much colder than a choked point a solution is looked for
+_FOLD = 2.0  # times ln T₊/T₋: how much colder than a sonic point a solution is looked for
 _FOLD_ROUNDS, _FOLD_PARTS = 8, 16
 
 

@@ -24,7 +24,7 @@ from wallframework._numerics import Array
 #: The columns of a table of walls, after the fluid ahead. SIDE is −1 for a supersonic flow.
 T_MINUS, _SIDE, _TURNS_SUBSONIC = range(4, 7)
 #: The columns of a point's search. GOOD and BAD are the last T on each side of the sonic point.
-_TRIAL, _DEPTH, _GOOD, _BAD, _HOPELESS, _LONGEST, _LAST_STEP = range(7)
+_TRIAL, _PROGRESS, _GOOD, _BAD, _HOPELESS, _LONGEST, _LAST_STEP = range(7)
 CHOKED = 5  # the last row of a result
 _TOLERANCE = 1e-8  # on a Newton step in ln T, which is then applied
 _COLDEST = 1e-2  # of T₊
@@ -56,11 +56,11 @@ def record(out: Array, walls: Array, m: int, t: float, enthalpy: float, value: f
 
 
 @helper
-def _bent(newton: float, slope: float, v2: float, softness: float) -> float:
+def _parabolic_step(newton: float, slope: float, v2: float, softness: float) -> float:
     """Newton's step, taken to the root of the parabola, as it crawls near the sonic point."""
     growth = 1 + softness
-    bend = growth * (1 + 2 * growth * v2 * (1 - v2) / (slope * (1 + v2) ** 3))
-    discriminant = 1 + 2 * newton * bend
+    curvature = growth * (1 + 2 * growth * v2 * (1 - v2) / (slope * (1 + v2) ** 3))
+    discriminant = 1 + 2 * newton * curvature
     return 2 * newton / (1 + math.sqrt(discriminant)) if discriminant > 0 else newton
 
 
@@ -92,7 +92,7 @@ def _searches(walls: Array, fields: Array, false: Array, true: Array) -> Array:
             for i in range(size):
                 gone += (fields[i, w, k] - ends[i, 0]) ** 2
                 whole += (ends[i, 1] - ends[i, 0]) ** 2
-            search[_DEPTH] = gone / whole
+            search[_PROGRESS] = gone / whole
             heating = (walls[w, T_MINUS] - walls[w, 0]) * min(gone / whole, 1.0) * 0.9
             search[_TRIAL], search[_GOOD], search[_BAD] = walls[w, 0] + heating, math.nan, math.nan
             search[_HOPELESS], search[_LONGEST], search[_LAST_STEP] = 0.0, 0.3, 0.0
@@ -141,7 +141,7 @@ def solve(
                 residual = _boost(walls, w, t, enthalpy)
             slope = (1 - v * v * softness) / (1 + v * v)  # of either residual, in ln T
             is_right = slope * walls[w, _SIDE] > 0 and is_positive
-            step = _bent(-residual / slope, slope, v * v, softness) if is_right else 0.0
+            step = _parabolic_step(-residual / slope, slope, v * v, softness) if is_right else 0.0
             if taken > 8 and step * search[_LAST_STEP] < 0:  # at a kink the steps can cycle
                 search[_LONGEST] = abs(search[_LAST_STEP]) / 2
             search[_LAST_STEP] = step = min(max(step, -search[_LONGEST]), search[_LONGEST])
@@ -150,7 +150,7 @@ def solve(
             if is_right and abs(step) <= tolerance:
                 heated = enthalpy * (1 + (1 + softness) * step)
                 record(out, walls, m, t * (1 + step), heated, value - enthalpy * step)
-                out[CHOKED, m] = walls[w, _TURNS_SUBSONIC] and search[_DEPTH] > 0.9
+                out[CHOKED, m] = walls[w, _TURNS_SUBSONIC] and search[_PROGRESS] > 0.9
             elif (
                 _narrow(
                     search, walls[w, _SIDE], step, is_right, residual > 0 or not is_positive, slope

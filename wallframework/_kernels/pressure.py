@@ -24,7 +24,7 @@ def lines(false: Matrix, true: Matrix, size: int, walls: Matrix, shares: Vector)
 
 @kernel
 def net(boost: Matrix, enthalpy: Matrix, choked: Marks, ends: Matrix, forms: Stack) -> Array:
-    """By each of the ``forms``, from the inner points and rows of ω₊, ω₋ and b₋. NaN if choked."""
+    """By each of the ``forms``, from the inner points and rows of ω₊, ω₋ and b₋. NaN if sonic."""
     count, inner = boost.shape
     pressures = np.empty((count, len(forms)))
     for w in range(count):

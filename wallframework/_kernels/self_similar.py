@@ -26,9 +26,11 @@ Point = tuple[float, float, float]
 Trail = Annotated[Array, types.Array(types.float64, 2, "C")]
 _NO_SHOCK = -1.0  # in place of a shock's c_s², for a rarefaction
 _TOLERANCE = 2e-7  # per step, on the error estimate, which is an order behind the solution
-_WEAK = 1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more near an end
+_WEAK = (
+    1e-6  # ΔT/T under which rounding spoils Δp/Δe; c_s can change over little more at a spinodal
+)
 _WILD = 20.0  # a trial step may go past this where c_s changes fast. Clipped, it is only rejected
-_FADED = 9.0  # e-folds of η after which a wave is a sound wave, to a relative e^(−18)
+_FADED = 9.0  # e-folds of η after which a flow is a sound wave, to a relative e^(−18)
 _UNCOUNTED: Any = {"_nrt": False}
 _shared: Any = register_jitable(error_model="numpy", **_UNCOUNTED)
 
@@ -77,7 +79,7 @@ def inflow(
         if abs(target - temperature) < 1e-9 * temperature:
             ratio = flux / (target * (entropy + capacity * (target - temperature)))
             return SOLVED, 2 * ratio / (1 + math.sqrt(1 + 4 * ratio * ratio)), target
-        # The slope is negative too where c_s collapses, at a kink or next to the phase's end.
+        # The slope is negative too where c_s collapses, at a kink or next to a spinodal point.
         is_past_supersonic = is_past_supersonic or residual < 0
         too_hot = residual > 0 and (slope > 0 or is_past_supersonic)
         if temperature == (coldest if too_hot else hottest):
@@ -100,7 +102,7 @@ def at_rest(fluid: Any, temperature: float) -> tuple[float, float, float, float]
 
 
 @_shared
-def excess(fluid: Any, shock: Any, eta: float, m: float, temperature: float) -> float:
+def shock_residual(fluid: Any, shock: Any, eta: float, m: float, temperature: float) -> float:
     """By how much, in ln T, the fluid behind the shock is hotter than its jump allows."""
     enthalpy = math.log(temperature * _trial_state(fluid, shock[0], temperature)[1] / shock[2])
     # ln(sinh 2(η + m) / sinh 2m), without losing a small η.
@@ -110,7 +112,7 @@ def excess(fluid: Any, shock: Any, eta: float, m: float, temperature: float) -> 
 
 @_shared
 def faded(eta: float, m: float) -> float:
-    """The ln η at which a wave that has met no shock can be closed with one at no cost."""
+    """The ln η at which a flow that has met no shock can be closed with one at no cost."""
     return math.log(min(eta, 1.0)) - _FADED + 1.5 * math.log(min(2 * (m + eta), 1.0))
 
 
@@ -241,7 +243,7 @@ def front(
 def temperature_residual(
     fluid: Any, t_n: float, hottest: float, wall: Point, accuracy: float
 ) -> float:
-    """The `excess` at the shock of a spherical flow from (η, m, T) at the wall, or NaN."""
+    """The `shock_residual` at the shock of a spherical flow from (η, m, T) at the wall, or NaN."""
     shock, (eta, m, temperature) = at_rest(fluid, t_n), wall
     if eta > 0 and lead(fluid, shock, eta, m, temperature) < 0:
         start, limits = (math.log(eta), m, math.log(temperature / t_n)), (t_n, t_n, hottest)
@@ -249,7 +251,7 @@ def temperature_residual(
         if not count:
             return math.nan
         eta, m, temperature = exp(end[0]), end[1], t_n * exp(end[2])
-    return math.nan if math.isnan(m) else excess(fluid, shock, eta, m, temperature)
+    return math.nan if math.isnan(m) else shock_residual(fluid, shock, eta, m, temperature)
 
 
 @_shared

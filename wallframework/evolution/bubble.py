@@ -33,11 +33,29 @@ _OTHER_STRETCHES = (0.4, 3.0)  # times the excess of the one that is asked for
 
 @attrs.frozen(eq=False, repr=False)
 class Bubble:
-    """One bubble's growth. Times and radii are in 1/energy, and speeds in units of c.
+    """The growth of one bubble in real time, as `WallVelocityResult.evolve` returns it.
 
-    ``radius`` is where the fields are halfway between the phases at T_n; it starts where they have
-    fallen to half of their central value. ``wall`` is the stationary one that it settles to.
-    ``energy_drift`` is the change of the total energy, over that of plasma which fills the bubble.
+    Attributes
+    ----------
+    fate : Fate
+        What becomes of it. Two meshes must agree on that.
+    reason : str
+        The same in words, with the numbers.
+    time : ndarray
+        The time since nucleation, in 1/energy.
+    radius : ndarray
+        Where the fields are halfway between the phases at T_n, in 1/energy. At the start, it is
+        where they have fallen to half of their central value.
+    velocity : ndarray
+        The wall's speed, in units of c.
+    snapshots : tuple of Snapshot
+        The fields and the fluid at some of those times.
+    energy_drift : float
+        The change of the total energy, over the energy of plasma that would fill the bubble.
+    wall : Solution or None
+        The stationary wall that it settles to, if it does.
+    warnings : tuple of CodedWarning
+        Whether the fate depends on the start, or the evolution was cut short.
     """
 
     fate: Fate
@@ -65,7 +83,7 @@ class Start:
     """A critical bubble, with what its evolution needs."""
 
     bounce: Bounce
-    table: PotentialGrid
+    grid: PotentialGrid
     judge: Judge
     width: float
     heaviest: float
@@ -88,9 +106,9 @@ class Start:
         behind = transition.end_points(warm, warm)[1]
         path = np.hstack([false, bounce.fields[:, ::-1], true, behind])
         at = np.full(path.shape[1], bounce.temperature)
-        table = PotentialGrid.around(transition, friction, path.astype(float), hottest)
+        grid = PotentialGrid.around(transition, friction, path.astype(float), hottest)
         hessian = pair.potential.derivatives(path, at).hessian[:-1, :-1]
-        masses = eigensystem(np.einsum("ia,ijm,jb->abm", table.axes, hessian, table.axes))[0]
+        masses = eigensystem(np.einsum("ia,ijm,jb->abm", grid.axes, hessian, grid.axes))[0]
         r = np.linspace(0, bounce.radii[-1], 4001)
         steps = length(np.diff(bounce.profile(r))).astype(float)
         width = float(steps.sum() / (2 * steps.max()) * r[1])
@@ -102,22 +120,22 @@ class Start:
             )
         heaviest, warnings = 1.5 * math.sqrt(masses.max()), rate._profile_warnings
         return cls(
-            bounce, table, Judge.of(walls), width, heaviest, true, transition.accuracy, warnings
+            bounce, grid, Judge.of(walls), width, heaviest, true, transition.accuracy, warnings
         )
 
     def course(
         self, stretch: float, cells: float, radii: float | None, report: Callable[[float], None]
     ) -> Course:
-        bounce, table = self.bounce, self.table
+        bounce, grid = self.bounce, self.grid
         cells *= self.accuracy ** (1 / 6)  # the differences are of sixth order
 
         def profile(r: Array) -> Array:
             return bounce.profile(r / stretch)
 
         mesh = Mesh.at_rest(
-            table, profile, stretch * bounce.radii[-1], self.width / cells, self.heaviest
+            grid, profile, stretch * bounce.radii[-1], self.width / cells, self.heaviest
         )
-        chord = table.axes.T @ (self.true_fields - table.origin)[:, 0].astype(float)
+        chord = grid.axes.T @ (self.true_fields - grid.origin)[:, 0].astype(float)
         return Course(mesh, chord, cells).run(self.judge, radii, report)
 
 

@@ -24,7 +24,7 @@ _GONE = 0.1  # of the starting field: a bubble below it has collapsed
 @attrs.define(eq=False)
 class Course:
     mesh: Mesh
-    chord: Array  # the true phase at T_n, in the table's coordinates
+    chord: Array  # the true phase at T_n, in the grid's coordinates
     cells_per_width: float
     records: list[tuple[float, float, bool]] = attrs.field(factory=list)
     snapshots: list[Snapshot] = attrs.field(factory=list)
@@ -72,9 +72,7 @@ class Course:
         if self.snapshots[-1].time < mesh.time:
             self.snapshots.append(mesh.snapshot(_SNAPSHOT_POINTS))
         volume = 4 * math.pi / 3 * max(radius for _, radius, _ in self.records) ** 3
-        self.drift = (mesh.energy() - self._energy) / (
-            volume * mesh.table.transition.energy_density
-        )
+        self.drift = (mesh.energy() - self._energy) / (volume * mesh.grid.transition.energy_density)
         return self
 
     def _look(self, judge: Judge) -> None:

@@ -18,6 +18,20 @@ _CLEAR = 0.1  # of the way to the speed of light: the margin past the last obsta
 
 
 class Fate(enum.StrEnum):
+    """What becomes of a `Bubble`. Each member equals its name in lower case.
+
+    Attributes
+    ----------
+    SETTLES : str
+        Its wall approaches a stable stationary one.
+    RUNS_AWAY : str
+        Its wall has passed every stationary one, and keeps accelerating.
+    COLLAPSES : str
+        It shrinks and vanishes.
+    UNDECIDED : str
+        Two meshes disagree, or a limit on the work came first.
+    """
+
     SETTLES = "settles"
     RUNS_AWAY = "runs_away"
     COLLAPSES = "collapses"
@@ -25,6 +39,7 @@ class Fate(enum.StrEnum):
 
     @property
     def phrase(self) -> str:
+        """The words that complete "The bubble ..."."""
         return "is undecided" if self is Fate.UNDECIDED else self.replace("_", " ")
 
 

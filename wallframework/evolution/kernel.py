@@ -6,7 +6,7 @@ Dissipation inside a wall acts as a friction, so differences and dissipation are
 with the classical Runge-Kutta rule. Shocks get a viscosity that follows the fourth difference of v
 (Cook and Cabot, J. Comput. Phys. 203 (2005) 379), and so vanishes fast wherever v is resolved.
 
-A state has the rows φ, φ̇, τ and Z, and `GHOSTS` mirrored or resting cells at each end.
+A state has the rows φ, φ̇, τ and Z, and `GHOSTS` reflected or resting cells at each end.
 """
 
 import math
@@ -25,7 +25,7 @@ _inlined = compiled(fastmath=_FUSED, forceinline=True)
 
 
 @_inlined
-def _slope(row: Array, i: int) -> float:
+def _first_difference(row: Array, i: int) -> float:
     near, far = row[i + 1] - row[i - 1], row[i + 2] - row[i - 2]
     return (
         0.8 * near
@@ -36,7 +36,7 @@ def _slope(row: Array, i: int) -> float:
 
 
 @_inlined
-def _bend(row: Array, i: int) -> float:
+def _second_difference(row: Array, i: int) -> float:
     near, far = row[i + 1] + row[i - 1], row[i + 2] + row[i - 2]
     rest = (8 / 315) * (row[i + 3] + row[i - 3]) - (row[i + 4] + row[i - 4]) / 560
     return 1.6 * near - 0.2 * far + rest - (205 / 72) * row[i]
@@ -61,7 +61,7 @@ def _basis(t: float, out: Array, axis: int) -> None:
 
 @_inlined
 def _contract(table: Array, strides: Any, start: int, basis: Array, cubics: Array) -> None:
-    """V and its slope in each field as cubics in T, for the cell that starts at this entry."""
+    """V and its gradient in the fields as cubics in T, for the cell that starts at this entry."""
     size = len(strides)
     for row in range(size + 1):
         c0 = c1 = c2 = c3 = 0.0
@@ -158,18 +158,20 @@ def _rates(
         second[i] = first[i] * speed[i]
     for i in range(GHOSTS, end):
         weight = inverse / (r[i] * r[i])
-        energy[i] = -_slope(first, i) * weight
-        momentum[i] = -_slope(second, i) * weight - _slope(local[2], i) * inverse
+        energy[i] = -_first_difference(first, i) * weight
+        momentum[i] = (
+            -_first_difference(second, i) * weight - _first_difference(local[2], i) * inverse
+        )
     for axis in range(size):
         field, rate = state[axis], state[size + axis]
         for i in range(end + GHOSTS):
             first[i] = r[i] * field[i]
         for i in range(GHOSTS, end):
-            slope = _slope(field, i) * inverse
+            slope = _first_difference(field, i) * inverse
             drag = local[3, i] * (rate[i] + speed[i] * slope) / math.sqrt(1 - speed[i] * speed[i])
             force = local[4 + axis, i] + drag
             out[axis, i] = rate[i]
-            out[size + axis, i] = _bend(first, i) * inverse * inverse / r[i] - force
+            out[size + axis, i] = _second_difference(first, i) * inverse * inverse / r[i] - force
             energy[i] += force * rate[i]
             momentum[i] -= force * slope
     for i in range(2, end + 2):

@@ -21,7 +21,7 @@ _MOST_WIDENINGS = 8
 
 @attrs.define(eq=False)
 class Mesh:
-    table: PotentialGrid
+    grid: PotentialGrid
     spacing: float
     state: Array
     local: Array  # T, v, p, η and ∂V/∂φ
@@ -33,23 +33,23 @@ class Mesh:
     @classmethod
     def at_rest(
         cls,
-        table: PotentialGrid,
+        grid: PotentialGrid,
         profile: Callable[[Array], Array],
         extent: float,
         spacing: float,
         heaviest: float,
     ) -> "Mesh":
         """The fields of a ``profile`` in r, with T = T_n and nothing moving."""
-        transition, size = table.transition, table.axes.shape[1]
+        transition, size = grid.transition, grid.axes.shape[1]
         r = np.abs(np.arange(-GHOSTS, math.ceil(extent / spacing) + 2 * GHOSTS) + 0.5) * spacing
-        places = table.axes.T @ (profile(np.minimum(r, extent)) - table.origin) * (r < extent)
+        places = grid.axes.T @ (profile(np.minimum(r, extent)) - grid.origin) * (r < extent)
         local = np.zeros((size + 4, len(r)))
         local[0] = transition.nucleation_temperature
         state = np.vstack([places, np.zeros((size + 2, len(r)))])
-        # From the table itself, so that T starts at T_n to rounding.
-        value, entropy = table.thermal(places, transition.nucleation_temperature)
+        # From the grid itself, so that T starts at T_n to rounding.
+        value, entropy = grid.thermal(places, transition.nucleation_temperature)
         state[-2] = value + local[0] * entropy
-        mesh = cls(table, spacing, state, local, heaviest)
+        mesh = cls(grid, spacing, state, local, heaviest)
         mesh._step(len(r) - 2 * GHOSTS, 0.0, 0)
         return mesh
 
@@ -59,7 +59,7 @@ class Mesh:
 
     @property
     def places(self) -> Array:
-        return self.state[: self.table.axes.shape[1], GHOSTS:]
+        return self.state[: self.grid.axes.shape[1], GHOSTS:]
 
     @property
     def velocity(self) -> Array:
@@ -77,7 +77,7 @@ class Mesh:
             )
         self._step(count, duration / steps, steps)
         self.time, self.work = self.time + duration, self.work + count * steps
-        self.table.require_inside(self.places, self.local[0, GHOSTS:])
+        self.grid.require_inside(self.places, self.local[0, GHOSTS:])
 
     def refine(self, factor: float) -> None:
         old = (np.arange(self.state.shape[1]) - GHOSTS + 0.5) * self.spacing
@@ -93,8 +93,8 @@ class Mesh:
         self.local = np.array([np.interp(new, old, row) for row in self.local])
 
     def energy(self) -> float:
-        """What the bubble and its waves hold, beyond the same volume of plasma at rest."""
-        size = self.table.axes.shape[1]
+        """What the bubble and the flow around it hold, beyond the same volume of plasma at rest."""
+        size = self.grid.axes.shape[1]
         weights = [-1 / 280, 4 / 105, -1 / 5, 4 / 5, 0, -4 / 5, 1 / 5, -4 / 105, 1 / 280]
         slopes = np.array([np.convolve(row, weights, "valid") for row in self.state[:size]])
         inner = self.state[:, GHOSTS:-GHOSTS]
@@ -105,7 +105,7 @@ class Mesh:
     def snapshot(self, points: int) -> Snapshot:
         shown = slice(0, (count := self._reach(0.0)), math.ceil(count / points))
         temperature, velocity = self.local[:2, GHOSTS:][:, shown].copy()
-        fields = self.table.fields(self.places[:, shown])
+        fields = self.grid.fields(self.places[:, shown])
         return Snapshot(self.time, self.r[shown], fields, temperature, velocity)
 
     def _reach(self, duration: float) -> int:
@@ -125,18 +125,18 @@ class Mesh:
         for _ in range(_MOST_WIDENINGS + 1):
             state, local = self.state.copy(), self.local.copy()
             if (
-                cell := advance(state, local, count, self.spacing, dt, steps, self.table.arrays)
+                cell := advance(state, local, count, self.spacing, dt, steps, self.grid.arrays)
             ) < 0:
                 self.state, self.local = state, local
                 return
-            point = np.append(state[: self.table.axes.shape[1], cell], local[0, cell])
-            self.table.require_inside(point[:-1, None], point[-1:])
+            point = np.append(state[: self.grid.axes.shape[1], cell], local[0, cell])
+            self.grid.require_inside(point[:-1, None], point[-1:])
             self._widenings += 1
-            if self._widenings > _MOST_WIDENINGS or not (wider := self.table.widened(point)):
+            if self._widenings > _MOST_WIDENINGS or not (wider := self.grid.widened(point)):
                 break
-            self.table = wider
-        where = self.table.transition.potential.describe(
-            self.table.fields(point[:-1, None])[:, 0], point[-1]
+            self.grid = wider
+        where = self.grid.transition.potential.describe(
+            self.grid.fields(point[:-1, None])[:, 0], point[-1]
         )
         raise NumericalError(
             "evolution",

@@ -78,7 +78,8 @@ class PotentialGrid:
         points = np.vstack([self.fields(places), temperature])
         beyond = points - potential.domain.clip(points)
         beyond[:-1] *= np.abs(beyond[:-1]) > _PAST_AN_EDGE * (self.high - self.low)[:-1].max()
-        for axis, index in np.argwhere(beyond)[:1]:
+        if beyond.any():
+            axis, index = np.argwhere(beyond)[0]
             advice = potential.domain.advice(
                 potential.model.field_names, axis, int(np.sign(beyond[axis, index]))
             )

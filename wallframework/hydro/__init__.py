@@ -1,1 +1,1 @@
-"""The fluid equations: inside the wall, and in the self-similar waves around it."""
+"""The fluid equations: inside the wall, and in the self-similar flow around it."""

@@ -10,7 +10,7 @@ from wallframework._numerics.roots import Blocked, rising_root
 from wallframework.errors import NoWallError, NumericalError, stage
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
 from wallframework.hydro.self_similar import Flow, spherical_flow
-from wallframework.hydro.shocks import Shock, WavePoint, planar_front
+from wallframework.hydro.shocks import FlowPoint, Shock, planar_front
 from wallframework.thermo.fluid import Fluid
 from wallframework.thermo.transition import Transition
 
@@ -25,12 +25,46 @@ _CONSERVED = 1e-2  # of the energy that the bubble has released, on the balance 
 
 @attrs.frozen(eq=False)
 class FluidProfile:
-    """The fluid against ξ = r/t, from 0 to 1, in the frame of the bubble's centre.
+    r"""The fluid around a whole bubble, against ξ = r/t, in the frame of its centre.
 
-    ``xi`` never decreases, and holds a discontinuity's position twice. ``shock_position`` is None
-    for a detonation. With the kinetic energy density ρ = (3/v_w³) ∫ ω γ² v² ξ² dξ (in the planar
-    approximation, ∫ ω γ² v² dξ / v_w), ``kappa`` is 4ρ / (3 α ω_n) for the pseudotrace α, and
-    ``kinetic_energy_fraction`` is ρ / e_n (arXiv:2010.09744).
+    $$\rho = \frac{3}{v_w^3}\int \omega\gamma^2 v^2 \xi^2\,d\xi, \qquad
+    \kappa = \frac{4\rho}{3\bar\alpha\,\omega_n}, \qquad K = \frac{\rho}{e_n}$$
+
+    Here $\bar\alpha$ is the pseudotrace strength (arXiv:2010.09744). In the planar approximation,
+    $\rho = \int \omega\gamma^2 v^2 d\xi / v_w$.
+
+    Parameters
+    ----------
+    wall : MatchedWall
+        The wall that drives the flow.
+    xi : ndarray
+        ξ from 0 to 1. It never decreases, and holds the position of a discontinuity twice.
+    velocity : ndarray
+        The fluid's velocity v, in units of c.
+    temperature : ndarray
+        T, in the model's unit of energy.
+    enthalpy : ndarray
+        ω, in energy⁴.
+    pressure : ndarray
+        p, in energy⁴.
+    shock_position : float or None
+        ξ of the shock. A detonation has none.
+    kappa : float
+        The efficiency κ.
+    kinetic_energy_fraction : float
+        K.
+
+    Raises
+    ------
+    NumericalError
+        If K is not between 0 and 1.
+
+    Examples
+    --------
+    >>> fluids = wf.EquationOfState.template(alpha=0.1, psi=0.9)
+    >>> profile = wf.WallVelocityPipeline().run(fluids, 1.0).fluid_profile(0.4)
+    >>> print(f"{profile.kappa:.3f}")
+    0.189
     """
 
     wall: MatchedWall
@@ -100,20 +134,20 @@ def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> Fl
     )
 
 
-def _at_the_wall(wall: MatchedWall) -> tuple[WavePoint, WavePoint]:
+def _at_the_wall(wall: MatchedWall) -> tuple[FlowPoint, FlowPoint]:
     """The fluid just behind the wall and just ahead of it."""
     speed = rapidity(wall.velocity)
     inner, outer = (
-        WavePoint(speed - rapidity(v), rapidity(v), t)
+        FlowPoint(speed - rapidity(v), rapidity(v), t)
         for v, t in ((wall.v_minus, wall.t_minus), (wall.v_plus, wall.t_plus))
     )
     if wall.regime is Regime.DETONATION and speed > _LUMINAL:
         # Here v₋ no longer tells its rapidity m, but the energy flux, ω sinh 2m, does.
         compression = wall.enthalpy_minus / wall.enthalpy_plus
         outflow = math.asinh(math.sinh(2 * speed) / compression) / 2
-        inner = WavePoint(speed - outflow, outflow, wall.t_minus)
+        inner = FlowPoint(speed - outflow, outflow, wall.t_minus)
         if outflow > _LUMINAL or wall.velocity == 1:
-            inner = WavePoint(math.log(compression) / 2, _LUMINAL, wall.t_minus)
+            inner = FlowPoint(math.log(compression) / 2, _LUMINAL, wall.t_minus)
     return inner, outer
 
 
@@ -149,7 +183,7 @@ def _continued_states(fluid: Fluid, temperature: Array) -> tuple[Array, Array]:
     return pressure + (temperature * cooled - known * entropy) / (1 + power), cooled
 
 
-def _compression(shock: Shock, start: WavePoint, planar: bool, accuracy: float) -> Flow:
+def _compression(shock: Shock, start: FlowPoint, planar: bool, accuracy: float) -> Flow:
     if shock.lead(*start) >= 0:  # at the Jouguet velocity the shock sits on the wall
         return Flow.uniform(start, start)
     if planar:
@@ -157,7 +191,7 @@ def _compression(shock: Shock, start: WavePoint, planar: bool, accuracy: float) 
     return spherical_flow(shock.fluid, start, shock.temperature, accuracy)
 
 
-def _rarefaction(fluid: Fluid, start: WavePoint, accuracy: float) -> tuple[Flow, float, Fluid]:
+def _rarefaction(fluid: Fluid, start: FlowPoint, accuracy: float) -> tuple[Flow, float, Fluid]:
     """The flow, T in the bubble's core, and the fluid that it was solved with."""
     flow = spherical_flow(fluid, start, None, accuracy)
     if _share_below_range(fluid, flow) > _NEGLIGIBLE:
@@ -193,22 +227,22 @@ def _above_the_kinks(fluid: Fluid, flow: Flow) -> Fluid:
     return attrs.evolve(fluid, low=attrs.evolve(fluid.low, temperature=coldest))
 
 
-def _planar_rarefaction(fluid: Fluid, start: WavePoint) -> tuple[Flow, float]:
+def _planar_rarefaction(fluid: Fluid, start: FlowPoint) -> tuple[Flow, float]:
     """One discontinuous front, as in appendix A of arXiv:2511.22711."""
     eta, _, temperature = start
 
-    def front(core: float) -> tuple[Shock, WavePoint]:
+    def front(core: float) -> tuple[Shock, FlowPoint]:
         shock = Shock(fluid, core)
-        return shock, planar_front(shock, WavePoint(eta, 0.0, temperature))
+        return shock, planar_front(shock, FlowPoint(eta, 0.0, temperature))
 
-    def chill(core: float) -> float:
+    def residual(core: float) -> float:
         shock, point = front(core)
-        return -shock.excess(*point)
+        return -shock.residual(*point)
 
     guess, limits = temperature * math.exp(-eta / 2), (fluid.low.temperature, temperature)
     try:
         core = rising_root(
-            chill, guess, 1 / temperature, limits, 1e-9 * eta * temperature, "hydrodynamics"
+            residual, guess, 1 / temperature, limits, 1e-9 * eta * temperature, "hydrodynamics"
         )
     except Blocked:
         raise NoWallError(

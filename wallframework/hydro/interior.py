@@ -2,7 +2,7 @@
 
     c₂ = ω γ² v,        c₁ = c₂ v + ½ φ'² − V(φ, T)        (arXiv:2511.22711, section 2)
 
-Each has a subsonic and a supersonic solution, which merge where the flow chokes.
+Each has a subsonic and a supersonic solution, which merge at the sonic point.
 """
 
 from collections.abc import Sequence
@@ -20,16 +20,30 @@ _NO_GRADIENT = np.empty((0, 0))
 
 
 class Interior(NamedTuple):
-    """The fluid at points inside walls, each array (walls, points).
+    """The fluid at points inside walls. Each array has the shape (walls, points).
 
-    Where the flow is ``choked`` there is no solution, and the arrays hold a near-sonic state.
+    Parameters
+    ----------
+    temperature : ndarray
+        T, in the model's unit of energy.
+    velocity : ndarray
+        The fluid's speed in the wall's frame.
+    enthalpy : ndarray
+        ω = T s, in energy⁴.
+    value : ndarray
+        V(φ, T), counted from the transition's ``zero``, in energy⁴.
+    boost : ndarray
+        ln(γT / γ₊T₊), which is zero where entropy is conserved.
+    choked : ndarray of bool
+        True where the flow has reached a sonic point, so that the flux equations have no solution.
+        The other arrays then hold a nearly sonic state.
     """
 
     temperature: Array
     velocity: Array
     enthalpy: Array
-    value: Array  # V(φ, T)
-    boost: Array  # ln(γT / γ₊T₊)
+    value: Array
+    boost: Array
     choked: Array
 
 
@@ -82,6 +96,8 @@ def _solve(transition: Transition, table: Array, fields: Array, kinetic: Array) 
     if lost >= 0:
         where = potential.describe(fields.reshape(len(fields), -1)[:, lost], rows[0, lost])
         raise NumericalError(
-            "hydrodynamics", f"the temperature inside the wall does not converge at {where}."
+            "hydrodynamics",
+            f"the temperature inside the wall does not converge at {where}. Try "
+            "pseudopotential='isentropic', which does not need it.",
         )
     return rows

@@ -7,6 +7,18 @@ import attrs
 
 
 class Regime(enum.StrEnum):
+    """The kind of flow around a wall. Each member equals its name in lower case.
+
+    Attributes
+    ----------
+    DEFLAGRATION : str
+        A subsonic wall, with a shock ahead of it and the fluid at rest behind it.
+    HYBRID : str
+        A supersonic wall, with a shock ahead of it, a sonic outflow and a rarefaction wave.
+    DETONATION : str
+        A wall that runs into fluid at rest, and is followed by a rarefaction wave.
+    """
+
     DEFLAGRATION = "deflagration"
     HYBRID = "hybrid"
     DETONATION = "detonation"
@@ -14,11 +26,38 @@ class Regime(enum.StrEnum):
 
 @attrs.frozen(cache_hash=True)
 class MatchedWall:
-    """A wall whose fluxes balance and whose waves give T = T_n far ahead.
+    r"""A wall that conserves energy and momentum, and whose fluid profile has T = T_n far ahead.
 
-    ``velocity`` is v_w, in the frame of the bubble's centre. ``v_plus`` (ahead) and ``v_minus``
-    (behind) are magnitudes of the fluid's velocity in the wall's frame. Temperatures are in the
-    model's unit of energy, and the enthalpies ω = T s in its fourth power.
+    $$\omega_+\gamma_+^2 v_+ = \omega_-\gamma_-^2 v_-, \qquad
+    \omega_+\gamma_+^2 v_+^2 + p_+ = \omega_-\gamma_-^2 v_-^2 + p_-$$
+
+    It need not be stationary: that is a `Solution`.
+
+    Parameters
+    ----------
+    velocity : float
+        v_w, in the frame of the bubble's centre.
+    regime : Regime
+        The kind of flow around it.
+    v_plus : float
+        The fluid's speed just ahead of the wall, in the wall's frame.
+    v_minus : float
+        The same just behind it.
+    t_plus : float
+        The temperature just ahead of the wall, in the model's unit of energy.
+    t_minus : float
+        The same just behind it.
+    enthalpy_plus : float
+        ω = T s just ahead of the wall, in energy⁴.
+    enthalpy_minus : float
+        The same just behind it.
+
+    Examples
+    --------
+    >>> fluids = wf.EquationOfState.template(alpha=0.05, psi=0.9)
+    >>> wall = wf.WallVelocityPipeline().run(fluids, 1.0).wall_at(0.4)
+    >>> print(wall.regime, f"{wall.v_plus:.3f} {wall.t_plus:.3f}")
+    deflagration 0.325 1.040
     """
 
     velocity: float

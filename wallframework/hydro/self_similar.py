@@ -8,7 +8,7 @@ import numpy as np
 from wallframework import _kernels as kernels
 from wallframework._numerics import Array
 from wallframework.errors import NumericalError
-from wallframework.hydro.shocks import WavePoint
+from wallframework.hydro.shocks import FlowPoint
 from wallframework.thermo.fluid import Fluid
 
 _TOLERANCE = 2e-10  # of each step, so that a cubic between its ends is good to 1e-7
@@ -25,14 +25,14 @@ class Flow(NamedTuple):
     volumes: Array
 
     @classmethod
-    def uniform(cls, first: WavePoint, last: WavePoint) -> "Flow":
+    def uniform(cls, first: FlowPoint, last: FlowPoint) -> "Flow":
         """A planar flow, which is constant between its ends."""
         eta, m, temperature = np.array([first, last]).T
         xi = np.tanh(eta + m)
         return cls(xi, eta, temperature, np.full(2, abs(xi[1] - xi[0]) / 2))
 
 
-def spherical_flow(fluid: Fluid, start: WavePoint, t_n: float | None, accuracy: float) -> Flow:
+def spherical_flow(fluid: Fluid, start: FlowPoint, t_n: float | None, accuracy: float) -> Flow:
     """A compression up to its shock into the fluid at ``t_n``, or a rarefaction if that is None."""
     eta, m, temperature = start
     trail = np.empty((_MOST_STEPS + 1, 5))

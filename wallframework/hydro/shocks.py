@@ -1,4 +1,4 @@
-"""Self-similar waves and their shocks, on any equation of state.
+"""Self-similar fluid profiles and their shocks, on any equation of state.
 
 η is the fluid's rapidity and m that of the point ξ = r/t as the fluid sees it, so that
 ξ = tanh(η + m). With μ = tanh m, the spherical equations of arXiv:2511.22711 (section 2) read
@@ -18,7 +18,7 @@ from wallframework.errors import NumericalError
 from wallframework.thermo.fluid import Fluid
 
 
-class WavePoint(NamedTuple):
+class FlowPoint(NamedTuple):
     rapidity: float  # η
     relative_rapidity: float  # m
     temperature: float
@@ -38,32 +38,37 @@ class Shock:
         """v₁ v₂ − Δp/Δe: negative between the wall and the shock, zero at the shock."""
         return kernels.self_similar.lead(self.fluid, self.at_rest, eta, m, temperature)
 
-    def excess(self, eta: float, m: float, temperature: float) -> float:
+    def residual(self, eta: float, m: float, temperature: float) -> float:
         """By how much, in ln T, the fluid behind the shock is hotter than its jump allows."""
-        return kernels.self_similar.excess(self.fluid, self.at_rest, eta, m, temperature)
+        return kernels.self_similar.shock_residual(self.fluid, self.at_rest, eta, m, temperature)
 
 
-def spherical_excess(fluid: Fluid, t_n: float, start: WavePoint, accuracy: float) -> float:
-    """That at the shock of a compression wave which leaves the wall at this point."""
+def spherical_residual(fluid: Fluid, t_n: float, start: FlowPoint, accuracy: float) -> float:
+    """The temperature residual at the shock of a spherical flow that leaves the wall here."""
     eta, m, temperature = start
     arguments = t_n, fluid.high.temperature, (eta, m, temperature), accuracy
     if fluid.table is not None:
-        excess = kernels.self_similar.temperature_residual_in_table(fluid.table, *arguments)
+        residual = kernels.self_similar.temperature_residual_in_table(fluid.table, *arguments)
     else:
-        excess = kernels.self_similar.temperature_residual(fluid, *arguments)
-    if math.isnan(excess):
+        residual = kernels.self_similar.temperature_residual(fluid, *arguments)
+    if math.isnan(residual):
         raise NumericalError(
             "hydrodynamics",
-            f"the wave from v = {math.tanh(eta):.6g}, T = {temperature:.6g} cannot be integrated.",
+            f"the fluid profile from v = {math.tanh(eta):.6g}, T = {temperature:.6g} cannot be "
+            "integrated. Check that the false phase has a smooth sound speed above T_n.",
         )
-    return excess
+    return residual
 
 
-def planar_front(shock: Shock, start: WavePoint) -> WavePoint:
-    """The same without the v/ξ term, so that v and T are constant up to the shock."""
+def planar_front(shock: Shock, start: FlowPoint) -> FlowPoint:
+    """The point at the shock of a planar flow, whose v and T are constant."""
     eta, m, temperature = start
     far = 20.0  # a rapidity at which tanh is one
     if shock.lead(eta, far, temperature) <= 0:
-        raise NumericalError("hydrodynamics", f"no shock closes the wave at T = {temperature:.6g}.")
+        raise NumericalError(
+            "hydrodynamics",
+            f"no shock can bring the planar flow at T = {temperature:.6g} to rest. Try the "
+            "spherical geometry.",
+        )
     m = scipy.optimize.brentq(lambda x: shock.lead(eta, x, temperature), m, far, xtol=1e-14)
-    return WavePoint(eta, m, temperature)
+    return FlowPoint(eta, m, temperature)

@@ -9,7 +9,7 @@ from wallframework.potential.minima import Minima
 _MOST_STEPS = 20
 _WEAK = 2e-3  # the greatest Δs/s of a step that is treated as a crossover
 _NEGLIGIBLE = 0.1  # and its greatest latent heat, over that of the transition itself
-_SPREAD = 10.0  # ΔT/T of that crossover over Δs/s, which keeps c_s within about 1 %
+_SPREAD = 10.0  # ΔT/T of that crossover over Δs/s, which keeps c_s within a few %
 
 
 def continuation(

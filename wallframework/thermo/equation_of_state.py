@@ -24,10 +24,28 @@ _COLUMNS = {
 
 @attrs.frozen(eq=False)
 class EquationOfState:
-    """The pressure p(T) of a false and a true phase, vacuum energy included.
+    """The pressure p(T) of a false and a true phase, with the vacuum energy included.
 
-    Make one with a class method, and run it like a model, with a ``nucleation_temperature``.
-    Energy densities are counted from a true vacuum with p = 0.
+    Make one with a class method, and run it like a model, with a ``nucleation_temperature``. Energy
+    densities are counted from a true vacuum with p = 0.
+
+    Parameters
+    ----------
+    false : Fluid
+        The metastable phase, ahead of the wall.
+    true : Fluid
+        The phase inside the bubble.
+    name : str, optional
+        What a result calls it.
+    parameters : dict, optional
+        The numbers that a result records with it.
+
+    Examples
+    --------
+    >>> fluids = wf.EquationOfState.template(alpha=0.05, psi=0.9)
+    >>> result = wf.WallVelocityPipeline().run(fluids, nucleation_temperature=1.0)
+    >>> print(result.regime, f"{result.wall_velocity:.4f}")
+    hybrid 0.5974
     """
 
     false: Fluid
@@ -37,7 +55,27 @@ class EquationOfState:
 
     @classmethod
     def bag(cls, *, a_false: float, a_true: float, epsilon: float) -> "EquationOfState":
-        """p₊ = a_false T⁴/3 − ε and p₋ = a_true T⁴/3, with ε in energy⁴."""
+        r"""The bag model, $p_+ = a_+ T^4/3 - \epsilon$ and $p_- = a_- T^4/3$.
+
+        Parameters
+        ----------
+        a_false : float
+            a₊, which is π²/30 times the false phase's degrees of freedom.
+        a_true : float
+            a₋, the same for the true phase.
+        epsilon : float
+            The vacuum energy ε of the false phase, in energy⁴.
+
+        Returns
+        -------
+        EquationOfState
+            The two fluids.
+
+        Raises
+        ------
+        InputError
+            If an argument is not positive.
+        """
         reference = require_positive("epsilon", epsilon) ** 0.25
         false, true = (
             PowerLawFluid(
@@ -60,10 +98,33 @@ class EquationOfState:
         cs2_false: float = 1 / 3,
         cs2_true: float = 1 / 3,
     ) -> "EquationOfState":
-        """Constant sound speeds: p± = ω± (T/T_n)^μ±/μ± − ε±, with μ = 1 + 1/c_s² and ε₋ = 0.
+        r"""The template model, whose sound speeds are constant (arXiv:2010.09744).
 
-        At T_n = ``temperature``, ``alpha`` is the pseudotrace strength (arXiv:2010.09744),
-        ``psi`` is ω₋/ω₊, and ω₊ = T_n⁴.
+        $$p_\pm = \frac{\omega_\pm}{\mu_\pm}\left(\frac{T}{T_n}\right)^{\mu_\pm} - \epsilon_\pm,
+        \qquad \mu_\pm = 1 + \frac{1}{c_{s\pm}^2}, \qquad \omega_+ = T_n^4, \qquad \epsilon_- = 0$$
+
+        Parameters
+        ----------
+        alpha : float
+            The pseudotrace strength at T_n.
+        psi : float
+            The ratio of enthalpies ω₋/ω₊ at T_n.
+        temperature : float, default 1.0
+            T_n, in the model's unit of energy.
+        cs2_false : float, default 1/3
+            The squared sound speed of the false phase.
+        cs2_true : float, default 1/3
+            That of the true phase.
+
+        Returns
+        -------
+        EquationOfState
+            The two fluids.
+
+        Raises
+        ------
+        InputError
+            If an argument is not positive, or a sound speed is not below 1.
         """
         given = {"alpha": alpha, "psi": psi, "temperature": temperature}
         given |= {"cs2_false": cs2_false, "cs2_true": cs2_true}
@@ -90,17 +151,53 @@ class EquationOfState:
     def from_functions(
         cls, false: Callable[[float], float], true: Callable[[float], float]
     ) -> "EquationOfState":
-        """From two smooth functions p(T), in energy⁴. NaN marks where a phase does not exist."""
+        """Take the two pressures from smooth functions of T.
+
+        Parameters
+        ----------
+        false : callable
+            p(T) of the false phase, in energy⁴. It returns NaN where the phase does not exist.
+        true : callable
+            The same for the true phase.
+
+        Returns
+        -------
+        EquationOfState
+            The two fluids, with derivatives from finite differences.
+
+        Raises
+        ------
+        InputError
+            If either is no function.
+        """
         if not (callable(false) and callable(true)):
             raise InputError("from_functions needs two functions p(T).")
         return cls(FunctionFluid(pressure=false), FunctionFluid(pressure=true), "functions")
 
     @classmethod
     def from_tables(cls, false: Any, true: Any) -> "EquationOfState":
-        """From two tables, each a pair of arrays ``(T, p)`` or a file with columns T and p.
+        """Take the two pressures from tables.
 
-        A quintic spline is fitted with as few knots as the rows' noise allows, and nothing is
+        A quintic spline is fitted with as few knots as the noise of the rows allows. Nothing is
         extrapolated.
+
+        Parameters
+        ----------
+        false : tuple of array_like, or path
+            The false phase: a pair of arrays ``(T, p)``, or a file with the columns T and p. p is
+            in energy⁴.
+        true : tuple of array_like, or path
+            The same for the true phase.
+
+        Returns
+        -------
+        EquationOfState
+            The two fluids.
+
+        Raises
+        ------
+        InputError
+            If a table has fewer than six rows, a repeated T or a value that is not finite.
         """
         return cls(_tabulated(false, "false"), _tabulated(true, "true"), "tables")
 
@@ -110,8 +207,10 @@ class TabulatedFluid(PiecewiseFluid):
     fit: SmoothFit
 
     def uncertainty(self, temperature: float) -> tuple[float, float]:
-        value, bend = (float(self.fit.error(np.array([[temperature]]), [k])[0]) for k in (0, 2))
-        return value, bend * temperature**2
+        value, curvature = (
+            float(self.fit.error(np.array([[temperature]]), [k])[0]) for k in (0, 2)
+        )
+        return value, curvature * temperature**2
 
 
 def _tabulated(table: Any, name: str) -> TabulatedFluid:

@@ -17,7 +17,18 @@ _ROUNDING = 1e-9  # relative, in T
 
 @attrs.frozen
 class Limit:
-    """An end of a fluid's range. It is ``physical`` if the phase itself ends there."""
+    """The lower or upper limit of the temperatures at which a `Fluid` is known.
+
+    Parameters
+    ----------
+    temperature : float
+        The limit, in the model's unit of energy.
+    reason : str
+        A clause for messages, such as "the table of the true phase ends at T = 3".
+    physical : bool
+        True at a spinodal point, where the phase ceases to exist. False if only our knowledge of it
+        stops, so that a wall may lie beyond.
+    """
 
     temperature: float
     reason: str
@@ -26,40 +37,133 @@ class Limit:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Fluid(abc.ABC):
-    """One phase as a perfect fluid. Scalar arithmetic, because the fluid solvers call it most."""
+    r"""One phase as a perfect fluid, given by its pressure p(T).
+
+    $$s = \frac{dp}{dT}, \qquad \omega = T s, \qquad e = \omega - p,
+    \qquad c_s^2 = \frac{s}{T\,ds/dT}$$
+
+    A subclass must define `state`, for one temperature, as the fluid solvers call it that way. It
+    may define `states`, `frozen_sound_speed` and `uncertainty`. Two fluids make an
+    `EquationOfState`.
+
+    Parameters
+    ----------
+    low : Limit, optional
+        The lowest temperature at which it is known. By default zero.
+    high : Limit, optional
+        The highest one. By default there is none.
+    kinks : tuple of float, optional
+        The temperatures at which the sound speed jumps up on heating.
+    table : ndarray, optional
+        If p is a piecewise quintic, one row for each interval: its first temperature T_i, and the
+        coefficients of p in ascending powers of T − T_i. The solvers then run in compiled code.
+
+    Examples
+    --------
+    >>> class Radiation(wf.Fluid):
+    ...     def state(self, temperature):
+    ...         return temperature**4, 4 * temperature**3, 12 * temperature**2
+    >>> print(f"{Radiation().sound_speed(2.0):.4f}")
+    0.5774
+    """
 
     low: Limit = Limit(0.0, "the temperature reaches zero", physical=True)
     high: Limit = Limit(math.inf, "the temperature has no bound", physical=False)
-    #: Temperatures at which the sound speed jumps up on heating.
     kinks: tuple[float, ...] = ()
-    #: If p is piecewise: for each interval its start, and its coefficients in ascending powers.
     table: Array | None = None
 
     @abc.abstractmethod
     def state(self, temperature: float) -> tuple[float, float, float]:
-        """Pressure p (energy⁴), entropy density s = dp/dT, and ds/dT."""
+        """The pressure and its first two derivatives.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        tuple of float
+            p in energy⁴, s = dp/dT in energy³, and ds/dT in energy².
+        """
 
     def states(self, temperatures: Array) -> Array:
-        """The same as rows (3, M), for many temperatures."""
+        """`state` at many temperatures.
+
+        Parameters
+        ----------
+        temperatures : ndarray
+            M values of T, in the model's unit of energy.
+
+        Returns
+        -------
+        ndarray
+            The rows p, s and ds/dT, of shape (3, M).
+        """
         return np.array([self.state(t) for t in temperatures.tolist()]).T
 
     def sound_speed(self, temperature: float) -> float:
-        """c_s = √(s / (T ds/dT)), with the fields following their minimum."""
+        """The equilibrium sound speed, for which the fields follow their minimum.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        float
+            c_s in units of c. It is NaN below the fluid's range, where the T_n of a strongly
+            supercooled transition may lie.
+        """
         if temperature < self.low.temperature * (1 - _ROUNDING):
             return math.nan
         _, entropy, capacity = self.state(temperature)
         return math.sqrt(entropy / (temperature * capacity))
 
     def frozen_sound_speed(self, temperature: float) -> float:
-        """The same with the fields held fixed, and infinite if their ∂s/∂T is not positive."""
+        """The sound speed with the fields held fixed.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        float
+            c_s in units of c. It is infinite if ∂s/∂T at fixed fields is not positive.
+
+        Raises
+        ------
+        InputError
+            If the fluid has no potential behind it.
+        """
         raise InputError("The frozen sound speed needs a potential: p(T) alone does not give it.")
 
     def uncertainty(self, temperature: float) -> tuple[float, float]:
-        """The errors of p and of T² d²p/dT², in energy⁴, that the input's own noise leaves."""
+        """The errors that the noise of the input leaves.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        tuple of float
+            The errors of p and of T² d²p/dT², both in energy⁴.
+        """
         return 0.0, 0.0
 
     def smooth_parts(self) -> list["Fluid"]:
-        """This fluid cut at its kinks, coldest first."""
+        """Cut this fluid at its ``kinks``.
+
+        Returns
+        -------
+        list of Fluid
+            The parts, coldest first.
+        """
         if not self.kinks:
             return [self]
         cuts = [
@@ -70,13 +174,44 @@ class Fluid(abc.ABC):
         return [attrs.evolve(self, low=low, high=high, kinks=()) for low, high in ranges]
 
     def is_sound(self, temperature: float) -> bool:
+        """Whether the fluid has a positive entropy and a sound speed between 0 and 1.
+
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+
+        Returns
+        -------
+        bool
+            True if 0 < s < T ds/dT.
+        """
         _, entropy, capacity = self.state(temperature)
         return 0 < entropy < temperature * capacity
 
     def around(self, temperature: float, name: str, reheating: float = 1.0) -> "Fluid":
-        """This fluid, limited to the range about T_n in which 0 < c_s < 1.
+        """Limit this fluid to the range around a temperature in which 0 < c_s < 1.
 
-        ``reheating`` is the factor by which the latent heat could raise the temperature.
+        Parameters
+        ----------
+        temperature : float
+            T, in the model's unit of energy.
+        name : str
+            "false" or "true", for messages.
+        reheating : float, default 1.0
+            The factor by which the latent heat could raise the temperature.
+
+        Returns
+        -------
+        Fluid
+            The same fluid with finite limits.
+
+        Raises
+        ------
+        InputError
+            If the temperature is outside the fluid's range.
+        ModelError
+            If the fluid has no sound speed there.
         """
         if not self.low.temperature <= temperature <= self.high.temperature:
             raise InputError(
@@ -161,8 +296,8 @@ class FunctionFluid(Fluid):
             return math.nan, math.nan, math.nan
         except Exception as error:
             raise ModelError(f"p(T) raised {error!r} at T = {temperature:.6g}.") from error
-        bend = (16 * (b + c - 2 * middle) - (a + d - 2 * middle)) / (12 * step * step)
-        return middle, (8 * (c - b) - (d - a)) / (12 * step), bend
+        curvature = (16 * (b + c - 2 * middle) - (a + d - 2 * middle)) / (12 * step * step)
+        return middle, (8 * (c - b) - (d - a)) / (12 * step), curvature
 
 
 @attrs.frozen(eq=False, kw_only=True)

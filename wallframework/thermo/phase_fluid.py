@@ -79,10 +79,12 @@ def phase_fluid(
     first = max((index + 1 for index in unsound if index < anchor), default=0)
     after = min((index for index in unsound if index > anchor), default=len(nodes))
 
-    def limit(index: int, cut: bool, ends: bool) -> Limit:
+    def limit(index: int, cut: bool, is_spinodal: bool) -> Limit:
         end = float(nodes.temperature[index])
-        text = "has no sound speed" if cut else "ceases to exist" if ends else "is not followed"
-        return Limit(end, f"the {name} phase {text} past T = {end:.6g}", ends and not cut)
+        text = (
+            "has no sound speed" if cut else "ceases to exist" if is_spinodal else "is not followed"
+        )
+        return Limit(end, f"the {name} phase {text} past T = {end:.6g}", is_spinodal and not cut)
 
     low = limit(first, first > 0, phase.ends_below and not needed)
     high = limit(after - 1, after < len(nodes), phase.ends_above)
@@ -131,7 +133,7 @@ def _behind_the_wall(
     if (is_in_a_range and not is_supercooled) or not usable.size:
         return anchor
     energies = (values + nodes.temperature * nodes.entropy)[usable]
-    return int(usable[max(np.count_nonzero(energies < t_n * entropy - pressure) - 1, 0)])
+    return int(usable[max(int((energies < t_n * entropy - pressure).sum()) - 1, 0)])
 
 
 def _with_nodes_around(phase: Phase, nodes: Minima, temperature: float) -> Minima:

@@ -32,7 +32,38 @@ COLDEST_FLUID = 0.25  # of T_n: how far down the true phase is needed
 
 @attrs.frozen(eq=False)
 class Transition:
-    """The two phases as fluids, and the temperature T_n far ahead of the wall."""
+    """The two phases as fluids, and the temperature T_n far ahead of the wall.
+
+    Every strategy for the wall or the fluid gets one. The true phase need not be a fluid at T_n,
+    but only at the temperatures behind the wall.
+
+    Parameters
+    ----------
+    nucleation_temperature : float
+        T_n, in the model's unit of energy.
+    false : Fluid
+        The metastable phase, ahead of the wall (+).
+    true : Fluid
+        The phase behind the wall (−).
+    vacuum_energy : float, default 0.0
+        V in the true vacuum, counted from ``zero``, in energy⁴.
+    zero : float, default 0.0
+        The value of V from which pressures are counted, in energy⁴. It is not zero where doubles
+        would lose their differences beside the energy of a far heavier sector.
+    accuracy : float, default 1.0
+        The factor by which the solvers divide their tolerances.
+    supercooled : tuple of float, optional
+        p and s of the true phase at T_n, if it exists there and is no fluid.
+    extension : callable, optional
+        Makes the fluids for `through_weak_steps`.
+
+    Examples
+    --------
+    >>> fluids = wf.EquationOfState.bag(a_false=3.0, a_true=2.7, epsilon=0.1)
+    >>> transition = wf.Transition.of_fluids(fluids, 0.9)
+    >>> print(f"{transition.alpha:.4f} {transition.critical_temperature():.4f}")
+    0.0508 1.0000
+    """
 
     nucleation_temperature: float
     false: Fluid
@@ -49,6 +80,29 @@ class Transition:
     def of_fluids(
         cls, given: EquationOfState, temperature: float, accuracy: float = 1.0
     ) -> "Transition":
+        """Make the transition of an equation of state.
+
+        Parameters
+        ----------
+        given : EquationOfState
+            The two phases.
+        temperature : float
+            T_n, in the model's unit of energy.
+        accuracy : float, default 1.0
+            The factor by which the solvers divide their tolerances.
+
+        Returns
+        -------
+        Transition
+            With each fluid limited to the range in which it has a sound speed.
+
+        Raises
+        ------
+        InputError
+            If a phase is not known at T_n.
+        ModelError
+            If a phase has no sound speed where the wall needs it.
+        """
         false, true, supercooled, _ = of_equation_of_state(given, temperature)
         return cls(temperature, false, true, accuracy=accuracy, supercooled=supercooled)
 
@@ -56,6 +110,29 @@ class Transition:
     def of_phases(
         cls, diagram: PhaseDiagram, false: Phase, true: Phase, temperature: float
     ) -> "Transition":
+        """Make the transition between two phases of a potential.
+
+        Parameters
+        ----------
+        diagram : PhaseDiagram
+            The model's phases. Each fluid goes on through their continuous transitions.
+        false : Phase
+            The metastable phase.
+        true : Phase
+            The phase that nucleates.
+        temperature : float
+            T_n, in the model's unit of energy.
+
+        Returns
+        -------
+        Transition
+            With each fluid limited to the range in which it has a sound speed.
+
+        Raises
+        ------
+        ModelError
+            If a phase has no sound speed where the wall needs it.
+        """
         floor = COLDEST_FLUID * temperature
         ahead = [false, *continuation(diagram, false, +1, temperature, [true])]
         behind = [*continuation(diagram, true, -1, floor, ahead)[::-1], true]
@@ -75,6 +152,13 @@ class Transition:
         )
 
     def through_weak_steps(self) -> "Transition | None":
+        """Follow both fluids on heating through far weaker first-order steps, as crossovers.
+
+        Returns
+        -------
+        Transition or None
+            The same transition over a wider range of T, or None if there is no such step.
+        """
         if self._extension is None or (pair := self._extension()) is None:
             return None
         return attrs.evolve(
@@ -83,41 +167,73 @@ class Transition:
 
     @functools.cached_property
     def potential(self) -> EffectivePotential:
-        """V(φ, T), which a bare equation of state does not have."""
+        """The effective potential V(φ, T). An equation of state has none, and raises."""
         return _traced(self.false).phase.potential
 
     @property
     def has_potential(self) -> bool:
+        """Whether the fluids come from a potential, and not from an equation of state."""
         return isinstance(self.false, PhaseFluid)
 
     def thermal(self, fields: Array, temperature: Array) -> tuple[Array, Array, Array]:
-        """V from the transition's own zero, s and ∂s/∂T, at fixed fields."""
+        """The potential and its derivatives in T, at fixed fields.
+
+        Parameters
+        ----------
+        fields : ndarray
+            φ, of shape (n_fields, M), in the model's unit of energy.
+        temperature : ndarray
+            T at each of the M points.
+
+        Returns
+        -------
+        tuple of ndarray
+            V counted from ``zero``, s = −∂V/∂T and ∂s/∂T.
+        """
         value, entropy, capacity = self.potential.thermal(fields, temperature)
         return (value - self.zero).astype(float), entropy, capacity
 
     @functools.cached_property
     def zero_in_parts(self) -> tuple[float, float]:
+        """``zero`` as the sum of two doubles, in energy⁴, for compiled code."""
         return in_parts(self.zero)
 
     @functools.cached_property
     def phases(self) -> tuple[Phase, Phase]:
-        """The false and the true one, over the ranges of their fluids."""
+        """The false and the true phase, over the ranges of their fluids."""
         return _traced(self.false).phase, _traced(self.true).phase
 
     def end_points(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:
-        """The fields ahead of and behind walls with these temperatures, each (n_fields, ...)."""
+        """The fields ahead of a wall and behind it.
+
+        Parameters
+        ----------
+        t_plus : ndarray
+            The temperatures T₊ ahead, in the model's unit of energy.
+        t_minus : ndarray
+            The temperatures T₋ behind.
+
+        Returns
+        -------
+        tuple of ndarray
+            φ₊(T₊) and φ₋(T₋), each of shape (n_fields, ...).
+        """
         false, true = self.phases
         return false.interpolate(t_plus), true.interpolate(t_minus)
 
     @functools.cached_property
     def driving_pressure(self) -> float:
-        """p₋ − p₊ at T_n, in energy⁴."""
+        """The pressure difference p₋ − p₊ at T_n, in energy⁴."""
         _, false, true = self._compared
         return true[0] - false[0]
 
     @functools.cached_property
     def reference(self) -> float:
-        """T_n, or the nearest temperature at which the true phase exists."""
+        """The temperature at which the true phase's sound speed is quoted.
+
+        It is T_n, or the nearest one at which that phase exists. If the phase exists at T_n but is
+        no fluid there, it is the temperature to which the latent heat reheats it.
+        """
         if self._supercooled is None:
             return self._nearest
         # At the edge of its range the sound speed is 0 or 1, which says nothing about the wall.
@@ -146,27 +262,27 @@ class Transition:
 
     @functools.cached_property
     def pressure(self) -> float:
-        """p₊ at T_n, in energy⁴."""
+        """The false phase's pressure p₊ at T_n, in energy⁴."""
         return self.false.state(self.nucleation_temperature)[0]
 
     @functools.cached_property
     def enthalpy(self) -> float:
-        """ω₊ at T_n, in energy⁴."""
+        """The false phase's enthalpy ω₊ at T_n, in energy⁴."""
         return self.nucleation_temperature * self.false.state(self.nucleation_temperature)[1]
 
     @property
     def energy_density(self) -> float:
-        """e₊ at T_n, counted from the true vacuum, in energy⁴."""
+        """The false phase's energy density e₊ at T_n, counted from the true vacuum, in energy⁴."""
         return self.enthalpy - self.pressure - self.vacuum_energy
 
     @property
     def alpha(self) -> float:
-        """α = Δ(e − 3p) / 3ω₊ at T_n (arXiv:2511.22711, section 5)."""
+        r"""The strength $\alpha = \Delta(e - 3p)/3\omega_+$ at T_n (arXiv:2511.22711)."""
         return self._strength(3.0)
 
     @property
     def pseudotrace_alpha(self) -> float:
-        """α = Δ(e − p/c_s₋²) / 3ω₊ at T_n (arXiv:2010.09744)."""
+        r"""The strength $\Delta(e - p/c_{s-}^2)/3\omega_+$ at T_n (arXiv:2010.09744)."""
         return self._strength(self.true.sound_speed(self.reference) ** -2)
 
     def _strength(self, weight: float) -> float:
@@ -175,7 +291,13 @@ class Transition:
         return strength(false, true, self.driving_pressure, weight) * (false / self.enthalpy)
 
     def critical_temperature(self) -> float | None:
-        """The nearest T at which the pressures are equal, on the side of T_n where it should be."""
+        """Find the nearest temperature at which the two pressures are equal.
+
+        Returns
+        -------
+        float or None
+            T_c in the model's unit of energy, or None if it is outside the range of a fluid.
+        """
         side = max if self.driving_pressure < 0 else min
         ends = (f.low if side is max else f.high for f in (self.false, self.true))
         furthest = side(end.temperature for end in ends)

@@ -51,12 +51,30 @@ def _in_gev(unit: float | str) -> float:
 
 @attrs.frozen(kw_only=True)
 class Cosmology:
-    """What a model's potential does not say about the universe.
+    """What a model's potential does not say about the universe around its plasma.
 
-    unit: the model's unit of energy, in GeV or by name, such as "MeV".
-    radiation: what expands the universe but does not touch the wall: "standard-model", or a
-        number of massless states. The model's own plasma is counted anyway.
-    temperature_ratio: the temperature of that radiation over the plasma's, taken as constant.
+    The Standard Model's degrees of freedom are those of Borsanyi et al., arXiv:1606.07494.
+
+    Parameters
+    ----------
+    unit : float or str, default 1.0
+        The model's unit of energy, in GeV or by name: "eV", "keV", "MeV", "GeV", "TeV" or "PeV".
+    radiation : float or str, default 0.0
+        What expands the universe but does not touch the wall: "standard-model", or a number of
+        massless degrees of freedom. The model's own plasma is always counted.
+    temperature_ratio : float, default 1.0
+        The temperature of that radiation over the plasma's, which is taken as constant.
+
+    Raises
+    ------
+    InputError
+        If a unit or a kind of radiation is unknown, or a number is out of range.
+
+    Examples
+    --------
+    >>> cosmology = wf.Cosmology(unit="MeV", radiation="standard-model")
+    >>> print(f"{cosmology.g_star(100.0):.2f}")
+    17.61
     """
 
     unit: float = attrs.field(default=1.0, converter=_in_gev)
@@ -69,36 +87,105 @@ class Cosmology:
             isinstance(given, numbers.Real) and 0 <= float(given) < math.inf
         ):
             raise InputError(
-                f'radiation must be "standard-model" or a number of states, not {given!r}.'
+                'radiation must be "standard-model" or a number of degrees of freedom, '
+                f"not {given!r}."
             )
 
     @property
     def planck_mass(self) -> float:
-        """The reduced one, in the model's unit."""
+        """The reduced Planck mass, in the model's unit of energy."""
         return REDUCED_PLANCK_MASS / self.unit
 
     def g_star(self, temperature: Any) -> Any:
-        """The Standard Model's e/(π²T⁴/30) at a T in the model's unit. Constant below 1 MeV."""
+        r"""The Standard Model's degrees of freedom in energy, $g_* = 30 e / \pi^2 T^4$.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            T, in the model's unit of energy. Below 1 MeV the result is constant.
+
+        Returns
+        -------
+        float or ndarray
+            g* at each temperature.
+
+        Raises
+        ------
+        InputError
+            If a temperature is not positive.
+        """
         return self._standard_model(temperature)[..., 0][()]
 
     def g_s(self, temperature: Any) -> Any:
-        """Its s/(2π²T³/45)."""
+        r"""The Standard Model's degrees of freedom in entropy, $g_s = 45 s / 2\pi^2 T^3$.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            T, in the model's unit of energy. Below 1 MeV the result is constant.
+
+        Returns
+        -------
+        float or ndarray
+            g_s at each temperature.
+
+        Raises
+        ------
+        InputError
+            If a temperature is not positive.
+        """
         both = self._standard_model(temperature)
         return (both[..., 0] / both[..., 1])[()]
 
     def radiation_energy(self, temperature: Any) -> Any:
-        """e of the ``radiation`` while the plasma has this temperature, in energy⁴."""
+        """The energy density of the ``radiation``.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            The plasma's temperature, in the model's unit of energy.
+
+        Returns
+        -------
+        float or ndarray
+            e, in energy⁴.
+        """
         own = self.temperature_ratio * temperature
-        states = self.g_star(own) if isinstance(self.radiation, str) else self.radiation
-        return states * math.pi**2 / 30 * own**4
+        dof = self.g_star(own) if isinstance(self.radiation, str) else self.radiation
+        return dof * math.pi**2 / 30 * own**4
 
     def radiation_entropy(self, temperature: Any) -> Any:
+        """The entropy density of the ``radiation``.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            The plasma's temperature, in the model's unit of energy.
+
+        Returns
+        -------
+        float or ndarray
+            s, in energy³.
+        """
         own = self.temperature_ratio * temperature
-        states = self.g_s(own) if isinstance(self.radiation, str) else self.radiation
-        return states * 2 * math.pi**2 / 45 * own**3
+        dof = self.g_s(own) if isinstance(self.radiation, str) else self.radiation
+        return dof * 2 * math.pi**2 / 45 * own**3
 
     def hubble_rate(self, temperature: Any, energy_density: Any) -> Any:
-        """H = √(e/3)/M, with the radiation added to the plasma's e."""
+        r"""The Hubble rate, $H = \sqrt{(e + e_\mathrm{radiation})/3}\,/M_\mathrm{Pl}$.
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            The plasma's temperature, in the model's unit of energy.
+        energy_density : float or ndarray
+            The plasma's e, with its vacuum energy, in energy⁴.
+
+        Returns
+        -------
+        float or ndarray
+            H, in the model's unit of energy.
+        """
         return np.sqrt((energy_density + self.radiation_energy(temperature)) / 3) / self.planck_mass
 
     def _log_hubble_rate(self, temperature: float, energy_density: float) -> float:

@@ -24,15 +24,25 @@ _LADDER = np.exp(-_LOG_STEP * np.arange(76))  # down to 1e-10 of that
 
 @attrs.frozen
 class BallisticFriction(Friction):
-    """The lower bound on v_w, of arXiv:2411.13641 as implemented in HydrodynamicsFOPT.
+    """The greatest possible friction, which gives a lower bound on v_w (arXiv:2411.13641).
 
     Each particle crosses the wall or is reflected, without a collision, and each side has its own
-    matched v and T. The wall is stationary where their pressure equals the gain in V at T = 0. What
-    V holds beyond that and ideal gases of the ``species`` stays in equilibrium: daisy terms,
-    negative m², and the error of a cut expansion.
+    matched v and T, as in the code HydrodynamicsFOPT. The wall is stationary where the particles'
+    pressure equals the gain in V at T = 0. What V holds beyond that and ideal gases of the
+    ``species`` stays in equilibrium: daisy terms, negative m², and the error of a truncated
+    expansion.
 
-    species: by default the model's own. Otherwise a function of the fields like
-        `ThermalModel.species`, or species whose m² is a pair (false phase, true phase).
+    Parameters
+    ----------
+    species : callable or sequence of Species, optional
+        By default the model's own. Otherwise a function of the fields like `ThermalModel.species`,
+        or species whose m² is a pair (false phase, true phase), in energy².
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(friction=wf.BallisticFriction())
+    >>> print(f"{pipeline.run(wf.load_model('sm-singlets'), 117.0).wall_velocity:.3f}")
+    0.034
     """
 
     species: Listed = None
@@ -50,18 +60,18 @@ class BallisticFriction(Friction):
 
 @attrs.frozen(eq=False)
 class _BallisticDrag(Drag):
-    states: Eigenstates
+    eigenstates: Eigenstates
 
     def entropy_gain(self, walls: Sequence[MatchedWall]) -> Array:
-        return ballistic_gains(self.states, walls)[0].sum(axis=0)
+        return ballistic_gains(self.eigenstates, walls)[0].sum(axis=0)
 
     def net_pressure(self, walls: Sequence[MatchedWall]) -> Array:
-        gains, pressure = ballistic_gains(self.states, walls)
+        gains, pressure = ballistic_gains(self.eigenstates, walls)
         return np.where(gains.any(axis=0), pressure, pressure_with(walls, np.zeros(len(walls))))
 
 
-def ballistic_gains(states: Eigenstates, walls: Sequence[MatchedWall]) -> tuple[Array, Array]:
-    """Each state's share (states, walls) of σ, which is never negative; and the net pressure."""
+def ballistic_gains(eigenstates: Eigenstates, walls: Sequence[MatchedWall]) -> tuple[Array, Array]:
+    """σ by eigenstate and by wall, which is never negative; and the net pressure."""
     rows = [
         (
             w.t_plus,
@@ -74,32 +84,32 @@ def ballistic_gains(states: Eigenstates, walls: Sequence[MatchedWall]) -> tuple[
         for w in walls
     ]
     t_plus, t_minus, y_plus, y_minus, enthalpy, gain = np.array(rows).T
-    ahead, behind = (np.maximum(m2, 0.0) for m2 in states.at_ends(walls))
+    ahead, behind = (np.maximum(m2, 0.0) for m2 in eigenstates.at_ends(walls))
     pressures = state_pressure(
-        states.statistics, (ahead**0.5, t_plus, y_plus), (behind**0.5, t_minus, y_minus)
+        eigenstates.statistics, (ahead**0.5, t_plus, y_plus), (behind**0.5, t_minus, y_minus)
     )
     mean = (t_plus + t_minus) / 2
-    static, latent = gas_differences(states, ahead, behind, mean)
-    drive, whole_latent = _phase_differences(states.transition, t_plus, t_minus, mean)
+    static, latent = gas_differences(eigenstates, ahead, behind, mean)
+    drive, whole_latent = _phase_differences(eigenstates.transition, t_plus, t_minus, mean)
     # T varies through the wall. The gases are rid of that, and the rest feels it as in LTE.
     heating = pressure_with(walls, np.zeros(len(walls))) - drive
     shares = latent / np.where(
         np.abs(whole_latent) > np.abs(latent.sum(axis=0)), whole_latent, latent.sum(axis=0) + TINY
     )
-    excess = states.dof * pressures - static + shares * heating
+    excess = eigenstates.dof * pressures - static + shares * heating
     net = drive + heating - excess.sum(axis=0)
     total, weights = np.maximum(np.expm1(gain) - net / enthalpy, 0.0), np.maximum(excess, 0.0)
     return total * weights / (weights.sum(axis=0) + TINY), net
 
 
 def gas_differences(
-    states: Eigenstates, ahead: Array, behind: Array, temperature: Array
+    eigenstates: Eigenstates, ahead: Array, behind: Array, temperature: Array
 ) -> tuple[Array, Array]:
     """The pressure and the entropy density that each ideal gas loses behind the wall."""
-    y, fermion = np.array([ahead, behind]) / temperature**2, states.statistics[:, 0] > 0
+    y, fermion = np.array([ahead, behind]) / temperature**2, eigenstates.statistics[:, 0] > 0
     j = np.empty((3, *y.shape))
     j[:, :, fermion], j[:, :, ~fermion] = j_fermion(y[:, fermion]), -j_boson(y[:, ~fermion])
-    unit = states.dof * temperature**3 / (2 * math.pi**2)
+    unit = eigenstates.dof * temperature**3 / (2 * math.pi**2)
     entropy = 4 * j[0] - 2 * y * j[1]
     return unit * temperature * (j[0, 0] - j[0, 1]), unit * (entropy[0] - entropy[1])
 
@@ -119,7 +129,7 @@ def _phase_differences(
 
 
 def state_pressure(statistics: Array, ahead: Side, behind: Side) -> Array:
-    """The pressure of one state against the wall, in energy⁴, whichever side it is heavier on."""
+    """The pressure of one degree of freedom in energy⁴, whichever side it is heavier on."""
     gains = behind[0] >= ahead[0]
     sign = np.where(gains, 1.0, -1.0)
     light, heavy = (

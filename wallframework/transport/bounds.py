@@ -20,10 +20,30 @@ _ORDERED = 1e-3  # relative: more than the error of a root with friction
 
 @attrs.frozen(repr=False)
 class VelocityBounds:
-    """v_w of the slowest stable wall: ballistic, estimated from relaxation times, and in LTE.
+    """The range of the wall velocity, between the greatest friction and none.
 
-    Each is 1 where that wall runs away. If the upper one does, ``runaway`` says what stops it.
-    It unpacks as ``lower, estimate, upper``.
+    Each velocity is that of the slowest stable wall, and is 1 if the wall runs away. The object
+    unpacks as ``lower, estimate, upper``.
+
+    Attributes
+    ----------
+    lower : float
+        v_w with `BallisticFriction`.
+    estimate : float or None
+        v_w with `RelaxationFriction`. It is None, with a warning, if it could not be computed.
+    upper : float
+        v_w in local thermal equilibrium.
+    runaway : RunawayLimit or None
+        What stops the wall, if it runs away in local thermal equilibrium.
+    warnings : tuple of CodedWarning
+        Those of the estimate.
+
+    Examples
+    --------
+    >>> result = wf.WallVelocityPipeline().run(wf.load_model("sm-singlets"), 117.0)
+    >>> lower, estimate, upper = result.velocity_bounds()
+    >>> print(f"{lower:.2f} {estimate:.2f} {upper:.2f}")
+    0.03 0.05 0.45
     """
 
     lower: float

@@ -30,7 +30,7 @@ class Eigenstates:
     transition: Transition
     species: tuple[Species, ...]
     _evaluate: Callable[[Array], list[tuple[Species, Array]]] | None
-    _ends: Array | None  # (states, 2), if m² is known in the two phases only
+    _ends: Array | None  # (eigenstates, 2), if m² is known in the two phases only
 
     @classmethod
     def of(cls, transition: Transition, listed: Listed) -> "Eigenstates":
@@ -58,7 +58,7 @@ class Eigenstates:
         return np.array([[1.0 if isinstance(s, Fermion) else -1.0] for s in self.species])
 
     def at_ends(self, walls: Sequence[MatchedWall]) -> tuple[Array, Array]:
-        """m² (states, walls) ahead and behind."""
+        """m² (eigenstates, walls) ahead and behind."""
         return self.at_temperatures(*np.array([(w.t_plus, w.t_minus) for w in walls]).T)
 
     def at_temperatures(self, t_plus: Array, t_minus: Array) -> tuple[Array, Array]:

@@ -27,10 +27,29 @@ from wallframework.wall.friction import Drag, Friction
 
 @attrs.frozen
 class LocalFriction(Friction):
-    """□φ + ∂V/∂φ + η u·∂φ = 0, solved with no ansatz (Ignatius et al., arXiv:astro-ph/9309059).
+    r"""A friction term in the field equation (Ignatius et al., arXiv:astro-ph/9309059).
 
-    ``eta`` is η in the model's unit of energy: a number, or a function ``eta(fields, temperature)``
-    of whole arrays. The wall then makes the entropy σ = ∫ η (γ v φ')²/T dz / s₊γ₊v₊.
+    $$\Box\varphi + \frac{\partial V}{\partial\varphi} + \eta\,u^\mu\partial_\mu\varphi = 0, \qquad
+    \sigma = \frac{1}{s_+\gamma_+v_+}\int\frac{\eta\,(\gamma v\varphi')^2}{T}\,dz$$
+
+    The wall's profile is solved with no ansatz.
+
+    Parameters
+    ----------
+    eta : float or callable
+        η in the model's unit of energy: a number, or a function ``eta(fields, temperature)`` of
+        whole arrays.
+
+    Raises
+    ------
+    InputError
+        If η is negative or not finite.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(friction=wf.LocalFriction(10.0))
+    >>> print(f"{pipeline.run(wf.load_model('quartic', e=0.03), 103.5).wall_velocity:.3f}")
+    0.479
     """
 
     eta: float | Callable[[Array, Array], Any] = attrs.field()
@@ -45,13 +64,32 @@ class LocalFriction(Friction):
             )
 
     def at(self, fields: Array, temperature: Array) -> Array:
-        """η at points (n, M) and (M,)."""
+        """Evaluate η.
+
+        Parameters
+        ----------
+        fields : ndarray
+            φ, of shape (n_fields, M), in the model's unit of energy.
+        temperature : ndarray
+            T at each of the M points.
+
+        Returns
+        -------
+        ndarray
+            η at each point, in the model's unit of energy.
+
+        Raises
+        ------
+        InputError
+            If a value is negative or not finite.
+        """
         if not callable(self.eta):
             return np.full(len(temperature), float(self.eta))
         names = [f"field {index}" for index in range(len(fields))]
         raw = calls.call(self.eta, fields, temperature)
         values = calls.as_values(raw, "eta", names, fields, temperature) + 0 * temperature
-        for index in np.flatnonzero(~((values >= 0) & (values < math.inf)))[:1]:
+        if not (is_valid := (values >= 0) & (values < math.inf)).all():
+            index = is_valid.argmin()
             where = calls.describe_point(names, fields[:, index], temperature[index])
             raise InputError(
                 f"eta must be finite and not negative, but is {values[index]:.6g} at {where}."

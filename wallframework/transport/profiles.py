@@ -68,7 +68,7 @@ class ProfileDrag(Drag):
     """
 
     _profiles: dict[MatchedWall, FieldProfile] = attrs.field(factory=dict, init=False)
-    _choked: set[MatchedWall] = attrs.field(factory=set, init=False)
+    _sonic: set[MatchedWall] = attrs.field(factory=set, init=False)
     _unsolved: set[MatchedWall] = attrs.field(factory=set, init=False)
     _guesses: dict[bool, FieldProfile] = attrs.field(factory=dict, init=False)
 
@@ -113,7 +113,7 @@ class ProfileDrag(Drag):
                     "so that of a wall nearby gives its friction."
                 )
                 notes.append(Code.BORROWED_PROFILE.warning(text))
-            elif _among(wall, self._choked):
+            elif _among(wall, self._sonic):
                 text = (
                     f"Inside the wall at {where} the flow reaches the speed of sound, so no smooth "
                     "profile exists. Its friction is taken with a sonic flow there."
@@ -131,10 +131,10 @@ class ProfileDrag(Drag):
     def cells(self, wall: MatchedWall) -> Cells:
         profile = self.profile(wall)
         fluid = profile.fluid(self, wall)
-        # In a hybrid's sonic tail, rounding alone decides whether a point chokes.
+        # In a hybrid's sonic tail, rounding alone decides whether a point is past the sonic one.
         steep = length(profile.gradient) > 0.05 * length(profile.gradient).max()
         if (fluid.choked.astype(bool) & steep).any():
-            self._choked.add(wall)
+            self._sonic.add(wall)
         return Cells.of(wall, profile.x * profile.width, profile.fields, fluid)
 
     def profile(self, wall: MatchedWall) -> FieldProfile:

@@ -23,7 +23,7 @@ from wallframework.wall.friction import Drag, Friction
 from wallframework.warning_codes import Code, CodedWarning
 
 # HydrodynamicsFOPT's fits to WallGo's collision terms, in units of 1/T.
-# The top's two chiralities have six states each.
+# The top's two chiralities have six degrees of freedom each.
 _FITTED = {TOP: (20.791 + 58.980) / 2, WEAK_BOSON: 80.252}
 _LONGEST = 1e100  # stands for a τ that is infinite
 _NOTABLE = 0.01  # of σ: the least that a default time must add to be worth a warning
@@ -32,17 +32,36 @@ _LADDER = 40 * np.exp(-0.5 * np.arange(30))[:, None, None]  # momenta over T
 
 @attrs.frozen
 class RelaxationFriction(Friction):
-    """An estimate of v_w from relaxation times, after HydrodynamicsFOPT by B. Laurent.
+    r"""An estimate of the friction from relaxation times, after HydrodynamicsFOPT by B. Laurent.
 
-        σ_near = Σ n τ ∫dz (dm²/dz)² (γv)²/(8π²T³) ∫dp (p²/E²) f (1 ± f) / s₊γ₊v₊
+    $$\sigma_\mathrm{near} = \frac{1}{s_+\gamma_+v_+}\sum_i n_i\tau_i\int dz
+    \left(\frac{dm_i^2}{dz}\right)^2\frac{(\gamma v)^2}{8\pi^2T^3}
+    \int dp\,\frac{p^2}{E^2}f(1 \pm f), \qquad
+    \frac{1}{\sigma} = \frac{1}{\sigma_\mathrm{near}} + \frac{1}{\sigma_\mathrm{ballistic}}$$
 
-    on the solved profile, and 1/σ = 1/σ_near + 1/σ_ballistic. It solves no Boltzmann equation.
+    It is evaluated on the solved profile of the wall. No Boltzmann equation is solved.
 
-    times: τ in units of 1/T, by the species' names; or one for all. The top and the weak bosons
-        have fitted defaults. Any other takes τ = 8π/c⁴, with c² = Δm²/Δφ² its own coupling, and
-        is limited by its own σ_ballistic.
-    species: as for `BallisticFriction`.
-    width: L of a profile tanh(z/L), in 1/energy. Only an equation of state needs and takes it.
+    Parameters
+    ----------
+    times : float or mapping of str to float, optional
+        τ in units of 1/T, by the species' names, or one for all. The top quark and the weak bosons
+        have fitted defaults. Any other species takes τ = 8π/c⁴, where c² = Δm²/Δφ² is its own
+        coupling, and is limited by its own ballistic friction.
+    species : callable or sequence of Species, optional
+        As for `BallisticFriction`.
+    width : float, optional
+        L of a profile tanh(z/L), in 1/energy. Only an equation of state needs it and takes it.
+
+    Raises
+    ------
+    InputError
+        If a time is negative, or the width is not positive.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(friction=wf.RelaxationFriction(times=30.0))
+    >>> print(f"{pipeline.run(wf.load_model('sm-singlets'), 117.0).wall_velocity:.2f}")
+    0.07
     """
 
     times: Mapping[str, float] | float | None = attrs.field(default=None)
@@ -69,19 +88,19 @@ class RelaxationFriction(Friction):
         return self.acting_on(transition, hydro).entropy_gain(walls)
 
     def acting_on(self, transition: Transition, hydro: HydroSolver) -> Drag:
-        states = Eigenstates.of(transition, self.species)
+        eigenstates = Eigenstates.of(transition, self.species)
         if transition.has_potential == (self.width is not None):
             raise InputError(
                 "The estimate needs the wall's profile. A model's is solved for, and takes no "
                 "width; for an equation of state give its width=."
             )
-        names = {species.name for species in states.species}
-        for name in set(self.times if isinstance(self.times, Mapping) else ()) - names:
-            raise unknown_name("species", name, names)
-        given = np.array([self._time(species) for species in states.species])
+        names = {species.name for species in eigenstates.species}
+        if isinstance(self.times, Mapping) and (unknown := set(self.times) - names):
+            raise unknown_name("species", unknown.pop(), names)
+        given = np.array([self._time(species) for species in eigenstates.species])
         guessed = np.isnan(given)
-        times = np.where(guessed, _default_times(states, guessed), given).clip(0, _LONGEST)
-        return _RelaxationDrag(transition, hydro, self, states, times, guessed)
+        times = np.where(guessed, _default_times(eigenstates, guessed), given).clip(0, _LONGEST)
+        return _RelaxationDrag(transition, hydro, self, eigenstates, times, guessed)
 
     def _time(self, species: Species) -> float:
         given = self.times.get(species.name) if isinstance(self.times, Mapping) else self.times
@@ -90,37 +109,37 @@ class RelaxationFriction(Friction):
         return _FITTED.get(particle_of(species), math.nan)
 
 
-def _default_times(states: Eigenstates, needed: Array) -> Array:
+def _default_times(eigenstates: Eigenstates, needed: Array) -> Array:
     """One over the rate c⁴T/8π at which a species' own coupling scatters it."""
-    transition = states.transition
+    transition = eigenstates.transition
     if not transition.has_potential:
         if needed.any():
             index = needed.argmax()
             raise InputError(
-                f"An equation of state does not tell the coupling of {states.species[index].name}, "
-                "so give its relaxation time in times=."
+                "An equation of state does not tell the coupling of "
+                f"{eigenstates.species[index].name}, so give its relaxation time in times=."
             )
         return np.zeros(len(needed))
     at = np.array([transition.nucleation_temperature])
     jump = float(length(np.subtract(*transition.end_points(at, at)))[0])
-    couplings = np.subtract(*states.at_temperatures(at, at))[:, 0] / jump**2
+    couplings = np.subtract(*eigenstates.at_temperatures(at, at))[:, 0] / jump**2
     return 8 * math.pi / (couplings**2 + 1 / _LONGEST)
 
 
 @attrs.frozen(eq=False)
 class _RelaxationDrag(ProfileDrag):
     friction: RelaxationFriction
-    states: Eigenstates
+    eigenstates: Eigenstates
     times: Array
     guessed: Array
 
     def near_equilibrium(self, wall: MatchedWall, cells: Cells) -> Array:
-        states = self.states
-        masses = np.maximum(states.along(cells.fields, cells.shares), 0.0)
-        response = _response(middles(masses) / cells.temperature**2, states.statistics)
+        eigenstates = self.eigenstates
+        masses = np.maximum(eigenstates.along(cells.fields, cells.shares), 0.0)
+        response = _response(middles(masses) / cells.temperature**2, eigenstates.statistics)
         weights = cells.speed**2 / (8 * math.pi**2 * cells.temperature**2 * cells.widths)
         sums = (np.diff(masses) ** 2 * response) @ weights
-        return per_entropy_flux(wall) * states.dof[:, 0] * self.times * sums
+        return per_entropy_flux(wall) * eigenstates.dof[:, 0] * self.times * sums
 
     def combined(self, walls: Sequence[MatchedWall], near: Array) -> Array:
         return self._parts(walls, near).sum(axis=-1)
@@ -143,7 +162,7 @@ class _RelaxationDrag(ProfileDrag):
             shares = np.ones(self.guessed.sum())
         rows = zip(np.flatnonzero(self.guessed), shares, strict=True)
         if listed := [
-            f"{self.states.species[k].name} ({self.times[k]:.2g}/T)"
+            f"{self.eigenstates.species[k].name} ({self.times[k]:.2g}/T)"
             for k, share in rows
             if share > _NOTABLE
         ]:
@@ -161,7 +180,7 @@ class _RelaxationDrag(ProfileDrag):
     def _parts(self, walls: Sequence[MatchedWall], near: Array) -> Array:
         """σ of all species with known times, and then of each other one."""
         grouping = np.column_stack([~self.guessed, np.eye(len(self.guessed))[:, self.guessed]])
-        near, ballistic = near @ grouping, ballistic_gains(self.states, walls)[0].T @ grouping
+        near, ballistic = near @ grouping, ballistic_gains(self.eigenstates, walls)[0].T @ grouping
         return near * ballistic / (near + ballistic + TINY)
 
 

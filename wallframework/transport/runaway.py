@@ -14,13 +14,29 @@ from wallframework.transport.eigenstates import Eigenstates
 
 @attrs.frozen
 class RunawayLimit:
-    """The pressures on a wall with γ ≫ 1, in energy⁴.
+    r"""The pressures on an ultrarelativistic wall, which decide whether it keeps accelerating.
 
-    vacuum_pressure: ΔV₀, the gain in V at T = 0 between the two phases at T_n.
-    leading_order: Σ n Δm² ∫ d³p f/((2π)³ 2E) over the particles ahead of the wall
-        (arXiv:0903.4099). For light ones that is T² Σ c n Δm²/24, with c = 1/2 for fermions.
-    per_gamma: T³ Σ n g² Δm over the vectors, from their radiation (arXiv:1903.09642), with
-        g = m/Δφ. It is uncertain by a factor of a few.
+    $$P_\mathrm{LO} = \sum_i n_i\,\Delta m_i^2\int\frac{d^3p}{(2\pi)^3}\frac{f_i}{2E}, \qquad
+    P_\mathrm{NLO} \sim \gamma\,T^3\sum_\mathrm{vectors} n_i\,g_i^2\,\Delta m_i$$
+
+    The first sum is over the particles ahead of the wall (arXiv:0903.4099). A light boson adds n
+    Δm² T²/24, a light fermion half of that, and a particle with m ≫ T nothing. The second is the
+    transition radiation (arXiv:1903.09642), with g = m/Δφ.
+
+    Attributes
+    ----------
+    vacuum_pressure : float
+        ΔV₀, the gain in V at T = 0 between the fields of the two phases at T_n, in energy⁴.
+    leading_order : float
+        P_LO, in energy⁴.
+    per_gamma : float
+        P_NLO/γ, in energy⁴. It is uncertain by a factor of a few.
+
+    Examples
+    --------
+    >>> limit = wf.WallVelocityPipeline().run(wf.load_model("conformal-u1", g=0.8)).runaway_limit()
+    >>> print(limit.stopped, f"{limit.terminal_gamma:.0e}")
+    False 7e+00
     """
 
     vacuum_pressure: float
@@ -34,7 +50,7 @@ class RunawayLimit:
 
     @property
     def terminal_gamma(self) -> float | None:
-        """An order of magnitude. None if it is `stopped`, infinite if no vector gains mass."""
+        """The order of magnitude of the final γ: None if `stopped`, infinite with no radiation."""
         if self.stopped:
             return None
         excess = self.vacuum_pressure - self.leading_order
@@ -52,11 +68,11 @@ class RunawayLimit:
         )
 
 
-def runaway_limit(states: Eigenstates) -> RunawayLimit:
-    transition = states.transition
+def runaway_limit(eigenstates: Eigenstates) -> RunawayLimit:
+    transition = eigenstates.transition
     t_n = transition.nucleation_temperature
     at = np.array([t_n])
-    ahead, behind = states.at_temperatures(at, at)
+    ahead, behind = eigenstates.at_temperatures(at, at)
     if transition.has_potential and transition.potential.capabilities.loops:
         cold = transition.potential.values(
             np.hstack(transition.end_points(at, at)), 1e-9 * at[[0, 0]]
@@ -65,24 +81,28 @@ def runaway_limit(states: Eigenstates) -> RunawayLimit:
     else:  # what V holds beyond ideal gases is counted with the vacuum
         ahead, behind = np.maximum(ahead, 0.0), np.maximum(behind, 0.0)
         vacuum = transition.driving_pressure + float(
-            gas_differences(states, ahead, behind, at)[0].sum()
+            gas_differences(eigenstates, ahead, behind, at)[0].sum()
         )
-    present = _abundance(states, np.maximum(ahead, 0.0) / t_n**2)
-    weights = states.dof * np.where(states.statistics > 0, 0.5, 1.0) * present
+    present = _abundance(eigenstates, np.maximum(ahead, 0.0) / t_n**2)
+    weights = eigenstates.dof * np.where(eigenstates.statistics > 0, 0.5, 1.0) * present
     leading = float((weights * (behind - ahead)).sum()) * t_n**2 / 24
-    return RunawayLimit(vacuum, leading, _radiation(states, ahead, behind, present) * t_n**3)
+    return RunawayLimit(vacuum, leading, _radiation(eigenstates, ahead, behind, present) * t_n**3)
 
 
-def _abundance(states: Eigenstates, y: Array) -> Array:
+def _abundance(eigenstates: Eigenstates, y: Array) -> Array:
     """∫ d³p f/E ahead of the wall at y = m²/T², over its value for a massless particle."""
-    return np.where(states.statistics > 0, -24 * j_fermion(y)[1], 12 * j_boson(y)[1]) / math.pi**2
+    return (
+        np.where(eigenstates.statistics > 0, -24 * j_fermion(y)[1], 12 * j_boson(y)[1]) / math.pi**2
+    )
 
 
-def _radiation(states: Eigenstates, ahead: Array, behind: Array, present: Array) -> float:
-    if not states.transition.has_potential:
+def _radiation(eigenstates: Eigenstates, ahead: Array, behind: Array, present: Array) -> float:
+    if not eigenstates.transition.has_potential:
         return 0.0
-    at = np.array([states.transition.nucleation_temperature])
-    jump = float(length(np.subtract(*states.transition.end_points(at, at)))[0])
+    at = np.array([eigenstates.transition.nucleation_temperature])
+    jump = float(length(np.subtract(*eigenstates.transition.end_points(at, at)))[0])
     gains = np.maximum(np.sqrt(np.abs(behind)) - np.sqrt(np.abs(ahead)), 0.0)
-    vectors = [isinstance(species, Vector) for species in states.species]
-    return float((states.dof * present * np.abs(behind - ahead) * gains)[vectors].sum()) / jump**2
+    vectors = [isinstance(species, Vector) for species in eigenstates.species]
+    return (
+        float((eigenstates.dof * present * np.abs(behind - ahead) * gains)[vectors].sum()) / jump**2
+    )

@@ -40,10 +40,36 @@ _ALIGNED = 0.9  # the cosine between two jumps in field space that are of one ki
 
 @attrs.frozen(eq=False, repr=False)
 class ScaleUncertainty(Generic[Result]):
-    """The least and greatest value at μ/2, μ and 2μ, with the couplings run at one loop.
+    """How much a result changes when the renormalisation scale μ is halved and doubled.
 
-    A runaway counts as v_w = 1. A range is None if the quantity does not exist at all three
-    ``scales``, whose ``results`` are kept. It estimates the higher orders, and does not bound them.
+    The couplings are run at one loop, and the whole chain is computed again. This estimates the
+    higher orders, and does not bound them. Each range is the least and the greatest value, or None
+    if the quantity does not exist at all three scales.
+
+    Attributes
+    ----------
+    nucleation_temperature : tuple of float or None
+        The range of T_n, in the model's unit of energy.
+    alpha : tuple of float or None
+        The range of α.
+    beta_over_h : tuple of float or None
+        The range of β/H.
+    wall_velocity : tuple of float or None
+        The range of v_w. A runaway counts as 1.
+    scales : tuple of float
+        μ/2, μ and 2μ, in the model's unit of energy.
+    results : tuple of WallVelocityResult
+        The result at each scale.
+    warnings : tuple of CodedWarning
+        Whether the outcome or the phases change with μ.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(nucleation_finder="fast")
+    >>> result = pipeline.run(wf.load_model("conformal-u1"))
+    >>> low, high = result.scale_uncertainty().nucleation_temperature
+    >>> print(f"{low:.0f} {high:.0f}")
+    90 94
     """
 
     nucleation_temperature: Range

@@ -15,7 +15,16 @@ _EDGE_HALVINGS = 14
 
 @attrs.frozen
 class Obstacle:
-    """Why there is no wall. It is not ``physical`` if only our knowledge of the fluid ends."""
+    """The reason why no wall can be matched somewhere.
+
+    Parameters
+    ----------
+    reason : str
+        A clause for messages, such as "the shock would lie behind the wall".
+    physical : bool, default True
+        False if a wall may exist there, and only our knowledge of the fluid stops. No runaway is
+        reported across such a gap.
+    """
 
     reason: str
     physical: bool = True
@@ -23,12 +32,24 @@ class Obstacle:
 
 @attrs.frozen(eq=False)
 class Branch:
-    """The walls of one regime.
+    """The matched walls of one regime, along one parameter.
 
-    ``solve(position, guess)`` gives the wall at a position, or what prevents it; ``guess`` is a
-    wall nearby, or None. Positions grow in the direction in which a wall accelerates from rest.
-    They are not v_w itself, which can fold back along the branch. ``positions`` samples the whole
-    branch, ends included. ``before`` and ``after`` say what bounds it, if no other branch does.
+    That parameter, the position, grows as a wall accelerates from rest. It need not be v_w itself,
+    which can fold back along a branch.
+
+    Parameters
+    ----------
+    regime : Regime
+        The kind of flow around these walls.
+    positions : sequence of float
+        Ascending positions that sample the whole branch, with both its ends.
+    solve : callable
+        ``solve(position, guess)`` returns the `MatchedWall` at a position, or the `Obstacle` that
+        prevents it. ``guess`` is a wall nearby, or None.
+    before : Obstacle, optional
+        What bounds the branch at its slow end, if no other branch does.
+    after : Obstacle, optional
+        The same at its fast end.
     """
 
     regime: Regime

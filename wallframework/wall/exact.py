@@ -23,16 +23,41 @@ from wallframework.wall.walls import Walls
 
 _TOLERANCE = 1e-6  # between successive extrapolations of v_w to a fine mesh
 _HALVINGS = 6
-_CHOKES = "the flow reaches the speed of sound inside it, and chokes"
+_SONIC_POINT = "the flow reaches a sonic point inside it"
 
 
 @attrs.frozen(eq=False)
 class ExactWall:
-    """A solution of the field equation, against z (1/energy), which grows towards the false phase.
+    r"""The profile of a stationary wall, from the field equation with no ansatz.
 
-    ``fields`` and ``gradient`` are φ and φ', each (n_fields, points): ``fields`` is also the
-    wall's path in field space. ``fluid_velocity`` is in the wall's frame. ``width`` is
-    L_w = Δφ / (2 max|φ'|), with Δφ the length of that path.
+    $$\varphi'' = \frac{\partial V}{\partial\varphi}\bigl(\varphi, T(\varphi, \varphi')\bigr),
+    \qquad \varphi \to \varphi_\pm \text{ as } z \to \pm\infty$$
+
+    A friction adds its own term (arXiv:2511.22711, section 2, has the equation without one).
+
+    Attributes
+    ----------
+    wall : MatchedWall
+        The fluid on its two sides.
+    z : ndarray
+        The coordinate across the wall, in 1/energy. It grows towards the false phase.
+    fields : ndarray
+        φ(z), of shape (n_fields, points). It is also the wall's path in field space.
+    gradient : ndarray
+        dφ/dz, of the same shape, in energy².
+    temperature : ndarray
+        T(z), in the model's unit of energy.
+    fluid_velocity : ndarray
+        The fluid's speed in the wall's frame.
+    width : float
+        L_w = Δφ / (2 max|φ'|), in 1/energy, where Δφ is `path_length`.
+
+    Examples
+    --------
+    >>> result = wf.WallVelocityPipeline().run(wf.load_model("quartic", e=0.03), 103.5)
+    >>> wall = result.exact_wall()
+    >>> print(f"{wall.velocity:.3f} {wall.width * 103.5:.1f}")
+    0.525 9.8
     """
 
     wall: MatchedWall
@@ -45,11 +70,12 @@ class ExactWall:
 
     @property
     def velocity(self) -> float:
-        """v_w."""
+        """The wall's velocity v_w, in units of c."""
         return self.wall.velocity
 
     @property
     def path_length(self) -> float:
+        """The length Δφ of the wall's path in field space, in the model's unit of energy."""
         return float(length(np.diff(self.fields)).sum())
 
 
@@ -105,7 +131,7 @@ def _obstruction(walls: Walls, wall: Solution) -> str | None:
             IsentropicPseudopotential().profiles(transition, walls.hydro, [wall], 65)[0].value[1:-1]
         )
         if np.isnan(value).any():
-            return _CHOKES
+            return _SONIC_POINT
         if value.min() < -1e-3 * value.max():
             return "V̂ dips below its ends on the way, so the wall splits in two"
     return None
@@ -191,7 +217,9 @@ def _refinements(
 def finished(walls: Walls, wall: MatchedWall, profile: FieldProfile) -> ExactWall:
     inside, gradient = profile.fluid(walls, wall), profile.gradient
     if inside.choked.any():
-        raise NoWallError(f"There is no smooth wall near v_w = {wall.velocity:.6g}: {_CHOKES}.")
+        raise NoWallError(
+            f"There is no smooth wall near v_w = {wall.velocity:.6g}: {_SONIC_POINT}."
+        )
     speed = length(gradient)
     if speed[[0, -1]].max() > 1e-3 * speed.max():
         raise NumericalError(

@@ -113,7 +113,7 @@ def relax(
             0.5 if size > 0.7 * last and not damping else 1.0
         )
         fields = profile.fields + np.pad(fraction * step, ((0, 0), (1, 1)))
-        if len(chord) == 1:  # one field is monotonic, and past φ₋ the flow may choke
+        if len(chord) == 1:  # one field is monotonic, and past φ₋ the flow may turn sonic
             fields = np.clip(fields, ends.min(), ends.max())
         profile = attrs.evolve(
             profile, fields=fields, friction=profile.friction + fraction * friction
@@ -142,12 +142,12 @@ def _linearised(
     local = Derivatives(*(part[..., 1:-1] for part in everywhere))
     behind, ahead = np.diff(profile.x)[:-1], np.diff(profile.x)[1:]
     span = behind + ahead
-    bend = np.array([2 / (behind * span), -2 / (behind * ahead), 2 / (ahead * span)])
-    slope = np.array(
+    second = np.array([2 / (behind * span), -2 / (behind * ahead), 2 / (ahead * span)])
+    first = np.array(
         [-ahead / (behind * span), (ahead - behind) / (behind * ahead), behind / (ahead * span)]
     )
     weight = shape(wall, fields, whole)[1:-1] if shape else 1.0
-    weights = bend + profile.friction * weight * slope
+    weights = second + profile.friction * weight * first
     moves = np.diff(fields)
     tangent = (moves[:, :-1] / behind + moves[:, 1:] / ahead) * span / 4
     # In the tails the work is lost in the rounding of V, and the plain force takes over.
@@ -165,7 +165,7 @@ def _linearised(
     by_temperature = (entropy - v2 * inside.temperature * capacity) / (1 + v2)
     by_field = inside.temperature * coupling * v2 / (1 + v2) - local.gradient[:-1]
     response = (area * coupling / np.where(inside.choked, np.inf, by_temperature))[:, None]
-    blocks = slope[:, None, None] * response * gradient / profile.width
+    blocks = first[:, None, None] * response * gradient / profile.width
     blocks[1] += response * by_field - area * local.hessian[:-1, :-1]
     if rotations := walls.transition.potential.rotations:  # or the wall is free to turn
         blocks[1] -= area * rotations.gauge_fixing(fields[:, 1:-1])

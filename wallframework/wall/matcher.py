@@ -1,4 +1,4 @@
-"""The strategy that joins a wall to its waves, so that T = T_n far ahead."""
+"""The strategy that joins a wall to its fluid profile, so that T = T_n far ahead."""
 
 import abc
 import functools
@@ -36,19 +36,43 @@ _NO_RAREFACTION = Obstacle(
 
 
 class ProfileMatcher(Strategy):
-    """Joins wall and waves so that T = T_n far ahead."""
+    """The strategy that joins a wall to its fluid profile, so that T = T_n far ahead.
+
+    A subclass must define `branches`. The pipeline then looks for the roots of the net pressure
+    along each `Branch`.
+    """
 
     @abc.abstractmethod
     def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
-        """The families of matched walls, in the order in which an accelerating wall meets them."""
+        """Make the one-parameter families of matched walls.
+
+        Parameters
+        ----------
+        transition : Transition
+            The two phases as fluids, and T_n.
+        hydro : HydroSolver
+            The pipeline's solver of the fluid equations.
+
+        Returns
+        -------
+        sequence of Branch
+            In the order in which a wall meets them as it accelerates from rest: usually
+            deflagrations, hybrids and detonations.
+
+        Raises
+        ------
+        ModelError
+            If the transition is an inverse one, in which the fluid is sucked into the bubble.
+        """
 
 
 @attrs.frozen
 class ThreeBranchMatcher(ProfileMatcher):
     """Deflagrations (v₋ = v_w), hybrids (v₋ = c_s) and detonations (v₊ = v_w, T₊ = T_n).
 
-    Deflagrations are followed in v_w², and the other two in T₋: for a hybrid that fixes the wall
-    itself, and for a detonation everything.
+    These are the three kinds of solution of Espinosa et al., arXiv:1004.4187, for any equation of
+    state. Deflagrations are parametrised by v_w². The other two are parametrised by T₋, which fixes
+    the fluid on both sides of the wall.
     """
 
     def branches(self, transition: Transition, hydro: HydroSolver) -> Sequence[Branch]:
@@ -146,7 +170,7 @@ class _Matching:
         heating = math.log(t_plus / self.transition.nucleation_temperature)
         slowest = rapidity(v_plus)
 
-        def chill(speed: float) -> float:
+        def residual(speed: float) -> float:
             return -self.hydro.overheating(self.transition, math.tanh(speed), v_plus, t_plus)
 
         start = slowest + heating * self._push(guess) if guess else rapidity(v_minus)
@@ -156,7 +180,7 @@ class _Matching:
         rounding = 10 * _ROUNDING + EPSILON * math.cosh(min(slowest + 3 * heating, _LUMINAL)) ** 2
         try:
             tolerance = _TOLERANCE / self.transition.accuracy * min(abs(heating), 1.0) + rounding
-            found = rising_root(chill, start, 0.6, (slowest, _LUMINAL), tolerance, "matching")
+            found = rising_root(residual, start, 0.6, (slowest, _LUMINAL), tolerance, "matching")
         except Blocked as blocked:
             if blocked.side < 0:
                 return Obstacle("no shock ahead of the wall leaves the plasma at T_n")
@@ -266,7 +290,7 @@ def _first_zero(
 ) -> float | None:
     """The first T above ``start`` at which a negative function reaches zero, if before ``end``."""
     for _ in range(400):
-        # Shorter steps near the end, where the sound speed of an ending phase changes fast.
+        # Shorter steps near the end, where the sound speed changes fast if it is a spinodal point.
         far = end if end - start < 1e-6 * end else start + min(step, 0.3 * (end - start))
         if function(far) >= 0:
             return scipy.optimize.brentq(function, start, far, xtol=1e-16 * far)

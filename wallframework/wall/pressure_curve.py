@@ -9,7 +9,7 @@ import numpy as np
 from wallframework._numerics import Array
 from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.wall.branch import Obstacle
-from wallframework.wall.stationary import CHOKED
+from wallframework.wall.stationary import SONIC_POINT
 from wallframework.wall.walls import Walls
 
 _NO_PROFILE = "no solution of the field equation was found, and the friction depends on one"
@@ -17,7 +17,17 @@ _NO_PROFILE = "no solution of the field equation was found, and the friction dep
 
 @attrs.frozen
 class Gap:
-    """A range of v_w, as wide as the curve's points can tell, in which it has no value."""
+    """A range of v_w in which a `PressureCurve` has no value.
+
+    Attributes
+    ----------
+    start : float
+        The slowest of the curve's velocities that lies in the gap.
+    stop : float
+        The fastest one.
+    reason : str
+        Why there is no wall, or no pressure on it.
+    """
 
     start: float
     stop: float
@@ -26,10 +36,28 @@ class Gap:
 
 @attrs.frozen(eq=False)
 class PressureCurve:
-    """The net outward pressure (energy⁴) at each ``velocity``; NaN in the ``gaps``.
+    """The net pressure on the wall, against its velocity.
 
-    ``regime`` is None where no wall can be matched. ``has_barrier`` says whether V̂ has a maximum
-    between the phases; it is None in gaps and for a bare equation of state.
+    Attributes
+    ----------
+    velocity : ndarray
+        The values of v_w that were asked for.
+    pressure : ndarray
+        The net pressure, in energy⁴ and positive outwards. It is NaN in the gaps.
+    regime : tuple of Regime or None
+        The kind of flow, or None where no wall can be matched.
+    has_barrier : tuple of bool or None
+        Whether V̂ has a maximum between the phases. It is None in gaps, and for an equation of
+        state.
+    gaps : tuple of Gap
+        The ranges without a value.
+
+    Examples
+    --------
+    >>> fluids = wf.EquationOfState.template(alpha=0.04, psi=0.9)
+    >>> curve = wf.WallVelocityPipeline().run(fluids, 1.0).pressure_curve([0.3, 0.6])
+    >>> print(np.sign(curve.pressure), *curve.regime)
+    [ 1. -1.] deflagration hybrid
     """
 
     velocity: Array
@@ -63,7 +91,7 @@ def pressure_curve(walls: Walls, velocities: Sequence[float]) -> PressureCurve:
         return (
             entry.reason
             if isinstance(entry, Obstacle)
-            else (_NO_PROFILE if walls.drag else CHOKED.reason)
+            else (_NO_PROFILE if walls.drag else SONIC_POINT.reason)
             if np.isnan(pressure[index])
             else None
         )

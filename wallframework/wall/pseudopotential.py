@@ -25,9 +25,22 @@ _TOLERANCE = 2e-5  # of the driving pressure, on the error of the quadrature of 
 
 @attrs.frozen(eq=False)
 class PseudopotentialProfile:
-    """V̂ (energy⁴, zero at φ₊), T and v along the straight line from φ₊ to φ₋.
+    """The pseudopotential V̂ and the fluid, along the straight line from φ₊ to φ₋.
 
-    ``fields`` has shape (n_fields, points). The others are NaN where the flow chokes.
+    V̂, T and v are NaN where the flow has reached a sonic point.
+
+    Parameters
+    ----------
+    wall : MatchedWall
+        The wall that they belong to.
+    fields : ndarray
+        φ, of shape (n_fields, points), in the model's unit of energy.
+    value : ndarray
+        V̂, in energy⁴. It is zero at φ₊.
+    temperature : ndarray
+        T, in the model's unit of energy.
+    velocity : ndarray
+        The fluid's speed in the wall's frame.
     """
 
     wall: MatchedWall
@@ -43,28 +56,76 @@ class PseudopotentialProfile:
 
 
 class Pseudopotential(Strategy):
-    """V̂(φ) and the net outward pressure on a matched wall."""
+    """The strategy that gives the pseudopotential V̂(φ) of a wall, and the net pressure on it.
+
+    A subclass must define both methods. A wall is stationary where the net pressure vanishes. Each
+    method gets many walls at once, so that it can evaluate the potential in bulk.
+    """
 
     @abc.abstractmethod
     def net_pressure(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall]
     ) -> Array:
-        """The pressure on each wall in energy⁴, positive outwards, or NaN if its flow chokes."""
+        """Compute the net pressure on each wall.
+
+        Parameters
+        ----------
+        transition : Transition
+            The two phases as fluids, and T_n.
+        hydro : HydroSolver
+            The pipeline's solver of the fluid equations.
+        walls : sequence of MatchedWall
+            Matched walls of this transition.
+
+        Returns
+        -------
+        ndarray
+            One pressure for each wall, in energy⁴ and positive outwards. It is NaN if the flow
+            reaches a sonic point inside the wall.
+        """
 
     @abc.abstractmethod
     def profiles(
         self, transition: Transition, hydro: HydroSolver, walls: Sequence[MatchedWall], points: int
     ) -> list[PseudopotentialProfile]:
-        """V̂, T and v at this many points between the phases, for each wall."""
+        """Compute V̂, T and v between the two phases.
+
+        Parameters
+        ----------
+        transition : Transition
+            The two phases as fluids, and T_n.
+        hydro : HydroSolver
+            The pipeline's solver of the fluid equations.
+        walls : sequence of MatchedWall
+            Matched walls of this transition.
+        points : int
+            The number of points from φ₊ to φ₋, with both of them.
+
+        Returns
+        -------
+        list of PseudopotentialProfile
+            One for each wall.
+        """
 
 
 @attrs.frozen
 class GradientFreePseudopotential(Pseudopotential):
-    """V̂(φ) = ∫ ∂V/∂φ(φ, T(φ)) dφ, with T(φ) from the fluxes at φ' = 0. For one field.
+    r"""The pseudopotential of arXiv:2511.22711 (section 3), for one field.
 
-    The net pressure is V̂(φ₊) − V̂(φ₋) (arXiv:2511.22711, section 3). Along T(φ) the integrand is
-    ω d ln(γT), so by parts V̂ = ω ln(γT/γ₊T₊) − ∫ ln(γT/γ₊T₊) dω. That form needs no derivative
-    in φ, and only a small correction is left to the quadrature.
+    $$\hat V(\varphi) = \int_{\varphi_+}^{\varphi}
+    \frac{\partial V}{\partial\varphi'}\bigl(\varphi', T(\varphi')\bigr)\,d\varphi'
+    = \omega\ln\frac{\gamma T}{\gamma_+T_+} - \int\ln\frac{\gamma T}{\gamma_+T_+}\,d\omega$$
+
+    T(φ) solves the flux equations without the field's gradient energy. The net pressure is V̂(φ₊) −
+    V̂(φ₋). The second form follows by parts. It needs no derivative in φ, and leaves only a small
+    correction to the quadrature.
+
+    Examples
+    --------
+    >>> pipeline = wf.WallVelocityPipeline(pseudopotential=wf.GradientFreePseudopotential())
+    >>> result = pipeline.run(wf.load_model("quartic", e=0.03), 103.5)
+    >>> print(f"{result.wall_velocity:.3f} {result.exact_wall_velocity:.3f}")
+    0.524 0.525
     """
 
     def net_pressure(
@@ -123,11 +184,15 @@ def _with_ends(inner: Array, ends: Sequence[tuple[float, float]]) -> Array:
 
 @attrs.frozen
 class IsentropicPseudopotential(Pseudopotential):
-    """V̂(φ) = V(φ, T) − c₂ v + c₁, with T(φ) and v(φ) from c₂ and γT = γ₊T₊. For any fields.
+    r"""The pseudopotential of a flow that conserves entropy, for any number of fields.
 
-    The net pressure is defined as ½(ω₊ + ω₋) ln(γ₊T₊/γ₋T₋). It equals V̂(φ₊) − V̂(φ₋) to first
-    order, needs no potential, and is zero exactly where entropy is conserved, which is the exact
-    condition for a stationary wall in local thermal equilibrium.
+    $$\hat V(\varphi) = V(\varphi, T) - c_2 v + c_1, \qquad
+    P = \frac{\omega_+ + \omega_-}{2}\ln\frac{\gamma_+T_+}{\gamma_-T_-}$$
+
+    Here $c_1$ and $c_2$ are the fluxes of momentum and energy. T(φ) and v(φ) follow from $c_2$ and
+    γT = γ₊T₊. The net pressure P equals V̂(φ₊) − V̂(φ₋) to first order, and needs no potential. It
+    vanishes exactly where entropy is conserved, which is the condition for a stationary wall in
+    local thermal equilibrium.
     """
 
     def net_pressure(

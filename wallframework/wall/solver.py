@@ -20,7 +20,7 @@ from wallframework.wall.pseudopotential import (
     IsentropicPseudopotential,
     Pseudopotential,
 )
-from wallframework.wall.stationary import CHOKED, Balance
+from wallframework.wall.stationary import SONIC_POINT, Balance
 from wallframework.wall.walls import Walls, runs_away
 from wallframework.warning_codes import Code
 
@@ -125,7 +125,9 @@ def _ending_in(beyond: Walls, wall: MatchedWall, nucleated: Walls) -> Walls:
 
 def _with_detonations(walls: Walls, further: Sequence[Walls]) -> Walls:
     """If even the fastest wall leaves the phase that nucleates, a neighbour has the detonations."""
-    for beyond in () if walls.luminal else further:
+    if walls.luminal:
+        return walls
+    for beyond in further:
         if beyond.luminal:
             is_empty = not any(branch.spans() for branch in walls.branches)
             return _ending_in(beyond, beyond.luminal, walls) if is_empty else walls.joined(beyond)
@@ -141,7 +143,7 @@ def _with_fallback(walls: Walls) -> Walls:
     chosen, exact = (b.settled or runs_away(walls, b) for b in (walls.chosen, walls.exact))
     if chosen or not exact:
         return walls
-    if CHOKED in walls.chosen.obstacles and not walls.chosen.pushed_back:
+    if SONIC_POINT in walls.chosen.obstacles and not walls.chosen.pushed_back:
         cause = "its flow reaches a sonic point inside the wall"
     else:
         cause = "its own error is larger than the pressure"

@@ -17,7 +17,9 @@ from wallframework.thermo.transition import Transition
 from wallframework.wall.branch import Obstacle, SampledBranch
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 
-CHOKED = Obstacle("the flow reaches a sonic point inside the wall, so T(φ) has no real solution")
+SONIC_POINT = Obstacle(
+    "the flow reaches a sonic point inside the wall, so T(φ) has no real solution"
+)
 _PRECISION = 1e-7  # of the driving pressure, which makes it about that of v_w too
 _RESIDUAL = 1e-4  # the most that a root may keep
 LUMINAL = 1 - 1e-6  # a v_w past which T₋, by which detonations are followed, hardly tells γ
@@ -25,9 +27,30 @@ LUMINAL = 1 - 1e-6  # a v_w past which T₋, by which detonations are followed, 
 
 @attrs.frozen
 class Solution(MatchedWall):
-    """A stationary wall. It is ``stable`` if the net pressure falls as the wall speeds up.
+    """A stationary wall: a `MatchedWall` on which the net pressure vanishes.
 
-    ``residual`` is the net pressure that is left, as a fraction of p₋ − p₊ at T_n.
+    Parameters
+    ----------
+    velocity : float
+        v_w, in the frame of the bubble's centre.
+    regime : Regime
+        The kind of flow around it.
+    v_plus : float
+        The fluid's speed just ahead of the wall, in the wall's frame.
+    v_minus : float
+        The same just behind it.
+    t_plus : float
+        The temperature just ahead of the wall, in the model's unit of energy.
+    t_minus : float
+        The same just behind it.
+    enthalpy_plus : float
+        ω = T s just ahead of the wall, in energy⁴.
+    enthalpy_minus : float
+        The same just behind it.
+    stable : bool
+        Whether the net pressure falls as the wall speeds up.
+    residual : float
+        The net pressure that is left, as a fraction of p₋ − p₊ at T_n.
     """
 
     stable: bool
@@ -80,7 +103,7 @@ class NetPressure:
             self._known.update(zip(walls, pressures.tolist(), strict=True))
 
     @property
-    def has_choked(self) -> bool:
+    def meets_sonic_point(self) -> bool:
         return any(map(math.isnan, self._known.values()))
 
     def confirm_changes(self, branch: SampledBranch) -> None:
@@ -117,7 +140,7 @@ def find_balance(
         if slowest_only and any(solution.stable for solution in solutions):
             break
         net.measure(branch.samples)
-        _look_near_choking(branch, net)
+        _look_near_sonic_point(branch, net)
         _look_into_dips(branch, net)
         net.confirm_changes(branch)
         for left, right, first, second in branch.spans():
@@ -128,7 +151,7 @@ def find_balance(
                     solutions.append(_checked(root, net, stable=before > 0))
         course.append(branch.branch.before if course else None)
         for sample in branch.samples:
-            obstacle = sample if isinstance(sample, Obstacle) else CHOKED
+            obstacle = sample if isinstance(sample, Obstacle) else SONIC_POINT
             course.append(obstacle if math.isnan(pressure := net(sample)) else pressure)
         course.append(branch.branch.after)
     pressures = [entry for entry in course if isinstance(entry, float)]
@@ -158,15 +181,16 @@ def held_at_jouguet(branches: Sequence[SampledBranch], net: NetPressure) -> list
     return []
 
 
-def _look_near_choking(branch: SampledBranch, net: NetPressure) -> None:
+def _look_near_sonic_point(branch: SampledBranch, net: NetPressure) -> None:
     """A root may hide between the last wall that the method can treat and the first it cannot."""
-    for _, _, first, second in branch.spans() if net.has_choked else ():
+    for _, _, first, second in branch.spans() if net.meets_sonic_point else ():
         if math.isnan(net(first)) != math.isnan(net(second)):
-            choked, free = (first, second) if math.isnan(net(first)) else (second, first)
+            sonic, free = (first, second) if math.isnan(net(first)) else (second, first)
             there, here = IsentropicPseudopotential().net_pressure(
-                net.transition, net.hydro, [choked, free]
+                net.transition, net.hydro, [sonic, free]
             )
-            # The exact pressure, which never chokes, tells whether this one could change sign.
+            # The exact pressure, which has no sonic point, tells whether this one could change
+            # sign.
             if there * net(free) <= 0 or abs(there) < 3 * abs(net(free) - here):
                 branch.resolve_edges(lambda sample: not math.isnan(net(sample)))
                 return

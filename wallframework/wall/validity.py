@@ -10,12 +10,27 @@ from wallframework.wall.walls import Walls
 
 @attrs.frozen(eq=False)
 class Validity:
-    """The measures of arXiv:2511.22711 (section 5, appendix B), along the exact wall's ``z``.
+    r"""How good the gradient-free approximation is for one wall.
 
-    delta_t_over_t: φ'²/(2T₀) ∂²T/∂φ'² at φ' = 0, with T₀ = T(φ, 0). NaN where T₀ has no solution.
-    y_minus_one: Y − 1, with Y = 2/√(4 (γ² v)² + 1). It vanishes at v² = 1/3.
-    c: Δφ / (T_n² L_w), which should be far below 10.
-    velocity_difference: |v_w − v_exact| / v_exact, with v_exact from the field equation.
+    These are the measures of arXiv:2511.22711 (section 5 and appendix B), along the exact wall:
+
+    $$\frac{\delta T}{T} = \frac{\varphi'^2}{2T_0}\frac{\partial^2 T}{\partial\varphi'^2}, \qquad
+    Y = \frac{2}{\sqrt{4\gamma^4 v^2 + 1}}, \qquad C = \frac{\Delta\varphi}{T_n^2 L_w}$$
+
+    Attributes
+    ----------
+    z : ndarray
+        The coordinate across the wall, in 1/energy.
+    delta_t_over_t : ndarray
+        δT/T at φ' = 0. It is NaN where T₀ = T(φ, 0) has no solution.
+    y_minus_one : ndarray
+        Y − 1, which vanishes at v² = 1/3.
+    max_delta_t_over_t : float
+        The greatest |δT/T|.
+    c : float
+        C, which should be far below 10.
+    velocity_difference : float
+        |v_w − v_exact| / v_exact, with v_exact from the field equation.
     """
 
     z: Array = attrs.field(repr=False)

@@ -11,7 +11,8 @@ from wallframework.nucleation.bounce.paths import along_the_floor, arc_length
 from wallframework.wall.field_equation import FieldProfile, Medium, end_points
 
 _POINTS = 121
-_BENDS = (1.0, 0.95, 0.85, 0.7, 0.4, 0.0)  # of the way from the straight line to the valley's floor
+# Shares of the way from the straight line to the path of least V.
+_SHARES = (1.0, 0.95, 0.85, 0.7, 0.4, 0.0)
 _SPACING = 0.03  # in asinh(z/width)
 _DECAY_LENGTHS = 14.0
 _SOFTEST = 0.05  # a mass times the width, below which the fields arrive as a power of z
@@ -19,7 +20,7 @@ _SONIC_TAIL = 80.0  # widths: behind a hybrid the fields arrive only as 1/z²
 
 
 def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> FieldProfile:
-    """The profile with ½φ'² = the gradient-free V̂, less its tilt, along the valley of V.
+    """The profile with ½φ'² = the gradient-free V̂, less its tilt, along a path of low tension.
 
     Its mesh follows the slow ``tail`` of a nearly sonic outflow for so many widths.
     """
@@ -29,8 +30,8 @@ def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> F
     temperature = wall.t_plus + (wall.t_minus - wall.t_plus) * shares**2
     paths = [line]
     if len(line) > 1:  # a wall cuts corners, by as much as lowers its tension
-        detour = along_the_floor(potential, line, temperature, 40) - line
-        paths = [_respaced(line + bend * detour, shares) for bend in _BENDS]
+        offset = along_the_floor(potential, line, temperature, 40) - line
+        paths = [_respaced(line + share * offset, shares) for share in _SHARES]
     candidates = [(path, _speed(walls, wall, path, shares, temperature)) for path in paths]
     path, speed = min(candidates, key=lambda item: item[1][1:] @ length(np.diff(item[0])))
     steps = length(np.diff(path))
@@ -44,7 +45,7 @@ def guess_wall(walls: Medium, wall: MatchedWall, tail: float = _SONIC_TAIL) -> F
 
 
 def _respaced(path: Array, shares: Array) -> Array:
-    """The floor jumps where it changes valley, and the ridge between must count in the tension."""
+    """The path of least V can jump across a ridge, which must count in the tension."""
     travelled = arc_length(path)
     return np.array([np.interp(shares * travelled[-1], travelled, row) for row in path])
 

@@ -15,7 +15,7 @@ from wallframework.wall.junction import obstacle_at
 from wallframework.wall.matcher import ProfileMatcher
 from wallframework.wall.pseudopotential import IsentropicPseudopotential, Pseudopotential
 from wallframework.wall.stationary import (
-    CHOKED,
+    SONIC_POINT,
     Balance,
     NetPressure,
     find_balance,
@@ -48,7 +48,7 @@ class Walls:
     exact: Balance
     #: The same for further sheets of the true phase, with only the solutions that this one lacks.
     beyond: tuple["Walls", ...] = ()
-    #: The sheet that nucleates, if the wall in LTE ends on this other one.
+    #: The walls of the phase that nucleates, if the wall in LTE leads into this other one.
     nucleated: "Walls | None" = None
     #: The friction, if ``chosen`` is the balance with one.
     drag: Resistance | None = None
@@ -125,7 +125,7 @@ class Walls:
 
     @property
     def lacks_a_detonation(self) -> bool:
-        """Whether the true phase ends while a detonation's pressure is still heading for zero."""
+        """Whether a spinodal point of the true phase may hide a stationary detonation."""
         if any(solution.regime is Regime.DETONATION for solution in self.exact.solutions):
             return False
         fast = self.branches[-1].branch if self.branches else None
@@ -254,7 +254,7 @@ def runs_away(walls: Walls, balance: Balance) -> bool:
     """
     if walls.unexplored:
         return False
-    if CHOKED in balance.obstacles and not runs_away(walls, walls.exact):
+    if SONIC_POINT in balance.obstacles and not runs_away(walls, walls.exact):
         return False  # the root may be where this method cannot look
     if walls.luminal is None:
         for sheet in walls.beyond:
