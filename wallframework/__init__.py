@@ -74,6 +74,8 @@ from wallframework.thermo.transition import Transition
 from wallframework.thermo.universe import Cosmology
 from wallframework.transport.ballistic import BallisticFriction
 from wallframework.transport.boltzmann.friction import BoltzmannFriction
+from wallframework.transport.boltzmann.listing import matrix_elements
+from wallframework.transport.boltzmann.wall import BoltzmannWall
 from wallframework.transport.bounds import VelocityBounds
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
@@ -101,6 +103,7 @@ __all__ = [
     "Axis",
     "BallisticFriction",
     "BoltzmannFriction",
+    "BoltzmannWall",
     "Bounce",
     "Branch",
     "Bubble",
@@ -209,6 +212,7 @@ __all__ = [
     "j_fermion",
     "load_model",
     "load_scan",
+    "matrix_elements",
     "potential_from_function",
     "scan",
 ]

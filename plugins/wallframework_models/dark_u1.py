@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from wallframework import Scalar, Species, ThermalModel, Vector
+from wallframework import U1, ComplexScalar, Lagrangian, Scalar, Species, ThermalModel, Vector
 
 
 @attrs.frozen(kw_only=True)
@@ -35,3 +35,7 @@ class DarkU1(ThermalModel):
             Scalar("dark Higgs", self.lam * (3 * phi**2 - self.vev**2), 1, debye=debye),
             Scalar("Goldstone", self.lam * (phi**2 - self.vev**2), 1, debye=debye),
         ]
+
+    def collisions(self) -> Lagrangian:
+        phi = ComplexScalar("Phi", {U1(self.g, "dark photon"): 1}, background="phi")
+        return Lagrangian(self.lam * (abs(phi) ** 2 - self.vev**2 / 2) ** 2)

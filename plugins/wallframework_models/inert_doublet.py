@@ -4,7 +4,15 @@ from typing import Any
 
 import attrs
 
-from wallframework import Scalar, Species, StandardModelSector, ThermalModel
+from wallframework import (
+    ComplexScalar,
+    Lagrangian,
+    Scalar,
+    Species,
+    StandardModel,
+    StandardModelSector,
+    ThermalModel,
+)
 
 SM = StandardModelSector()
 
@@ -46,3 +54,17 @@ class InertDoublet(ThermalModel):
                 for name, slope, dof in slopes
             ),
         ]
+
+    def collisions(self) -> Lagrangian:
+        sm = StandardModel()
+        h, phi = sm.higgs, ComplexScalar("inert", {sm.weak: 2, sm.hypercharge: 0.5})
+        mu_squared, mixed = self.m_even**2 - self.lambda_l * sm.vev**2, h.bar @ phi
+        lambda_3 = 2 * (self.m_charged**2 - mu_squared) / sm.vev**2
+        lambda_4 = (self.m_even**2 + self.m_odd**2 - 2 * self.m_charged**2) / sm.vev**2
+        lambda_5 = (self.m_even**2 - self.m_odd**2) / sm.vev**2
+        return sm.lagrangian(
+            sm.potential
+            + (mu_squared + lambda_3 * abs(h) ** 2 + self.lambda_2 * abs(phi) ** 2) * abs(phi) ** 2
+            + lambda_4 * abs(mixed) ** 2
+            + lambda_5 * (mixed**2).real
+        )

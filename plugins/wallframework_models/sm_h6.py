@@ -4,7 +4,14 @@ from typing import Any
 
 import attrs
 
-from wallframework import Scalar, Species, StandardModelSector, ThermalModel
+from wallframework import (
+    Lagrangian,
+    Scalar,
+    Species,
+    StandardModel,
+    StandardModelSector,
+    ThermalModel,
+)
 
 SM = StandardModelSector()
 
@@ -38,3 +45,8 @@ class StandardModelH6(ThermalModel):
             *SM.gauge_bosons(h),
             *SM.quarks(h),
         ]
+
+    def collisions(self) -> Lagrangian:
+        sm = StandardModel()
+        excess = abs(sm.higgs) ** 2 - sm.vev**2 / 2
+        return sm.lagrangian(sm.potential + excess**3 / self.cutoff**2)

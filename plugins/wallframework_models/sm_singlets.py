@@ -4,7 +4,15 @@ from typing import Any
 
 import attrs
 
-from wallframework import Scalar, Species, StandardModelSector, ThermalModel
+from wallframework import (
+    ComplexScalar,
+    Lagrangian,
+    Scalar,
+    Species,
+    StandardModel,
+    StandardModelSector,
+    ThermalModel,
+)
 
 
 class _LightStates:
@@ -60,3 +68,13 @@ class StandardModelSinglets(ThermalModel):
             *sm.gauge_bosons(h),
             *sm.quarks(h),
         ]
+
+    def collisions(self) -> Lagrangian:
+        sm = StandardModel()
+        higgs = abs(sm.higgs) ** 2
+        potential = self.m_h_squared * higgs + self.lambda_h / 2 * higgs**2
+        if self.n_singlets:
+            singlets = abs(ComplexScalar("singlets", copies=self.n_singlets)) ** 2
+            mass_squared = self.m_s_squared + self.lambda_hs * higgs
+            potential += mass_squared * singlets + self.lambda_s / 2 * singlets**2
+        return sm.lagrangian(potential)

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from wallframework import PotentialModel
+from wallframework import DiracFermion, Lagrangian, PotentialModel, RealScalar
 
 
 @attrs.frozen(kw_only=True)
@@ -30,3 +30,8 @@ class Yukawa(PotentialModel):
         tadpole = (self.g + 4 * self.y * self.m) * thermal
         mass_squared = self.m_phi**2 + (self.lam + 4 * self.y**2) * thermal
         return phi * (tadpole + phi * (mass_squared / 2 + phi * (self.g / 6 + phi * self.lam / 24)))
+
+    def collisions(self) -> Lagrangian:
+        phi, psi = RealScalar("phi", background="phi"), DiracFermion("psi")
+        potential = self.m_phi**2 * phi**2 / 2 + self.g * phi**3 / 6 + self.lam * phi**4 / 24
+        return Lagrangian(potential, (self.m + self.y * phi) * psi.left.bar * psi.right)

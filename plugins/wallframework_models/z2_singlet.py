@@ -4,7 +4,15 @@ from typing import Any
 
 import attrs
 
-from wallframework import Scalar, Species, StandardModelSector, ThermalModel
+from wallframework import (
+    Lagrangian,
+    RealScalar,
+    Scalar,
+    Species,
+    StandardModel,
+    StandardModelSector,
+    ThermalModel,
+)
 
 SM = StandardModelSector(m_bottom=0.0)
 
@@ -45,5 +53,14 @@ class Z2Singlet(ThermalModel):
             *SM.quarks(h),
         ]
 
+    def collisions(self) -> Lagrangian:
+        return singlet_lagrangian(self.m_s, self.lambda_hs, self.lambda_s)
+
     def _singlet_mass_squared(self, h: Any) -> Any:
         return self.m_s**2 + self.lambda_hs / 2 * (h * h - SM.vev**2)
+
+
+def singlet_lagrangian(m_s: float, lambda_hs: float, lambda_s: float) -> Lagrangian:
+    sm, s = StandardModel(m_bottom=0, m_charm=0, m_tau=0), RealScalar("S", background="s")
+    mass_squared = m_s**2 + lambda_hs * (abs(sm.higgs) ** 2 - sm.vev**2 / 2)
+    return sm.lagrangian(sm.potential + mass_squared / 2 * s**2 + lambda_s / 4 * s**4)

@@ -4,8 +4,8 @@ from typing import Any
 
 import attrs
 
-from wallframework import PotentialModel
-from wallframework_models.z2_singlet import SM
+from wallframework import Lagrangian, PotentialModel
+from wallframework_models.z2_singlet import SM, singlet_lagrangian
 
 
 @attrs.frozen(kw_only=True)
@@ -31,3 +31,6 @@ class Z2SingletHighT(PotentialModel):
             + c_h * (temperature * h) ** 2 / 2
             + s * s * (singlet / 2 + self.lambda_s / 4 * s * s)
         )
+
+    def collisions(self) -> Lagrangian:
+        return singlet_lagrangian(self.m_s, self.lambda_hs, self.lambda_s)

@@ -11,6 +11,7 @@ from wallframework.errors import InputError
 from wallframework.nucleation.criterion import HubbleCriterion
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.thermo.universe import Cosmology
+from wallframework.transport.boltzmann.friction import BoltzmannFriction
 from wallframework.transport.local import LocalFriction
 from wallframework.transport.relaxation import RelaxationFriction
 from wallframework.wall.friction import Friction
@@ -57,6 +58,12 @@ def _friction(options: Namespace) -> Friction | str | None:
         raise InputError("--tau goes with --friction relaxation, or with --bounds.")
     if options.eta is not None and options.friction not in (None, "local"):
         raise InputError("--eta goes with --friction local.")
+    names = "out_of_equilibrium", "interactions", "scheme"
+    if given := {name: value for name in names if (value := getattr(options, name))}:
+        if options.friction != "boltzmann":
+            flag = next(iter(given)).replace("_", "-")
+            raise InputError(f"--{flag} goes with --friction boltzmann.")
+        return BoltzmannFriction(**given)
     if options.eta is not None:
         return LocalFriction(options.eta)
     return relaxation_of(options) if options.friction == "relaxation" else options.friction

@@ -207,7 +207,10 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         ("hydro-solver", "spherical (default), planar, frozen"),
         ("pseudopotential", "gradient-free (default for one field), isentropic"),
         ("profile-matcher", "three-branch (default)"),
-        ("friction", "none (default), ballistic (a lower bound), relaxation (an estimate), local"),
+        (
+            "friction",
+            "none (default), boltzmann, ballistic (a lower bound), relaxation (an estimate), local",
+        ),
     ):
         group.add_argument(f"--{flag}", metavar="NAME", help=f"{choices}, or a plugin's")
     group.add_argument(
@@ -217,6 +220,19 @@ def _add_method(parser: argparse.ArgumentParser) -> None:
         metavar="FACTOR",
         help="divide the tolerances by this, to check convergence",
     )
+    group.add_argument(
+        "--out-of-equilibrium",
+        type=lambda text: text.split(","),
+        metavar="SPECIES,...",
+        help="for boltzmann (default: all whose mass changes enough)",
+    )
+    group.add_argument(
+        "--interactions",
+        type=lambda text: text.split(","),
+        metavar="NAME,...",
+        help="for boltzmann: gauge groups, yukawa, cubic, quartic (default: all)",
+    )
+    group.add_argument("--scheme", help="for boltzmann: asymptotic (default), wallgo")
     group.add_argument(
         "--eta", type=float, help="of a local friction, in the model's unit of energy"
     )

@@ -27,9 +27,8 @@ class Report:
     @classmethod
     def of(cls, result: WallVelocityResult, options: Namespace) -> "Report":
         has_wall = result.outcome in (Outcome.STATIONARY, Outcome.RUNAWAY)
-        bounds = (
-            result.velocity_bounds(relaxation_of(options)) if options.bounds and has_wall else None
-        )
+        estimate = None if result.boltzmann and not options.tau else relaxation_of(options)
+        bounds = result.velocity_bounds(estimate) if options.bounds and has_wall else None
         model = options.gw and resolve_strategy(options.gw, SpectrumModel)
         percolation = result.percolation() if model and result.true_phase else None
         waves = (

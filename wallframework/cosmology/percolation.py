@@ -16,8 +16,7 @@ from wallframework.gw.parameters import checked_velocity
 from wallframework.gw.source import SpectrumModel
 from wallframework.gw.waves import GravitationalWaves, waves_of
 from wallframework.thermo.universe import Cosmology
-from wallframework.transport.bounds import VelocityBounds, velocity_bounds
-from wallframework.transport.relaxation import estimate_for
+from wallframework.transport.bounds import VelocityBounds, estimator, velocity_bounds
 from wallframework.warning_codes import Code, CodedWarning, as_warnings, codes_of
 
 SHOWN = {
@@ -134,7 +133,7 @@ class Percolation:
         """
         meeting = self._require()
         walls = meeting.epoch.walls_at(meeting.temperature)
-        return velocity_bounds(walls.in_equilibrium, estimate_for(meeting.epoch.solver.friction))
+        return velocity_bounds(walls.in_equilibrium, estimator(meeting.epoch.solver.friction))
 
     @stage("percolation")
     def at_velocity(self, velocity: float) -> "Percolation":

@@ -1,5 +1,6 @@
 """Figures. Those of one panel take an optional matplotlib ``ax``, and return their axes."""
 
+from wallframework.plots.boltzmann import plot_departure
 from wallframework.plots.evolution import animate_evolution, plot_evolution
 from wallframework.plots.pressure import plot_pressure, plot_pseudopotential
 from wallframework.plots.profiles import plot_fluid, plot_wall
@@ -10,6 +11,7 @@ from wallframework.plots.waves import plot_spectrum
 __all__ = [
     "animate_evolution",
     "plot_action",
+    "plot_departure",
     "plot_evolution",
     "plot_fluid",
     "plot_phases",

@@ -4,6 +4,7 @@ import textwrap
 from typing import Any
 
 from wallframework.errors import WallFrameworkError
+from wallframework.plots.boltzmann import plot_departure
 from wallframework.plots.pressure import plot_pressure, plot_pseudopotential
 from wallframework.plots.profiles import plot_fluid, plot_wall
 from wallframework.plots.style import page
@@ -31,12 +32,20 @@ def plot_summary(result: WallVelocityResult) -> Any:
     Returns
     -------
     matplotlib.figure.Figure
-        Six panels. One that cannot be drawn says why.
+        Six panels. One that cannot be drawn says why. With `BoltzmannFriction`, δf replaces V̂.
     """
     figure = page(3, 2)
-    for ax, (title, draw) in zip(figure.subplots(3, 2).flat, _PANELS.items(), strict=True):
+    panels: dict[str, Any] = _PANELS
+    if result.boltzmann:  # V̂ belongs to LTE
+        panels = {
+            "Out of equilibrium" if draw is plot_pseudopotential else title: (
+                plot_departure if draw is plot_pseudopotential else draw
+            )
+            for title, draw in _PANELS.items()
+        }
+    for ax, (title, draw) in zip(figure.subplots(3, 2).flat, panels.items(), strict=True):
         try:
-            draw(result, ax=ax)  # type: ignore[operator]
+            draw(result, ax=ax)
         except WallFrameworkError as error:
             ax.set_axis_off()
             ax.text(

@@ -14,6 +14,7 @@ from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.model.base import ThermalModel
 from wallframework.phases.phase import Phase
 from wallframework.thermo.equation_of_state import EquationOfState
+from wallframework.transport.boltzmann.wall import BoltzmannWall, boltzmann_wall
 from wallframework.wall.stationary import Solution
 from wallframework.wall.walls import Walls
 from wallframework.warning_codes import CodedWarning, as_warnings
@@ -77,6 +78,11 @@ class ResultData:
     def kinetic_energy_fraction(self) -> float | None:
         """The fluid's share K of the energy at `wall_velocity`, as `FluidProfile` defines it."""
         return self._own_fluid.kinetic_energy_fraction if self._own_fluid else None
+
+    @functools.cached_property
+    def boltzmann(self) -> BoltzmannWall | None:
+        """With `BoltzmannFriction`, the species, their δf and the errors of v_w. Otherwise None."""
+        return boltzmann_wall(self._walls)
 
     @property
     def false_phase(self) -> Phase | None:

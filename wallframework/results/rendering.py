@@ -9,6 +9,7 @@ import attrs
 from wallframework._io.parameters import parameters_of
 from wallframework._io.plain import plain
 from wallframework._io.text import wrapped
+from wallframework.history.outcome import Outcome
 from wallframework.results.data import ResultData
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.version import __version__
@@ -31,6 +32,10 @@ SCALARS = {
     "kinetic_energy_fraction": "K",
 }
 _HEADLINE = list(SCALARS)[:6]
+_UPPER_BOUND = (
+    'In LTE, v_w is an upper bound. friction="boltzmann" gives the true velocity, and '
+    "velocity_bounds() a lower bound."
+)
 _SOLUTION_HEADER = ("solution", "stability", "v_w", "v+", "v-", "T+", "T-")
 
 
@@ -42,8 +47,12 @@ def headline(result: ResultData) -> list[tuple[str, str]]:
 def as_text(result: ResultData) -> str:
     lines = [f"{result.model_name}: {result.outcome}", f"  {result.reason}", ""]
     lines += [f"  {label:<16} {value}" for label, value in headline(result)]
+    if result.boltzmann:
+        lines += ["", repr(result.boltzmann)]
     if rows := _solution_rows(result):
         lines += ["", *("  " + "".join(f"{cell:<14}" for cell in row).rstrip() for row in rows)]
+    if _is_a_bound(result):
+        lines += ["", wrapped(_UPPER_BOUND)]
     for warning in result.warnings:
         text = wrapped(f"Warning: {warning}")
         lines += ["", text]
@@ -53,11 +62,15 @@ def as_text(result: ResultData) -> str:
 def as_html(result: ResultData) -> str:
     name, reason = html.escape(result.model_name), html.escape(result.reason)
     tables = _html_table(headline(result)) + _html_table(_solution_rows(result))
+    if result.boltzmann:
+        tables += f"<pre>{html.escape(repr(result.boltzmann))}</pre>"
+    if _is_a_bound(result):
+        tables += f"<p>{html.escape(_UPPER_BOUND)}</p>"
     warnings = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in result.warnings)
     return f"<p><b>{name}: {result.outcome}</b>. {reason}</p>{tables}{warnings}"
 
 
-def as_data(result: ResultData) -> dict[str, Any]:
+def as_data(result: ResultData, with_errors: bool = True) -> dict[str, Any]:
     model = result.model
     return plain(
         {
@@ -67,6 +80,11 @@ def as_data(result: ResultData) -> dict[str, Any]:
             **{name: getattr(result, name) for name in SCALARS},
             "solutions": [attrs.asdict(solution) for solution in result.solutions],
             "exact_solutions": [attrs.asdict(solution) for solution in result.exact_solutions],
+            **(
+                {"boltzmann": result.boltzmann.to_dict()}
+                if with_errors and result.boltzmann
+                else {}
+            ),
             "warnings": result.warnings,
             "warning_codes": codes_of(result.warnings),
             "model": result.model_name,
@@ -77,6 +95,11 @@ def as_data(result: ResultData) -> dict[str, Any]:
             "version": __version__,
         }
     )
+
+
+def _is_a_bound(result: ResultData) -> bool:
+    friction = result.method.get("friction", {"name": "NoFriction"})["name"]
+    return result.outcome in (Outcome.STATIONARY, Outcome.RUNAWAY) and friction == "NoFriction"
 
 
 def _solution_rows(result: ResultData) -> list[tuple[str, ...]]:

@@ -18,14 +18,17 @@ from wallframework.model.base import ThermalModel
 from wallframework.nucleation.rate import NucleationRate
 from wallframework.potential.analysis.analyse import PotentialAnalysis
 from wallframework.potential.snapshot import Snapshot
+from wallframework.registry import resolve_strategy
 from wallframework.results import rendering
 from wallframework.results.wall_methods import WallMethods
 from wallframework.thermo.universe import Cosmology, as_cosmology
-from wallframework.transport.bounds import VelocityBounds, velocity_bounds
+from wallframework.transport.boltzmann.friction import BoltzmannFriction
+from wallframework.transport.bounds import VelocityBounds, estimator, velocity_bounds
 from wallframework.transport.eigenstates import Eigenstates
 from wallframework.transport.relaxation import RelaxationFriction, estimate_for
 from wallframework.transport.runaway import RunawayLimit, runaway_limit
 from wallframework.uncertainty.scale import ScaleUncertainty, vary_scale
+from wallframework.wall.friction import Friction
 from wallframework.wall.solver import WallSolver
 from wallframework.wall.walls import Walls
 
@@ -112,14 +115,17 @@ class WallVelocityResult(WallMethods):
         return self._require_decay().exponents(temperatures)
 
     @stage("friction")
-    def velocity_bounds(self, relaxation: RelaxationFriction | None = None) -> VelocityBounds:
-        """Bound the wall velocity from both sides, and estimate it from relaxation times.
+    def velocity_bounds(
+        self, relaxation: RelaxationFriction | BoltzmannFriction | str | None = None
+    ) -> VelocityBounds:
+        """Bound the wall velocity from both sides, and estimate it.
 
         Parameters
         ----------
-        relaxation : RelaxationFriction, optional
-            Gives relaxation times, or the masses of a model that has none. By default they are
-            those of the pipeline's friction, or else the model's.
+        relaxation : RelaxationFriction, BoltzmannFriction or str, optional
+            What gives the estimate, such as ``"boltzmann"``. A `RelaxationFriction` gives times, or
+            the masses of a model that has none. By default it is the pipeline's friction if that
+            is one of the two, and otherwise the model's relaxation times.
 
         Returns
         -------
@@ -140,10 +146,15 @@ class WallVelocityResult(WallMethods):
         >>> print(f"{lower:.2f} {estimate:.2f} {upper:.2f}")
         0.33 0.40 0.62
         """
-        relaxation = relaxation or estimate_for(self._solver.friction)
-        if not isinstance(relaxation, RelaxationFriction):
-            raise InputError(f"Expected a RelaxationFriction, not {relaxation!r}.")
-        return velocity_bounds(self._require_walls().in_equilibrium, relaxation)
+        given = (
+            resolve_strategy(relaxation, Friction) if isinstance(relaxation, str) else relaxation
+        )
+        given = given or estimator(self._solver.friction)
+        if not isinstance(given, RelaxationFriction | BoltzmannFriction):
+            raise InputError(
+                f"Expected a RelaxationFriction or a BoltzmannFriction, not {relaxation!r}."
+            )
+        return velocity_bounds(self._require_walls().in_equilibrium, given)
 
     @stage("evolution")
     def evolve(

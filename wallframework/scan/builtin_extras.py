@@ -103,6 +103,18 @@ class ExactWallExtra(ScanExtra):
         return (wall.velocity, wall.width), ()
 
 
+class BoltzmannExtra(ScanExtra):
+    """The errors of a velocity from the Boltzmann equation, and the species that slow the wall."""
+
+    columns = ("scheme_velocity_low", "scheme_velocity_high", "truncation_error", "friction_shares")
+
+    def compute(self, result: WallVelocityResult) -> Computed:
+        if (wall := result.boltzmann) is None:
+            raise NoWallError('This needs a wall from a run with friction="boltzmann".')
+        shares = ", ".join(f"{name} {share:.0%}" for name, share in wall.shares.items())
+        return (*wall.scheme_range, wall.truncation_error, shares), ()
+
+
 def _notes_on(found: Percolation) -> tuple[CodedWarning, ...]:
     notes = as_warnings(found.warnings)
     if found.completes or Code.INCOMPLETE_TRANSITION in codes_of(notes):
@@ -117,4 +129,5 @@ BUILT_IN_EXTRAS: dict[str, type[ScanExtra]] = {
     "bounds": BoundsExtra,
     "scale_uncertainty": ScaleUncertaintyExtra,
     "exact_wall": ExactWallExtra,
+    "boltzmann": BoltzmannExtra,
 }

@@ -13,7 +13,7 @@ from wallframework.errors import NoWallError, ScanError, WallFrameworkError
 from wallframework.model.own_code import located
 from wallframework.pipeline import WallVelocityPipeline
 from wallframework.registry import build_model
-from wallframework.results.rendering import SCALARS
+from wallframework.results.rendering import SCALARS, as_data
 from wallframework.results.result import WallVelocityResult
 from wallframework.scan import probes
 from wallframework.scan.extras import Requested
@@ -40,7 +40,7 @@ class Job:
         start = time.perf_counter()
         try:
             found = self._run(task.values)
-            result, warnings = found.to_dict(), as_warnings(found.warnings)
+            result, warnings = as_data(found, with_errors=False), as_warnings(found.warnings)
         except Exception as error:  # whatever one point does, the scan goes on
             return task.failure(_reason(error), time.perf_counter() - start)
         kept = {name: result[name] for name in _KEPT}

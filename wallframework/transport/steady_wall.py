@@ -2,6 +2,8 @@
 
 from wallframework.errors import NoWallError
 from wallframework.hydro.matched_wall import MatchedWall
+from wallframework.transport.boltzmann.drag import BoltzmannDrag
+from wallframework.transport.boltzmann.wall import profile_of
 from wallframework.transport.profiles import ProfileDrag
 from wallframework.wall.exact import ExactWall, finished, solve_exact_wall
 from wallframework.wall.field_equation import relax
@@ -35,6 +37,8 @@ def _stable_in_lte(walls: Walls) -> Solution:
 
 def _with_friction(walls: Walls, wall: MatchedWall) -> ExactWall:
     """A friction that does not say where it acts is spread as a constant η would be."""
+    if isinstance(walls.drag, BoltzmannDrag) and walls.drag.particles:
+        return profile_of(walls.drag, wall)
     own = isinstance(walls.drag, ProfileDrag)
     drag = walls.drag if own else ProfileDrag(walls.transition, walls.hydro, NoFriction())
     assert isinstance(drag, ProfileDrag)

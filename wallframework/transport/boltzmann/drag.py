@@ -4,14 +4,16 @@ import contextlib
 import functools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+import scipy
 
 from wallframework._numerics import Array
-from wallframework.errors import NumericalError
+from wallframework.errors import InputError, ModelError, NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
+from wallframework.transport.ballistic import BallisticFriction
 from wallframework.transport.boltzmann.plasma import Plasma
 from wallframework.transport.boltzmann.relaxation_rates import Rates
 from wallframework.transport.boltzmann.schemes import Scheme
@@ -25,10 +27,12 @@ from wallframework.wall.wall_guess import guess_wall
 from wallframework.warning_codes import Code, CodedWarning
 
 _BEYOND_REACH = 10.0  # times the pressure on a luminal wall, which no friction exceeds
-_DOUBT = 2.0  # the factor by which a fixed profile in the coarse basis may misjudge σ
+_DOUBT = 1.7  # the factor by which a fixed profile in the coarse basis may misjudge σ
 #: Distances between walls, in ln v₊. Within the first, a solved wall corrects the coarse σ. Within
 #: the second, that corrected σ is as good as a solution.
 _ALIKE, _NEAR = 0.3, 0.01
+_ANCHORS = 6  # walls of each regime that are solved for a curve
+_BALANCED = 0.1  # of the driving pressure, by which the forces on a wall may fail to cancel
 _LINEAR = 0.5  # the largest χ = δf/f(1 ± f) at which the collisions are nearly linear in it
 _DECOUPLED = 0.2  # of the enthalpy: a rest of the plasma that is a fluid of its own
 _WEAK_LINK, _TIGHT_LINK = 1e-2, 1e2  # times the slowest rate, and the fastest
@@ -39,16 +43,17 @@ class Resolution(NamedTuple):
     spacing: float  # of the mesh, in asinh(z/L)
 
     @classmethod
-    def at(cls, accuracy: float, species: int) -> "Resolution":
+    def at(cls, accuracy: float) -> "Resolution":
         """The truncation error falls about as the cube of the basis's two sizes."""
-        factor = min(accuracy ** (1 / 3), 2.5)
-        return cls(
-            Size(round((8 if species <= 3 else 6) * factor), round(4 * factor)),
-            0.45 / math.sqrt(factor),
-        )
+        factor = min(accuracy ** (1 / 3), 2.0)
+        return cls(Size(round(8 * factor), round(4 * factor)), 0.45 / math.sqrt(factor))
+
+    @property
+    def finer(self) -> "Resolution":
+        return Resolution(Size(self.size.radial + 3, self.size.angular + 1), 0.85 * self.spacing)
 
 
-COARSE = Resolution(Size(4, 3), 0.6)
+COARSE = Resolution(Size(6, 3), 0.6)
 
 
 @attrs.frozen(eq=False)
@@ -63,31 +68,62 @@ class BoltzmannDrag(Drag):
     scheme: Scheme
     resolution: Resolution
     rate_factor: float = 1.0
-    #: The walls that have been solved with their own profiles. Variants of this drag share it.
+    #: Walls that another drag has solved, whose profiles this one starts from.
     solved_by_others: Sequence[Solved] = ()
+    #: Whether to keep their profiles, and solve no wall's own.
+    is_rough: bool = False
     _solved: dict[MatchedWall, Solved | None] = attrs.field(factory=dict, init=False)
     _calibrations: dict[Solved, float] = attrs.field(factory=dict, init=False)
     _guesses: dict[bool, Profile] = attrs.field(factory=dict, init=False)
 
     def entropy_gain(self, walls: Sequence[MatchedWall]) -> Array:
-        return np.array([self.at(wall).gain if self._feels(wall) else 0.0 for wall in walls])
+        """Along a long row of walls, σ is interpolated between a few that are solved."""
+        gains, most = np.zeros(len(walls)), round(_ANCHORS * self.transition.accuracy ** (1 / 3))
+        for regime in Regime:
+            rows = [i for i, w in enumerate(walls) if w.regime is regime and self._feels(w)]
+            own = sorted((walls[row] for row in rows), key=lambda wall: wall.velocity)
+            if len({wall.velocity for wall in own}) <= most:
+                gains[rows] = [self.at(walls[row]).gain for row in rows]
+                continue
+            places = (1 - np.cos(np.linspace(0, np.pi, most))) / 2 * (len(own) - 1)
+            anchors = [self.at(own[round(place)]) for place in places]
+            anchors += [solved for solved in self._own if solved.wall.regime is regime]
+            known = {round(s.wall.velocity, 3): (s.wall.velocity, s.gain) for s in anchors}
+            speeds, values = np.array(sorted(known.values())).T
+            wanted = [walls[row].velocity for row in rows]
+            gains[rows] = (
+                scipy.interpolate.Akima1DInterpolator(speeds, values)(
+                    np.clip(wanted, *speeds[[0, -1]])
+                )
+                if len(speeds) > 2
+                else np.interp(wanted, speeds, values)
+            )
+        return gains
 
     def search_pressure(self, walls: Sequence[MatchedWall]) -> Array:
         return pressure_with(walls, np.array([*map(self._gain_for_the_search, walls)]))
 
     def at(self, wall: MatchedWall) -> Solved:
         """The wall with its own profile, or with another's if that cannot be solved."""
-        if wall not in self._solved:
-            self._solved[wall] = self._with_own_profile(wall)
-        return self._solved[wall] or self._with_frozen_profile(wall, self._fine)
+        return self._own_at(wall) or self._with_frozen_profile(wall, self._fine)
 
     def nearest(self, wall: MatchedWall) -> Solved:
         """The solution that stands for a root of the search."""
         near = self._solved_near(wall, self._own)
         return near[0] if near and _distance(near[0].wall, wall) <= _NEAR else self.at(wall)
 
-    def variant(self, **changes: object) -> "BoltzmannDrag":
-        return attrs.evolve(self, solved_by_others=[*self.solved_by_others, *self._own], **changes)  # type: ignore[arg-type]
+    def truncation(self, solved: Solved) -> float:
+        """The largest relative change of σ in a smaller and in a larger basis."""
+        solvers = self._fine, self._coarse, self._solver(self.resolution.finer)
+        own, *others = (solver.frozen(solved.wall, solved.profile).gain for solver in solvers)
+        return max(abs(other / own - 1) for other in others)
+
+    def excess(self, wall: MatchedWall) -> float:
+        """Roughly, the σ that would hold this wall steady, over the σ that it has."""
+        return math.expm1(wall.entropy_gain) / self._with_frozen_profile(wall, self._coarse).gain
+
+    def variant(self, **changes: Any) -> "BoltzmannDrag":
+        return attrs.evolve(self, **changes)
 
     def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
         notes = self._plasma_warnings()
@@ -100,6 +136,7 @@ class BoltzmannDrag(Drag):
                     "fixed profile, and may be off by a quarter."
                 )
                 notes.append(Code.BORROWED_PROFILE.warning(text))
+            notes += self._bound_warnings(solved, where)
             if (departure := solved.departure.max(axis=1)).max() > _LINEAR:
                 name = self.particles[int(departure.argmax())].name
                 text = (
@@ -109,6 +146,28 @@ class BoltzmannDrag(Drag):
                 )
                 notes.append(Code.NONLINEAR_DEPARTURE.warning(text))
         return notes
+
+    def _is_balanced(self, solved: Solved) -> bool:
+        """The field equation and the entropy give the net pressure by two independent routes."""
+        equations = solved.equations
+        work = equations.mesh.weights @ (solved.state.gradient**2).sum(axis=1)
+        by_entropy = pressure_with([solved.wall], np.array([solved.gain]))[0]
+        by_force = solved.friction * work * equations.unit**4
+        allowed = _BALANCED * (self.transition.driving_pressure + abs(by_entropy))
+        return bool(solved.gain > 0 and abs(by_force - by_entropy) <= allowed)
+
+    def _bound_warnings(self, solved: Solved, where: str) -> list[CodedWarning]:
+        try:
+            most = BallisticFriction().entropy_gain(self.transition, self.hydro, [solved.wall])[0]
+        except (InputError, ModelError):  # the potential does not list its masses
+            return []
+        if solved.gain <= most:
+            return []
+        text = (
+            f"The wall at {where} is slower than the ballistic bound. That happens if particles "
+            "diffuse far ahead of a slow wall and pile up there, or if δf is not small."
+        )
+        return [Code.OUTSIDE_BOUNDS.warning(text)]
 
     def _plasma_warnings(self) -> list[CodedWarning]:
         if not self.particles:
@@ -134,17 +193,28 @@ class BoltzmannDrag(Drag):
         most = self._luminal_gain(wall)
         if not 0 < wanted < _BEYOND_REACH * most:
             return most / 10
+        if solved := self._solved.get(wall):
+            return solved.gain
         near = self._solved_near(wall, self._own)
-        if near and near[0].wall == wall:
-            return near[0].gain
         rough, doubt = self._with_frozen_profile(wall, self._coarse).gain, _DOUBT
         if near and (distance := _distance(near[0].wall, wall)) < _ALIKE:
-            rough *= near[0].gain / self._calibration(near[0])
+            # Weighted so that σ does not jump halfway between two solved walls.
+            weights = [1 / (_distance(solved.wall, wall) + 1e-9) ** 3 for solved in near]
+            rough *= float(np.average([*map(self._calibration, near)], weights=weights))
             if distance <= _NEAR:
                 return rough
-            doubt = _DOUBT ** (0.1 + 0.5 * distance / _ALIKE)
+            doubt = _DOUBT ** (0.05 + (0.2 if _is_fast(wall) else 0.7) * distance / _ALIKE)
+        if any(_distance(other, wall) <= _NEAR for other, own in self._solved.items() if not own):
+            return max(rough, 0.0)  # its neighbour has no profile either
         in_doubt = wanted < doubt * rough < doubt**2 * wanted or rough <= 0
-        return self.at(wall).gain if in_doubt and wall.velocity < LUMINAL else max(rough, 0.0)
+        if (
+            in_doubt
+            and wall.velocity < LUMINAL
+            and not self.is_rough
+            and (own := self._own_at(wall))
+        ):
+            return own.gain
+        return max(rough, 0.0)
 
     def _luminal_gain(self, wall: MatchedWall) -> float:
         """σ from the pressure Σ N Δm² T²/24 of light particles, counted in both directions."""
@@ -163,9 +233,10 @@ class BoltzmannDrag(Drag):
         return np.array([self.plasma.energies(p, fields, self.scheme) for p in self.particles])
 
     def _calibration(self, solved: Solved) -> float:
-        """The coarse σ of a solved wall, on its own profile."""
+        """A solved wall's σ, over what the coarse basis gives on its profile."""
         if solved not in self._calibrations:
-            self._calibrations[solved] = self._coarse.frozen(solved.wall, solved.profile).gain
+            rough = self._coarse.frozen(solved.wall, solved.profile).gain
+            self._calibrations[solved] = solved.gain / rough if rough > 0 else 1.0
         return self._calibrations[solved]
 
     @property
@@ -176,6 +247,12 @@ class BoltzmannDrag(Drag):
         """Those on the same side of the sound speed, nearest first."""
         alike = (solved for solved in among if _is_fast(solved.wall) == _is_fast(wall))
         return sorted(alike, key=lambda solved: _distance(solved.wall, wall))
+
+    def _own_at(self, wall: MatchedWall) -> Solved | None:
+        if wall not in self._solved:
+            solved = self._with_own_profile(wall)
+            self._solved[wall] = solved if solved and self._is_balanced(solved) else None
+        return self._solved[wall]
 
     def _with_own_profile(self, wall: MatchedWall) -> Solved | None:
         near = self._solved_near(wall, [*self._own, *self.solved_by_others])

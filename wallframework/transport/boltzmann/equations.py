@@ -8,11 +8,10 @@ first order, because δf and the fluid's T and v overlap when most of the plasma
 equilibrium. Energies are in units of T_n.
 """
 
-from wallframework.transport.collisions.basis import Size
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -23,7 +22,10 @@ from wallframework.thermo.transition import Transition
 from wallframework.transport.boltzmann.kinetics import Kinetics, Moments
 from wallframework.transport.boltzmann.mesh import Factors, Mesh
 from wallframework.transport.boltzmann.relaxation_rates import Rates
+from wallframework.transport.collisions.basis import Size
 
+#: What is solved for: δf alone, δf and the fluid, or both and the fields.
+Responds = Literal["δf", "fluid", "fields"]
 _LUMINAL = 7.0  # a rapidity past which nothing changes by more than 1e-6
 _STEP = 1e-5  # of the distance between the phases, for ∂m²/∂φ
 
@@ -73,8 +75,6 @@ class Evaluation(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Equations:
-    """With ``frozen`` fields, only δf and the fluid respond."""
-
     transition: Transition
     rates: Rates
     masses: Callable[[Array], Array]  # from fields (n, M) in energy to m²/T² (species, M)
@@ -82,7 +82,7 @@ class Equations:
     sides: Sides
     mesh: Mesh
     width: float
-    frozen: bool = False
+    responds: Responds
     _speeds: list[Array] = attrs.field(factory=list, init=False)
 
     @property
@@ -141,7 +141,8 @@ class Equations:
             ]
         )
         conservation = fluxes + sums[..., :2].sum(axis=0) - self._fluxes
-        residual = np.hstack([boltzmann, conservation, 0 * motion if self.frozen else motion])
+        residual = np.hstack([boltzmann, conservation, motion])
+        residual[:, self._active :] = 0.0
 
         # The entropy that the fluid gains is the work of the source on δf.
         cosh, sinh = np.cosh(boost), np.sinh(boost)
@@ -195,8 +196,8 @@ class Equations:
             local[:, fields, own] = dof / 2 * slopes[s, :, :, None] * moments.outputs[s, :, 2, None]
         local[:, fluid, fluid], local[:, fluid, k + 2 :] = in_fluid, in_fields
         identity = np.eye(count)
-        if self.frozen:
-            local[:, k + 2 :] = np.eye(self.size)[k + 2 :]
+        if self.responds != "fields":
+            local[:, self._active :] = np.eye(self.size)[self._active :]
         else:
             local[:, fields, fields], local[:, fields, k] = (
                 hessian[:, :, :count],
@@ -265,6 +266,10 @@ class Equations:
             self._speeds.append((modes * np.abs(speeds)[..., None, :]) @ modes.swapaxes(2, 3))
         upwind[:, ends] = _between(roots, self._speeds[0], size)
         return upwind
+
+    @property
+    def _active(self) -> int:
+        return {"δf": self._kinetic, "fluid": self._kinetic + 2, "fields": self.size}[self.responds]
 
     @property
     def _kinetic(self) -> int:

@@ -104,7 +104,7 @@ class BoltzmannFriction(Friction):
             raise InputError(
                 f"At most {MOST_SPECIES} species can leave equilibrium, not {len(particles)}."
             )
-        resolution = Resolution.at(transition.accuracy, len(particles))
+        resolution = Resolution.at(transition.accuracy)
         return BoltzmannDrag(
             transition, hydro, self, plasma, particles, scheme, resolution, self.collision_factor
         )

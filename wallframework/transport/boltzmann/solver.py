@@ -12,7 +12,13 @@ from wallframework._numerics import Array, length
 from wallframework.hydro.matched_wall import MatchedWall
 from wallframework.thermo.transition import Transition
 from wallframework.transport.boltzmann.ansatz import solve_with_ansatz
-from wallframework.transport.boltzmann.equations import Equations, Evaluation, Sides, State
+from wallframework.transport.boltzmann.equations import (
+    Equations,
+    Evaluation,
+    Responds,
+    Sides,
+    State,
+)
 from wallframework.transport.boltzmann.iteration import iterate
 from wallframework.transport.boltzmann.mesh import Mesh
 from wallframework.transport.boltzmann.relaxation_rates import Rates
@@ -89,27 +95,17 @@ class Solver:
     spacing: float
 
     def frozen(self, wall: MatchedWall, start: Profile) -> Solved:
-        """With the fields as they are, and the fluid's response to second order."""
-        equations, unknowns = self._set_up(wall, start, frozen=True)
+        """With the fields and the fluid as they are guessed. That is linear, and never singular."""
+        equations, unknowns = self._set_up(wall, start, "δf")
         here = equations.evaluate(unknowns, 0.0)
-        factors = here.linearised()
-        unknowns = unknowns - factors.solve(here.residual)
-        here = equations.evaluate(unknowns, 0.0)
-        step = factors.solve(here.residual)
-        # Past a sonic point the fluid has no smooth state, and a second step would only grow.
-        if (
-            np.abs(equations.split(step).fluid).max()
-            < 0.3 * np.ptp(equations.split(unknowns).fluid, axis=0).max()
-        ):
-            unknowns = unknowns - step
-            here = equations.evaluate(unknowns, 0.0)
-        return Solved(wall, equations, unknowns, here, 0.0)
+        unknowns = unknowns - here.linearised().solve(here.residual)
+        return Solved(wall, equations, unknowns, equations.evaluate(unknowns, 0.0), 0.0)
 
     def solve(self, wall: MatchedWall, start: Profile, friction: float = 0.0) -> Solved | None:
         """None if it does not converge. A wall that ends up far from its mesh gets another."""
         for _ in range(3):
             has_ansatz = self.rates.kinetics.scheme.tanh_ansatz
-            equations, unknowns = self._set_up(wall, start, frozen=has_ansatz)
+            equations, unknowns = self._set_up(wall, start, "fluid" if has_ansatz else "fields")
             with np.errstate(all="ignore"):
                 root = (solve_with_ansatz if has_ansatz else iterate)(equations, unknowns, friction)
             if root is None:
@@ -120,7 +116,9 @@ class Solver:
                 return solved
         return None
 
-    def _set_up(self, wall: MatchedWall, start: Profile, frozen: bool) -> tuple[Equations, Array]:
+    def _set_up(
+        self, wall: MatchedWall, start: Profile, responds: Responds
+    ) -> tuple[Equations, Array]:
         transition, unit, start = self.transition, self.unit, start.centred()
         false, true = transition.phases
         ends = [
@@ -132,7 +130,9 @@ class Solver:
         # Ahead of a slow wall, particles diffuse much further than one free path.
         reaches = np.array([path, path * max(1.0, 1 / (3 * wall.v_plus))])
         mesh = Mesh.around(width, *reaches.clip(_NEAREST * width, _FURTHEST * width), self.spacing)
-        equations = Equations(transition, self.rates, self.masses, unit, sides, mesh, width, frozen)
+        equations = Equations(
+            transition, self.rates, self.masses, unit, sides, mesh, width, responds
+        )
 
         spline = scipy.interpolate.PchipInterpolator(start.z * unit, start.fields / unit)
         fields = spline(mesh.z.clip(spline.x[0], spline.x[-1]))
@@ -140,7 +140,24 @@ class Solver:
         share = ((fields - ahead) @ (behind - ahead) / ((behind - ahead) ** 2).sum())[:, None]
         fields += share * (sides.fields[0] - behind) + (1 - share) * (sides.fields[1] - ahead)
         unknowns = np.zeros((len(mesh.z), equations.size))
-        state, fluid = equations.split(unknowns), np.column_stack([sides.warmth, sides.rapidity])
+        state = equations.split(unknowns)
         state.fields[:], state.gradient[:] = fields, mesh.derivative(fields, *sides.fields)
-        state.fluid[:] = fluid[1] + (fluid[0] - fluid[1]) * share**2
+        state.fluid[:] = self._guessed_fluid(sides, fields, share[:, 0])
         return equations, unknowns
+
+    def _guessed_fluid(self, sides: Sides, fields: Array, share: Array) -> Array:
+        """T follows the entropy that the fields have released, and v keeps the energy flux."""
+
+        def entropy(warmth: Array) -> Array:
+            at = self.unit * fields.T, self.unit * np.exp(warmth)
+            return self.transition.potential.thermal(*at)[1].astype(float)
+
+        released = entropy(np.full(len(fields), sides.warmth.mean()))
+        released -= released[-1]
+        is_monotonic = abs(released[0]) > 0.8 * np.abs(released).max()
+        share = (released / released[0] if is_monotonic else share**2).clip(0.0, 1.0)
+        warmth = sides.warmth[1] + np.subtract(*sides.warmth) * share
+        enthalpy = entropy(warmth) * np.exp(warmth)
+        enthalpy = np.maximum(enthalpy, enthalpy[[0, -1]].min() / 2)
+        rapidity = np.arcsinh(math.sinh(2 * sides.rapidity[1]) * enthalpy[-1] / enthalpy) / 2
+        return np.column_stack([warmth, rapidity])
