@@ -58,7 +58,7 @@ class InertDoublet(ThermalModel):
     def collisions(self) -> Lagrangian:
         sm = StandardModel()
         h, phi = sm.higgs, ComplexScalar("inert", {sm.weak: 2, sm.hypercharge: 0.5})
-        mu_squared, mixed = self.m_even**2 - self.lambda_l * sm.vev**2, h.bar @ phi
+        mu_squared, mixed = self.m_even**2 - self.lambda_l * sm.vev**2, h.dagger @ phi
         lambda_3 = 2 * (self.m_charged**2 - mu_squared) / sm.vev**2
         lambda_4 = (self.m_even**2 + self.m_odd**2 - 2 * self.m_charged**2) / sm.vev**2
         lambda_5 = (self.m_even**2 - self.m_odd**2) / sm.vev**2

@@ -34,4 +34,4 @@ class Yukawa(PotentialModel):
     def collisions(self) -> Lagrangian:
         phi, psi = RealScalar("phi", background="phi"), DiracFermion("psi")
         potential = self.m_phi**2 * phi**2 / 2 + self.g * phi**3 / 6 + self.lam * phi**4 / 24
-        return Lagrangian(potential, (self.m + self.y * phi) * psi.left.bar * psi.right)
+        return Lagrangian(potential, (self.m + self.y * phi) * psi.bar @ psi)
