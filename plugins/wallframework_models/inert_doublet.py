@@ -9,10 +9,10 @@ from wallframework import (
     Lagrangian,
     Scalar,
     Species,
-    StandardModel,
     StandardModelSector,
     ThermalModel,
 )
+from wallframework_models._sector import as_lagrangian
 
 SM = StandardModelSector()
 
@@ -56,7 +56,7 @@ class InertDoublet(ThermalModel):
         ]
 
     def collisions(self) -> Lagrangian:
-        sm = StandardModel()
+        sm = as_lagrangian(SM)
         h, phi = sm.higgs, ComplexScalar("inert", {sm.weak: 2, sm.hypercharge: 0.5})
         mu_squared, mixed = self.m_even**2 - self.lambda_l * sm.vev**2, h.dagger @ phi
         lambda_3 = 2 * (self.m_charged**2 - mu_squared) / sm.vev**2

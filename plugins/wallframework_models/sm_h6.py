@@ -8,10 +8,10 @@ from wallframework import (
     Lagrangian,
     Scalar,
     Species,
-    StandardModel,
     StandardModelSector,
     ThermalModel,
 )
+from wallframework_models._sector import as_lagrangian
 
 SM = StandardModelSector()
 
@@ -47,6 +47,6 @@ class StandardModelH6(ThermalModel):
         ]
 
     def collisions(self) -> Lagrangian:
-        sm = StandardModel()
+        sm = as_lagrangian(SM)
         excess = abs(sm.higgs) ** 2 - sm.vev**2 / 2
         return sm.lagrangian(sm.potential + excess**3 / self.cutoff**2)

@@ -9,10 +9,10 @@ from wallframework import (
     Lagrangian,
     Scalar,
     Species,
-    StandardModel,
     StandardModelSector,
     ThermalModel,
 )
+from wallframework_models._sector import as_lagrangian
 
 
 class _LightStates:
@@ -70,7 +70,7 @@ class StandardModelSinglets(ThermalModel):
         ]
 
     def collisions(self) -> Lagrangian:
-        sm = StandardModel()
+        sm = as_lagrangian(StandardModelSector())
         higgs = abs(sm.higgs) ** 2
         potential = self.m_h_squared * higgs + self.lambda_h / 2 * higgs**2
         if self.n_singlets:

@@ -9,10 +9,10 @@ from wallframework import (
     RealScalar,
     Scalar,
     Species,
-    StandardModel,
     StandardModelSector,
     ThermalModel,
 )
+from wallframework_models._sector import as_lagrangian
 
 SM = StandardModelSector(m_bottom=0.0)
 
@@ -61,6 +61,6 @@ class Z2Singlet(ThermalModel):
 
 
 def singlet_lagrangian(m_s: float, lambda_hs: float, lambda_s: float) -> Lagrangian:
-    sm, s = StandardModel(m_bottom=0, m_charm=0, m_tau=0), RealScalar("S", background="s")
+    sm, s = as_lagrangian(SM), RealScalar("S", background="s")
     mass_squared = m_s**2 + lambda_hs * (abs(sm.higgs) ** 2 - sm.vev**2 / 2)
     return sm.lagrangian(sm.potential + mass_squared / 2 * s**2 + lambda_s / 4 * s**4)

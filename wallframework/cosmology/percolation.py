@@ -17,6 +17,7 @@ from wallframework.gw.source import SpectrumModel
 from wallframework.gw.waves import GravitationalWaves, waves_of
 from wallframework.thermo.universe import Cosmology
 from wallframework.transport.bounds import VelocityBounds, estimator, velocity_bounds
+from wallframework.wall.friction import NoFriction
 from wallframework.warning_codes import Code, CodedWarning, as_warnings, codes_of
 
 SHOWN = {
@@ -177,6 +178,13 @@ class Percolation:
         lines = [f"  {label:<16} {value:.6g}" for label, value in values if value is not None]
         notes = (wrapped(f"Warning: {w}") for w in self.warnings)
         return "\n".join([f"Percolation: {self.reason}", *lines, *notes])
+
+    @property
+    def _is_in_lte(self) -> bool:
+        meeting = self._require()
+        return meeting.given is None and isinstance(
+            meeting.epoch.solver.friction, NoFriction | None
+        )
 
     def _require(self) -> Meeting:
         if self._meeting is None:

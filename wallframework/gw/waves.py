@@ -12,7 +12,7 @@ import scipy
 
 from wallframework._io.text import wrapped
 from wallframework._numerics import Array
-from wallframework.errors import InputError, NumericalError
+from wallframework.errors import InputError, NumericalError, WallFrameworkError
 from wallframework.gw.detectors import Lisa, NoiseTable, Taiji, TianQin, signal_to_noise
 from wallframework.gw.source import Detector, Source, SpectralShape, SpectrumModel
 from wallframework.gw.templates import LisaTemplates
@@ -21,6 +21,7 @@ from wallframework.thermo.universe import COLDEST
 from wallframework.transport.bounds import VelocityBounds
 from wallframework.warning_codes import Code, CodedWarning, as_warnings, codes_of
 
+_VELOCITIES = 7  # between the bounds, since the spectrum is not monotonic in v_w
 DETECTORS = {"lisa": Lisa(), "taiji": Taiji(), "tianqin": TianQin()}
 
 
@@ -32,6 +33,9 @@ class Origin(Protocol):
 
     @property
     def completes(self) -> bool: ...
+
+    @property
+    def _is_in_lte(self) -> bool: ...
 
     def velocity_bounds(self) -> VelocityBounds: ...
 
@@ -153,6 +157,51 @@ class GravitationalWaves:
         """
         return signal_to_noise(self.spectrum, as_detector(detector), years)
 
+    def snr_range(
+        self, detector: Detector | str | os.PathLike = "lisa", years: float = 4.0
+    ) -> tuple[float, float]:
+        """Give the least and the greatest SNR for a v_w between its ballistic and its LTE bound.
+
+        Parameters
+        ----------
+        detector : Detector, str or path, optional
+            As for `snr`.
+        years : float, optional
+            The observation time, in years.
+
+        Returns
+        -------
+        tuple of float
+            The range over this spectrum and those of seven velocities between the bounds.
+
+        Raises
+        ------
+        InputError
+            If the spectrum comes from numbers, or the particles' masses are not known.
+        """
+        ratios = [waves.snr(detector, years) for waves in (self, *self._between_bounds)]
+        return min(ratios), max(ratios)
+
+    @functools.cached_property
+    def _between_bounds(self) -> list["GravitationalWaves"]:
+        if self.percolation is None:
+            raise InputError("A spectrum from numbers has no bounds on its wall velocity.")
+        lower, _, upper = self.percolation.velocity_bounds()
+        velocities = np.linspace(lower, upper, _VELOCITIES) if lower < upper else ()
+        others = (self.percolation.at_velocity(velocity) for velocity in velocities)
+        return [found.gravitational_waves(self.model) for found in others if found.completes]
+
+    def _range_in_lte(self) -> list[str]:
+        """A velocity in LTE is only a bound, so its SNR must not stand alone."""
+        if self.percolation is None or not self.percolation._is_in_lte:
+            return []
+        try:
+            ranges = ((d.label, *self.snr_range(d)) for d in DETECTORS.values())
+            text = ", ".join(f"{label} {low:.2g} to {high:.2g}" for label, low, high in ranges)
+        except WallFrameworkError as error:
+            return [wrapped(f"v_w is LTE's upper bound, and the SNR's range is unknown. {error}")]
+        return [wrapped(f"v_w is LTE's upper bound. The SNR between the bounds on v_w: {text}")]
+
     def to_dict(self) -> dict[str, Any]:
         """Give the peak, the SNRs and the warnings as plain JSON data.
 
@@ -182,6 +231,7 @@ class GravitationalWaves:
                 f"  peak             h²Ω = {self.peak_amplitude:.3g} "
                 f"at {self.peak_frequency:.3g} Hz",
                 f"  SNR in 4 years   {ratios} (Ω_n = 4π²f³S/3H²)",
+                *self._range_in_lte(),
                 *(wrapped(f"Warning: {w}") for w in own),
             ]
         )

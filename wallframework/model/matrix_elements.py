@@ -89,6 +89,14 @@ class Process:
         return f"{self.reaction}: {getattr(self.amplitude, '__name__', self.amplitude)}"
 
 
+def _processes(given: Iterable[Process]) -> tuple[Process, ...]:
+    return tuple(given)
+
+
+def _masses(given: Mapping[str, float]) -> dict[str, float]:
+    return dict(given)
+
+
 def _names(given: Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given)
 
@@ -117,9 +125,9 @@ class MatrixElements:
         If a process is given twice, also as its reverse, or a thermal mass is negative.
     """
 
-    processes: tuple[Process, ...] = attrs.field(converter=tuple)
+    processes: tuple[Process, ...] = attrs.field(converter=_processes)
     fermions: tuple[str, ...] = attrs.field(default=(), converter=_names)
-    thermal_masses: Mapping[str, float] = attrs.field(factory=dict, converter=dict)
+    thermal_masses: Mapping[str, float] = attrs.field(factory=dict, converter=_masses)
 
     def __attrs_post_init__(self) -> None:
         seen: set[Legs] = set()

@@ -12,8 +12,6 @@ from wallframework.gw.waves import DETECTORS, GravitationalWaves, as_detector
 from wallframework.plots.bounds import bounds_if_known
 from wallframework.plots.style import COLOURS, axes, legend
 
-_VELOCITIES = 7  # between the bounds, since the spectrum is not monotonic in v_w
-
 
 def plot_spectrum(
     waves: GravitationalWaves,
@@ -107,14 +105,7 @@ def plot_spectrum(
 
 
 def _between_bounds(waves: GravitationalWaves, frequency: Array) -> Array | None:
-    percolation = waves.percolation
-    if percolation is None or (bounds := bounds_if_known(percolation)) is None:
+    if waves.percolation is None or bounds_if_known(waves.percolation) is None:
         return None
-    lower, _, upper = bounds
-    if lower == upper:
-        return None
-    others = (percolation.at_velocity(v) for v in np.linspace(lower, upper, _VELOCITIES))
-    spectra = [
-        p.gravitational_waves(waves.model).spectrum(frequency) for p in others if p.completes
-    ]
+    spectra = [other.spectrum(frequency) for other in waves._between_bounds]
     return np.array(spectra) if spectra else None

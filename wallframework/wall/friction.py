@@ -177,6 +177,23 @@ class Drag:
         """
         return self.net_pressure(walls)
 
+    def refine(self, roots: Sequence[MatchedWall], samples: Sequence[MatchedWall]) -> bool:
+        """Improve a rough `search_pressure` where a search has shown that it matters.
+
+        Parameters
+        ----------
+        roots : sequence of MatchedWall
+            The stationary walls that the search has found.
+        samples : sequence of MatchedWall
+            All the walls that it has looked at.
+
+        Returns
+        -------
+        bool
+            Whether the pressure has changed, so that the search must be repeated. By default not.
+        """
+        return False
+
     def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
         """Say where this friction is not to be trusted.
 

@@ -23,6 +23,7 @@ from wallframework.wall.stationary import (
 )
 from wallframework.warning_codes import CodedWarning, as_warnings
 
+_MOST_SEARCHES = 25
 _WITH_FRICTION = 1e-5  # of the driving pressure: a profile's own error is not far below
 
 
@@ -32,6 +33,8 @@ class Resistance(Protocol):
     def net_pressure(self, walls: Sequence[MatchedWall]) -> Array: ...
 
     def search_pressure(self, walls: Sequence[MatchedWall]) -> Array: ...
+
+    def refine(self, roots: Sequence[MatchedWall], samples: Sequence[MatchedWall]) -> bool: ...
 
     def warnings(self, solutions: Sequence[MatchedWall]) -> Sequence[CodedWarning]: ...
 
@@ -90,13 +93,19 @@ class Walls:
             acting_on(self.transition, self.hydro),
             tuple(b.copy() for b in self.branches),
         )
-        net = NetPressure(
-            self.transition, self.hydro, drag.search_pressure, "friction", _WITH_FRICTION, True
-        )
-        chosen = find_balance(branches, net, slowest_only)
-        if not (slowest_only and chosen.settled):
-            every = (*chosen.solutions, *held_at_jouguet(branches, net))
-            chosen = attrs.evolve(chosen, solutions=tuple(sorted(every, key=lambda s: s.velocity)))
+        for _ in range(_MOST_SEARCHES):
+            chosen = self._balance_with(drag, branches, slowest_only)
+            samples = [s for b in branches for s in b.samples if isinstance(s, MatchedWall)]
+            if slowest_only and chosen.settled:
+                samples = [s for s in samples if s.velocity < chosen.settled.velocity]
+            if not drag.refine(chosen.solutions, samples):
+                break
+        else:
+            raise NumericalError(
+                "friction",
+                f"the stationary walls still move after {_MOST_SEARCHES} refinements, at v_w = "
+                f"{[round(solution.velocity, 4) for solution in chosen.solutions]}.",
+            )
         known = any(s.regime is Regime.DETONATION for s in chosen.solutions)
         beyond = [] if slowest_only else [sheet.with_friction(acting_on) for sheet in self.beyond]
         for index, sheet in enumerate(beyond):
@@ -107,6 +116,18 @@ class Walls:
                 sheet, chosen=attrs.evolve(sheet.chosen, solutions=tuple(fast))
             )
         return attrs.evolve(self, branches=branches, chosen=chosen, beyond=tuple(beyond), drag=drag)
+
+    def _balance_with(
+        self, drag: Resistance, branches: Sequence[SampledBranch], slowest_only: bool
+    ) -> Balance:
+        net = NetPressure(
+            self.transition, self.hydro, drag.search_pressure, "friction", _WITH_FRICTION, True
+        )
+        found = find_balance(branches, net, slowest_only)
+        if slowest_only and found.settled:
+            return found
+        every = (*found.solutions, *held_at_jouguet(branches, net))
+        return attrs.evolve(found, solutions=tuple(sorted(every, key=lambda s: s.velocity)))
 
     def net_pressure(self, walls: Sequence[MatchedWall]) -> Array:
         """By the chosen method, or with the friction."""

@@ -61,7 +61,7 @@ def solve_with_ansatz(equations: Equations, unknowns: Array, friction: float) ->
 def _set_fields(
     equations: Equations, unknowns: Array, parameters: Array, moving: Array
 ) -> tuple[Array, Array]:
-    """Put the ansatz into the unknowns. Returns ∂φ and ∂φ' (2, points, moving) in its parameters."""
+    """Put the ansatz into the unknowns. Returns ∂φ and ∂φ' (2, points, moving) in ln L and z."""
     (behind, ahead), state = equations.sides.fields, equations.split(unknowns)
     logs, centres = np.split(parameters[:-1], 2)
     widths, half = np.exp(logs), (ahead - behind)[moving] / 2

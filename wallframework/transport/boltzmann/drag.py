@@ -11,9 +11,10 @@ import numpy as np
 import scipy
 
 from wallframework._numerics import Array
-from wallframework.errors import InputError, ModelError, NumericalError
+from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.transport.ballistic import BallisticFriction
+from wallframework.transport.boltzmann.diagnostics import sector_warnings, wall_warnings
+from wallframework.transport.boltzmann.estimate import NEAR, Estimate, distance, is_fast
 from wallframework.transport.boltzmann.plasma import Plasma
 from wallframework.transport.boltzmann.relaxation_rates import Rates
 from wallframework.transport.boltzmann.schemes import Scheme
@@ -26,14 +27,11 @@ from wallframework.wall.stationary import LUMINAL
 from wallframework.wall.wall_guess import guess_wall
 from wallframework.warning_codes import Code, CodedWarning
 
-_BEYOND_REACH = 10.0  # times the pressure on a luminal wall, which no friction exceeds
-_DOUBT = 1.7  # the factor by which a fixed profile in the coarse basis may misjudge σ
-#: Distances between walls, in ln v₊. Within the first, a solved wall corrects the coarse σ. Within
-#: the second, that corrected σ is as good as a solution.
-_ALIKE, _NEAR = 0.3, 0.01
+_BEYOND_REACH = 5.0  # times the pressure on a luminal wall, which no friction exceeds
+_LEAST = 1e-9  # of that
+_STEP = 0.05  # the distance from which a solved wall is as good a start as a coarse solution
 _ANCHORS = 6  # walls of each regime that are solved for a curve
 _BALANCED = 0.1  # of the driving pressure, by which the forces on a wall may fail to cancel
-_LINEAR = 0.5  # the largest χ = δf/f(1 ± f) at which the collisions are nearly linear in it
 _DECOUPLED = 0.2  # of the enthalpy: a rest of the plasma that is a fluid of its own
 _WEAK_LINK, _TIGHT_LINK = 1e-2, 1e2  # times the slowest rate, and the fastest
 
@@ -43,10 +41,16 @@ class Resolution(NamedTuple):
     spacing: float  # of the mesh, in asinh(z/L)
 
     @classmethod
-    def at(cls, accuracy: float) -> "Resolution":
-        """The truncation error falls about as the cube of the basis's two sizes."""
+    def at(cls, accuracy: float, is_ballistic: bool) -> "Resolution":
+        """The truncation error falls about as the cube of the basis's two sizes.
+
+        With hardly any collisions δf has sharp edges in the angle, and needs more multipoles.
+        """
         factor = min(accuracy ** (1 / 3), 2.0)
-        return cls(Size(round(8 * factor), round(4 * factor)), 0.45 / math.sqrt(factor))
+        return cls(
+            Size(round((12 if is_ballistic else 8) * factor), round(4 * factor)),
+            0.45 / math.sqrt(factor),
+        )
 
     @property
     def finer(self) -> "Resolution":
@@ -58,22 +62,17 @@ COARSE = Resolution(Size(6, 3), 0.6)
 
 @attrs.frozen(eq=False)
 class BoltzmannDrag(Drag):
-    """Solving a wall is costly, so a search does it only where the net pressure's sign is in doubt.
-
-    Elsewhere the ballistic bound decides, or else the Boltzmann equation on a fixed profile.
-    """
+    """Solving a wall is costly, so a search runs on an `Estimate`, which its roots then refine."""
 
     plasma: Plasma
     particles: Sequence[Particle]
     scheme: Scheme
     resolution: Resolution
     rate_factor: float = 1.0
-    #: Walls that another drag has solved, whose profiles this one starts from.
-    solved_by_others: Sequence[Solved] = ()
-    #: Whether to keep their profiles, and solve no wall's own.
-    is_rough: bool = False
-    _solved: dict[MatchedWall, Solved | None] = attrs.field(factory=dict, init=False)
-    _calibrations: dict[Solved, float] = attrs.field(factory=dict, init=False)
+    #: A profile for the estimate. If it is given, a search solves no wall's own.
+    profile: Profile | None = None
+    _solved: dict[MatchedWall, Solved] = attrs.field(factory=dict, init=False)
+    _estimates: dict[bool, Estimate] = attrs.field(factory=dict, init=False)
     _guesses: dict[bool, Profile] = attrs.field(factory=dict, init=False)
 
     def entropy_gain(self, walls: Sequence[MatchedWall]) -> Array:
@@ -87,7 +86,7 @@ class BoltzmannDrag(Drag):
                 continue
             places = (1 - np.cos(np.linspace(0, np.pi, most))) / 2 * (len(own) - 1)
             anchors = [self.at(own[round(place)]) for place in places]
-            anchors += [solved for solved in self._own if solved.wall.regime is regime]
+            anchors += [solved for solved in self._solved.values() if solved.wall.regime is regime]
             known = {round(s.wall.velocity, 3): (s.wall.velocity, s.gain) for s in anchors}
             speeds, values = np.array(sorted(known.values())).T
             wanted = [walls[row].velocity for row in rows]
@@ -103,14 +102,39 @@ class BoltzmannDrag(Drag):
     def search_pressure(self, walls: Sequence[MatchedWall]) -> Array:
         return pressure_with(walls, np.array([*map(self._gain_for_the_search, walls)]))
 
+    def refine(self, roots: Sequence[MatchedWall], samples: Sequence[MatchedWall]) -> bool:
+        """Solve the walls at the roots, or else the one whose sign is most in doubt."""
+        if self.profile is not None:
+            return False
+        near = NEAR / math.sqrt(self.transition.accuracy)
+        roots, samples = (
+            [w for w in walls if self._is_close(w) and self._estimate(w).gap(w) > near]
+            for walls in (roots, samples)
+        )
+        if not roots:
+            doubts = {w: self._estimate(w).certainty(w, _wanted(w)) for w in samples}
+            roots = [
+                wall for wall in sorted(doubts, key=doubts.__getitem__)[:1] if doubts[wall] < 1
+            ]
+        for wall in roots:
+            self.at(wall)
+        return bool(roots)
+
     def at(self, wall: MatchedWall) -> Solved:
         """The wall with its own profile, or with another's if that cannot be solved."""
-        return self._own_at(wall) or self._with_frozen_profile(wall, self._fine)
+        if wall not in self._solved:
+            solved = self._with_own_profile(wall)
+            if solved is None or not self._is_sound(solved):
+                near = self._own_near(wall)
+                solved = self._frozen(wall, near.profile if near else None, self._fine)
+            self._solved[wall] = solved
+            self._estimate(wall).anchor(wall, solved.gain)
+        return self._solved[wall]
 
     def nearest(self, wall: MatchedWall) -> Solved:
         """The solution that stands for a root of the search."""
-        near = self._solved_near(wall, self._own)
-        return near[0] if near and _distance(near[0].wall, wall) <= _NEAR else self.at(wall)
+        near = min(self._solved, key=lambda other: distance(other, wall), default=wall)
+        return self.at(near if distance(near, wall) <= NEAR else wall)
 
     def truncation(self, solved: Solved) -> float:
         """The largest relative change of σ in a smaller and in a larger basis."""
@@ -120,101 +144,61 @@ class BoltzmannDrag(Drag):
 
     def excess(self, wall: MatchedWall) -> float:
         """Roughly, the σ that would hold this wall steady, over the σ that it has."""
-        return math.expm1(wall.entropy_gain) / self._with_frozen_profile(wall, self._coarse).gain
+        return _wanted(wall) / self._rough(wall)
 
     def variant(self, **changes: Any) -> "BoltzmannDrag":
         return attrs.evolve(self, **changes)
 
     def warnings(self, solutions: Sequence[MatchedWall]) -> list[CodedWarning]:
-        notes = self._plasma_warnings()
-        for wall in (wall for wall in solutions if self._feels(wall) and wall.velocity < LUMINAL):
-            solved, where = self.nearest(wall), f"v_w = {wall.velocity:.4g}"
-            if not solved.has_own_profile:
-                text = (
-                    f"The wall at {where} is only approximate: its field profile did not converge, "
-                    "as happens where the flow reaches a sonic point. Its friction is that of a "
-                    "fixed profile, and may be off by a quarter."
-                )
-                notes.append(Code.BORROWED_PROFILE.warning(text))
-            notes += self._bound_warnings(solved, where)
-            if (departure := solved.departure.max(axis=1)).max() > _LINEAR:
-                name = self.particles[int(departure.argmax())].name
-                text = (
-                    f"In the wall at {where}, δf of {name} reaches {departure.max():.2g} times its "
-                    "equilibrium distribution. The collision terms are linearised in δf, so this "
-                    "velocity is unreliable."
-                )
-                notes.append(Code.NONLINEAR_DEPARTURE.warning(text))
-        return notes
-
-    def _is_balanced(self, solved: Solved) -> bool:
-        """The field equation and the entropy give the net pressure by two independent routes."""
-        equations = solved.equations
-        work = equations.mesh.weights @ (solved.state.gradient**2).sum(axis=1)
-        by_entropy = pressure_with([solved.wall], np.array([solved.gain]))[0]
-        by_force = solved.friction * work * equations.unit**4
-        allowed = _BALANCED * (self.transition.driving_pressure + abs(by_entropy))
-        return bool(solved.gain > 0 and abs(by_force - by_entropy) <= allowed)
-
-    def _bound_warnings(self, solved: Solved, where: str) -> list[CodedWarning]:
-        try:
-            most = BallisticFriction().entropy_gain(self.transition, self.hydro, [solved.wall])[0]
-        except (InputError, ModelError):  # the potential does not list its masses
-            return []
-        if solved.gain <= most:
-            return []
-        text = (
-            f"The wall at {where} is slower than the ballistic bound. That happens if particles "
-            "diffuse far ahead of a slow wall and pile up there, or if δf is not small."
-        )
-        return [Code.OUTSIDE_BOUNDS.warning(text)]
-
-    def _plasma_warnings(self) -> list[CodedWarning]:
         if not self.particles:
             text = "No particle's mass changes across the wall, so it has no friction beyond LTE."
             return [Code.NO_FRICTION.warning(text)]
-        if not (self._rest_is_a_fluid and (closed := self._rates(self.resolution).closed_sectors)):
-            return []
-        names = ", ".join(self.particles[index].name for sector in closed for index in sector)
-        text = (
-            f"No process joins {names} to the rest of the plasma. The two are taken to exchange "
-            "heat and momentum far from the wall only, over distances that are small against the "
-            "bubble."
-        )
-        return [Code.DECOUPLED_SECTOR.warning(text)]
+        closed = self._rates(self.resolution).closed_sectors if self._rest_is_a_fluid else []
+        notes = sector_warnings([self.particles[i].name for sector in closed for i in sector])
+        # Only the slowest wall gives v_w.
+        slowest = solutions[0] if solutions else None
+        if slowest and self._feels(slowest) and slowest.velocity < LUMINAL:
+            notes += wall_warnings(self, self.nearest(slowest), slowest.velocity)
+        return notes
+
+    def _is_sound(self, solved: Solved) -> bool:
+        """The field equation and the entropy give the net pressure by two independent routes."""
+        equations = solved.equations
+        work = equations.mesh.weights @ (solved.state.gradient**2).sum(axis=1)
+        if not solved.gain > 0:
+            return False
+        by_entropy = pressure_with([solved.wall], np.array([solved.gain]))[0]
+        by_force = solved.friction * work * equations.unit**4
+        allowed = _BALANCED * (self.transition.driving_pressure + abs(by_entropy))
+        most = _BEYOND_REACH * self._luminal_gain(solved.wall)
+        return bool(solved.gain < most and abs(by_force - by_entropy) <= allowed)
 
     def _feels(self, wall: MatchedWall) -> bool:
         return bool(self.particles) and wall.v_plus > 0
 
+    def _is_close(self, wall: MatchedWall) -> bool:
+        """Whether a friction within reach could hold this wall."""
+        return (
+            self._feels(wall)
+            and wall.velocity < LUMINAL
+            and 0 < _wanted(wall) <= 1.01 * _BEYOND_REACH * self._luminal_gain(wall)
+        )
+
     def _gain_for_the_search(self, wall: MatchedWall) -> float:
         if not self._feels(wall):
             return 0.0
-        wanted = math.expm1(wall.entropy_gain)  # the σ that would make this wall stationary
+        most = _BEYOND_REACH * self._luminal_gain(wall)
+        if not 0 < _wanted(wall) < 2 * most:
+            return most / _BEYOND_REACH  # the sign of the net pressure is certain
+        return min(self._estimate(wall)(wall), most)
+
+    def _estimate(self, wall: MatchedWall) -> Estimate:
+        return self._estimates.setdefault(is_fast(wall), Estimate(self._rough))
+
+    def _rough(self, wall: MatchedWall) -> float:
         most = self._luminal_gain(wall)
-        if not 0 < wanted < _BEYOND_REACH * most:
-            return most / 10
-        if solved := self._solved.get(wall):
-            return solved.gain
-        near = self._solved_near(wall, self._own)
-        rough, doubt = self._with_frozen_profile(wall, self._coarse).gain, _DOUBT
-        if near and (distance := _distance(near[0].wall, wall)) < _ALIKE:
-            # Weighted so that σ does not jump halfway between two solved walls.
-            weights = [1 / (_distance(solved.wall, wall) + 1e-9) ** 3 for solved in near]
-            rough *= float(np.average([*map(self._calibration, near)], weights=weights))
-            if distance <= _NEAR:
-                return rough
-            doubt = _DOUBT ** (0.05 + (0.2 if _is_fast(wall) else 0.7) * distance / _ALIKE)
-        if any(_distance(other, wall) <= _NEAR for other, own in self._solved.items() if not own):
-            return max(rough, 0.0)  # its neighbour has no profile either
-        in_doubt = wanted < doubt * rough < doubt**2 * wanted or rough <= 0
-        if (
-            in_doubt
-            and wall.velocity < LUMINAL
-            and not self.is_rough
-            and (own := self._own_at(wall))
-        ):
-            return own.gain
-        return max(rough, 0.0)
+        gain = self._frozen(wall, self.profile, self._coarse).gain
+        return float(np.clip(gain, _LEAST * most, _BEYOND_REACH * most))
 
     def _luminal_gain(self, wall: MatchedWall) -> float:
         """σ from the pressure Σ N Δm² T²/24 of light particles, counted in both directions."""
@@ -232,34 +216,22 @@ class BoltzmannDrag(Drag):
     def _masses(self, fields: Array) -> Array:
         return np.array([self.plasma.energies(p, fields, self.scheme) for p in self.particles])
 
-    def _calibration(self, solved: Solved) -> float:
-        """A solved wall's σ, over what the coarse basis gives on its profile."""
-        if solved not in self._calibrations:
-            rough = self._coarse.frozen(solved.wall, solved.profile).gain
-            self._calibrations[solved] = solved.gain / rough if rough > 0 else 1.0
-        return self._calibrations[solved]
-
-    @property
-    def _own(self) -> list[Solved]:
-        return [solved for solved in self._solved.values() if solved]
-
-    def _solved_near(self, wall: MatchedWall, among: Sequence[Solved]) -> list[Solved]:
-        """Those on the same side of the sound speed, nearest first."""
-        alike = (solved for solved in among if _is_fast(solved.wall) == _is_fast(wall))
-        return sorted(alike, key=lambda solved: _distance(solved.wall, wall))
-
-    def _own_at(self, wall: MatchedWall) -> Solved | None:
-        if wall not in self._solved:
-            solved = self._with_own_profile(wall)
-            self._solved[wall] = solved if solved and self._is_balanced(solved) else None
-        return self._solved[wall]
+    def _own_near(self, wall: MatchedWall) -> Solved | None:
+        alike = [
+            solved
+            for solved in self._solved.values()
+            if solved.has_own_profile and is_fast(solved.wall) == is_fast(wall)
+        ]
+        return min(alike, key=lambda solved: distance(solved.wall, wall), default=None)
 
     def _with_own_profile(self, wall: MatchedWall) -> Solved | None:
-        near = self._solved_near(wall, [*self._own, *self.solved_by_others])
-        if near and (solved := self._fine.solve(wall, near[0].profile)):
-            return solved
+        near = self._own_near(wall)
+        if near and distance(near.wall, wall) < _STEP:
+            if solved := self._fine.solve(wall, near.profile):
+                return solved
+            near = None
         # In the coarse basis the first, long steps cost little.
-        if (rough := self._coarse.solve(wall, self._guess(wall))) is None:
+        if (rough := self._coarse.solve(wall, near.profile if near else self.guess(wall))) is None:
             return None
         return (
             rough
@@ -267,11 +239,10 @@ class BoltzmannDrag(Drag):
             else self._fine.solve(wall, rough.profile, rough.friction)
         )
 
-    def _with_frozen_profile(self, wall: MatchedWall, solver: Solver) -> Solved:
-        near = self._solved_near(wall, [*self._own, *self.solved_by_others])
-        if not near and _is_fast(wall) not in self._guesses:
-            self._guesses[_is_fast(wall)] = self._guess(wall)
-        solved = solver.frozen(wall, near[0].profile if near else self._guesses[_is_fast(wall)])
+    def _frozen(self, wall: MatchedWall, profile: Profile | None, solver: Solver) -> Solved:
+        if profile is None and is_fast(wall) not in self._guesses:
+            self._guesses[is_fast(wall)] = self.guess(wall)
+        solved = solver.frozen(wall, profile or self._guesses[is_fast(wall)])
         if not math.isfinite(solved.gain):
             raise NumericalError(
                 "friction",
@@ -280,7 +251,7 @@ class BoltzmannDrag(Drag):
             )
         return solved
 
-    def _guess(self, wall: MatchedWall) -> Profile:
+    def guess(self, wall: MatchedWall) -> Profile:
         guess = guess_wall(self, wall, 0.0)
         if len(guess.fields) > 1:  # a path through several fields is only roughly known
             with contextlib.suppress(NumericalError):
@@ -318,14 +289,6 @@ class BoltzmannDrag(Drag):
         return self.plasma.rates(tuple(self.particles), self.scheme, resolution.size)
 
 
-def _is_fast(wall: MatchedWall) -> bool:
-    return wall.regime is Regime.DETONATION
-
-
-def _distance(first: MatchedWall, second: MatchedWall) -> float:
-    """Hybrids of very different v_w can have nearly the same flow through the wall."""
-    return max(
-        abs(math.log(first.v_plus / second.v_plus)),
-        abs(math.log(first.v_minus / second.v_minus)),
-        3 * abs(math.log(first.t_minus / second.t_minus)),
-    )
+def _wanted(wall: MatchedWall) -> float:
+    """The σ that would make this wall stationary."""
+    return math.expm1(wall.entropy_gain)

@@ -27,6 +27,7 @@ from wallframework.transport.collisions.basis import Size
 #: What is solved for: δf alone, δf and the fluid, or both and the fields.
 Responds = Literal["δf", "fluid", "fields"]
 _LUMINAL = 7.0  # a rapidity past which nothing changes by more than 1e-6
+_MIXING, _ORDER = 0.5, 8  # of the filter: its rate in 1/width, and how sharply it sets in
 _STEP = 1e-5  # of the distance between the phases, for ∂m²/∂φ
 
 
@@ -110,6 +111,7 @@ class Equations:
         masses, slopes = self._masses_and_slopes(state.fields)
         moments = kinetics.moments(masses, warmth, boost, speed, np.sinh(y) / gamma)
         rates = self.rates.at(moments.roots) * (np.exp(2 * warmth) / gamma)[:, None, None, None]
+        self._add_phase_mixing(rates, moments.roots)
         upwind = self._upwind(moments)
 
         outer = np.column_stack([sides.warmth, sides.rapidity, self._outer_masses])
@@ -184,8 +186,8 @@ class Equations:
         flux, local, penalty = np.zeros((3, points, self.size, self.size))
         index = np.arange(k).reshape(-1, *kinetics.size)
         for degree in range(kinetics.size.angular):
-            own = index[:, degree].ravel()
-            local[:, own[:, None], own] = rates[:, degree]
+            alike = index[:, degree].ravel()
+            local[:, alike[:, None], alike] = rates[:, degree]
         for s, dof in enumerate(kinetics.dof):
             own = slice(s * basis, (s + 1) * basis)
             flux[:, own, own], penalty[:, own, own] = moments.streaming[s], upwind[s]
@@ -252,6 +254,19 @@ class Equations:
         values = self.masses(self.unit * points.T).reshape(-1, len(shifts), len(fields))
         slopes = (values[:, 1 : count + 1] - values[:, count + 1 :]) / (2 * step)
         return values[:, 0], slopes.swapaxes(1, 2)
+
+    def _add_phase_mixing(self, rates: Array, roots: Array) -> None:
+        """Damp the highest multipoles at the rate at which they would pass into higher ones.
+
+        Without collisions they are otherwise reflected, and resonate with a slow wall. This is the
+        filter of McClarren and Hauck, J. Comput. Phys. 229 (2010) 5597. It spares l < 2.
+        """
+        angular, radial = self.kinetics.size
+        degrees = (np.arange(angular) - 1).clip(0) / (angular - 2)
+        damping = _MIXING * degrees**_ORDER / np.hypot(self.width, self.mesh.z)[:, None]
+        for index, own in enumerate(roots):
+            block = slice(index * radial, (index + 1) * radial)
+            rates[..., block, block] += damping[..., None, None] * (own @ own.swapaxes(2, 3))
 
     def _upwind(self, moments: Moments) -> Array:
         """|A|, which damps a jump between cells as an upwind flux does. Middles have no jump.

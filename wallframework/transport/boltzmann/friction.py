@@ -1,5 +1,6 @@
 """The friction that the Boltzmann equation gives."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -13,10 +14,14 @@ from wallframework.hydro.solver import HydroSolver
 from wallframework.model.calls import require_positive
 from wallframework.model.matrix_elements import MatrixElements
 from wallframework.thermo.transition import Transition
-from wallframework.transport.boltzmann.drag import BoltzmannDrag, Resolution
+from wallframework.transport.boltzmann.drag import COARSE, BoltzmannDrag, Resolution
 from wallframework.transport.boltzmann.plasma import MOST_SPECIES, Plasma
 from wallframework.transport.boltzmann.schemes import DEFAULT, SCHEMES
+from wallframework.transport.collisions.particles import Particle
 from wallframework.wall.friction import Friction
+
+_FEW = 3  # species, for which a larger basis costs little
+_RARE = 2e-3  # a rate over T, at which a particle crosses a usual wall without a collision
 
 
 def _names(given: Iterable[str] | str | None) -> tuple[str, ...] | None:
@@ -34,12 +39,15 @@ def _positive(factor: Any) -> float:
 
 @attrs.frozen
 class BoltzmannFriction(Friction):
-    r"""The true wall velocity, from the linearised Boltzmann equation. Registered as ``"boltzmann"``.
+    r"""The true wall velocity, from the linearised Boltzmann equation.
+
+    It is registered as ``"boltzmann"``.
 
     $$\left(p\cdot\partial + \tfrac12\,\partial_\mu m^2\,\partial_{p_\mu}\right)
     (f_\mathrm{eq} + \delta f) = -C[\delta f],\qquad
     \phi_i'' = \frac{\partial V}{\partial\phi_i}
-    + \sum_a \frac{N_a}{2}\frac{\partial m_a^2}{\partial\phi_i}\int\frac{d^3p}{(2\pi)^3E}\,\delta f_a$$
+    + \sum_a \frac{N_a}{2}\frac{\partial m_a^2}{\partial\phi_i}
+    \int\frac{d^3p}{(2\pi)^3E}\,\delta f_a$$
 
     Both are solved together with the conservation of energy and momentum, in momentum space and
     with no ansatz for the fields. The equations are those of arXiv:2411.04970. The collisions are
@@ -104,10 +112,15 @@ class BoltzmannFriction(Friction):
             raise InputError(
                 f"At most {MOST_SPECIES} species can leave equilibrium, not {len(particles)}."
             )
-        resolution = Resolution.at(transition.accuracy)
+        is_ballistic = 0 < len(particles) <= _FEW and self._is_ballistic(plasma, particles)
+        resolution = Resolution.at(transition.accuracy, is_ballistic)
         return BoltzmannDrag(
             transition, hydro, self, plasma, particles, scheme, resolution, self.collision_factor
         )
+
+    def _is_ballistic(self, plasma: Plasma, particles: Sequence[Particle]) -> bool:
+        rates = plasma.rates(tuple(particles), SCHEMES[self.scheme], COARSE.size)
+        return not _RARE < self.collision_factor * rates.slowest < math.inf
 
     def _plasma(self, transition: Transition) -> Plasma:
         if not transition.has_potential:

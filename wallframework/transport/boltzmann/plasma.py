@@ -183,7 +183,7 @@ def _derived(
         )
     propagators = Propagators(
         scheme.vector_regulator * couplings.debye / 2,
-        scheme.fermion_regulator * couplings.fermion_masses,
+        couplings.fermion_masses + (scheme.fermion_regulator - 1) * couplings.fermion_gauge_masses,
         scalars,
     )
     return derive(couplings, particles, propagators, point, temperature, involving)

@@ -84,7 +84,7 @@ class Rates:
         return sectors
 
     def with_conserved_modes_relaxed(self, link: float) -> "Rates":
-        """2 → 2 scattering may conserve a particle number, and a closed sector's energy and momentum.
+        """2 → 2 scattering may conserve a number, and a closed sector's energy and momentum.
 
         The processes that change a number are taken to be as fast as the slowest one that is kept,
         which they are up to a logarithm. Energy and momentum pass to the rest of the plasma at the

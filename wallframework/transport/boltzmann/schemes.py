@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 class Scheme(NamedTuple):
     name: str
-    #: What regulates an exchange, over the asymptotic thermal m².
+    #: What regulates an exchange, over the asymptotic thermal m² from gauge couplings.
     vector_regulator: float
     fermion_regulator: float
     #: Whether δf has the shape of the massive equilibrium, with thermal masses for bosons, and the

@@ -129,7 +129,8 @@ class Solver:
         path = _PATHS * math.cosh(sides.frame) / self.rates.slowest
         # Ahead of a slow wall, particles diffuse much further than one free path.
         reaches = np.array([path, path * max(1.0, 1 / (3 * wall.v_plus))])
-        mesh = Mesh.around(width, *reaches.clip(_NEAREST * width, _FURTHEST * width), self.spacing)
+        behind, ahead = reaches.clip(_NEAREST * width, _FURTHEST * width)
+        mesh = Mesh.around(width, behind, ahead, self.spacing)
         equations = Equations(
             transition, self.rates, self.masses, unit, sides, mesh, width, responds
         )

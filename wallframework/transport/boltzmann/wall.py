@@ -15,6 +15,7 @@ from wallframework.transport.boltzmann.drag import COARSE, BoltzmannDrag
 from wallframework.transport.boltzmann.schemes import SCHEMES
 from wallframework.transport.boltzmann.solver import Solved
 from wallframework.wall.exact import ExactWall
+from wallframework.wall.stationary import LUMINAL
 from wallframework.wall.walls import Walls, velocity_of
 
 _BETWEEN = 6  # points of a profile for each of the mesh
@@ -83,7 +84,7 @@ class BoltzmannWall:
         shift = self.velocity - own if own and max(own, self.velocity) < 1 else 0.0
         found = {label: self._coarse_velocity(**change) for label, change in changes.items()}
         return {
-            label: v if v in (None, 1.0) else min(max(v + shift, v / 2), upper)  # type: ignore[operator]
+            label: v if v in (None, 1.0) else min(max(v + shift, v / 2), upper)
             for label, v in found.items()
         }
 
@@ -199,14 +200,17 @@ class BoltzmannWall:
         return self._drag.nearest(self._walls.chosen.settled)
 
     @property
+    def _fastest(self) -> MatchedWall:
+        samples = [sample for branch in self._walls.branches for sample in branch.samples]
+        return [s for s in samples if isinstance(s, MatchedWall) and s.velocity < LUMINAL][-1]
+
+    @property
     def _upper_bound(self) -> float:
         return self._walls.exact.settled.velocity if self._walls.exact.settled else 1.0
 
     def _coarse_velocity(self, **changes: Any) -> float | None:
-        profiles = [self._solved] if self._has_inside else []
-        drag = self._drag.variant(
-            resolution=COARSE, is_rough=True, solved_by_others=profiles, **changes
-        )
+        profile = self._solved.profile if self._has_inside else self._drag.guess(self._fastest)
+        drag = self._drag.variant(resolution=COARSE, profile=profile, **changes)
         walls = attrs.evolve(self._walls, nucleated=None, beyond=())
         try:
             walls = walls.with_friction(lambda *_: drag, slowest_only=True)

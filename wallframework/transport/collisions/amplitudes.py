@@ -98,7 +98,7 @@ def derive(
     temperature: float,
     involving: Collection[str] | None = None,
 ) -> MatrixElements:
-    """With the scalars' couplings at a point (N, 1). Only processes ``involving`` these are kept."""
+    """With the scalars' couplings at a point (N, 1). It keeps processes ``involving`` these."""
     spins = {spin: [p for p in particles if p.spin is spin] for spin in (Scalar, Fermion, Vector)}
     terms: dict[Legs, list[Term]] = collections.defaultdict(list)
     order = {particle.name: index for index, particle in enumerate(particles)}

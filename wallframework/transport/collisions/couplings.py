@@ -56,7 +56,7 @@ class Couplings:
         return tensor if "cubic" in self.chosen else 0 * tensor
 
     def quartic(self, point: Array) -> tuple[Array, Array]:
-        """The entries of ∂⁴V there that are not zero: their places in an (N,)⁴ array, and values."""
+        """The non-zero entries of ∂⁴V there: their places in an (N,)⁴ array, and values."""
         table = self.theory.potential.derivative(4)
         values = table.values * np.append(point, 1.0)[table.factors].prod(axis=1)
         kept = (values != 0) & ("quartic" in self.chosen)
@@ -74,8 +74,12 @@ class Couplings:
     @functools.cached_property
     def fermion_masses(self) -> Array:
         """The asymptotic m²/T² of the fermions, which is twice their static one."""
-        gauge, yukawas = self.on_fermions, self.yukawas
-        return (2 * (gauge @ gauge).sum(axis=0) + (yukawas.conj() @ yukawas).sum(axis=0)) / 8
+        return self.fermion_gauge_masses + (self.yukawas.conj() @ self.yukawas).sum(axis=0) / 8
+
+    @functools.cached_property
+    def fermion_gauge_masses(self) -> Array:
+        """The part of that which the gauge couplings give."""
+        return (self.on_fermions @ self.on_fermions).sum(axis=0) / 4
 
     @functools.cached_property
     def scalar_masses(self) -> Array:

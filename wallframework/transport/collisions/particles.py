@@ -91,7 +91,7 @@ def _main_labels(components: Array, labels: Sequence[str]) -> list[str]:
     """The labels that make up most of these states, the largest share first."""
     shares = collections.Counter[str]()
     for label, weight in zip(labels, (np.abs(components) ** 2).sum(axis=1).tolist(), strict=True):
-        shares[label] += weight  # type: ignore[assignment]
+        shares[label] += weight
     ranked = sorted(shares, key=lambda label: -round(shares[label], 6))
     return [label for label in ranked if shares[label] > 0.499 * shares[ranked[0]]]
 
