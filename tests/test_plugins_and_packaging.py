@@ -28,7 +28,8 @@ def install(source, target):
 
 
 def python_with(target, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(target)}
+    paths = filter(None, [str(target), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     done = subprocess.run(
         [sys.executable, *arguments],
         env=environment,
