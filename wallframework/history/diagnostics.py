@@ -156,7 +156,9 @@ def _cools_into(analysis: PotentialAnalysis, phase: Phase, home: Minima | None) 
         return False
     scales, end = analysis.potential.scales, phase.end(-1)
     gaps = np.abs(scales.along(equivalent.fields - end.fields)) / scales.field_scales
-    # A field that is at rest, and not at its vacuum value, has a transition ahead of it.
+    if len(gaps) == 1:
+        return bool((gaps < _AT_HOME).any())
+    # Another field that is at rest, and not at its vacuum value, has a transition ahead of it.
     to_come = end.temperature * np.abs(scales.along(end.drift)) / scales.field_scales
     unexplained = np.maximum(gaps - 2 * to_come, 0.0)
     return bool(((length(gaps) < _AT_HOME) & (length(unexplained) < _IN_PLACE)).any())

@@ -47,7 +47,9 @@ class Snapshot:
 
     @classmethod
     def of(cls, potential: EffectivePotential, minima: Minima) -> "Snapshot":
-        """Sample between and around the first and the last of these minima."""
+        """Sample around the first and the last of these minima, unless that has been done."""
+        if isinstance(potential.guard, Snapshot):
+            return potential.guard
         fields, temperature, values = minima.fields, minima.temperature, None
         if not potential.compiled or _calls_species(potential):
             fields, temperature = _sample_points(potential, minima)
@@ -70,12 +72,14 @@ class Snapshot:
                 f"computed, in its {' and '.join(changed)}. Run it again, or undo the change."
             )
 
+    __call__ = require_unchanged
+
 
 def guarded(potential: Potential, vacua: Minima) -> Potential:
     """The potential with a working `require_unchanged`, if it still calls its model for V."""
     if potential.compiled:
         return potential
-    return attrs.evolve(potential, guard=Snapshot.of(potential, vacua).require_unchanged)
+    return attrs.evolve(potential, guard=Snapshot.of(potential, vacua))
 
 
 def _sample_points(potential: EffectivePotential, minima: Minima) -> tuple[Array, Array]:
