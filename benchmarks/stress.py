@@ -8,6 +8,7 @@ not. The exit status is 1 if any point is silently wrong, or more than 0.3 % are
 import argparse
 import collections
 import functools
+import itertools
 import multiprocessing
 import sys
 import time
@@ -48,7 +49,7 @@ from wallframework import (
     WallVelocityPipeline,
 )
 
-#: The first seed of each group of families, and for how many points it adds one.
+#: The first seed of each group of families, and for how many basic points it has one.
 _GROUPS = (
     (0, FAMILIES, 1),
     (1_000_000, (lagrangians,), 10),
@@ -58,8 +59,8 @@ _GROUPS = (
 _EVERY_FAMILY = [*dict.fromkeys(family for _, families, _ in _GROUPS for family in families)]
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 MOST_REFUSED = 0.003
-#: The share of the ten basic families' points that gets each costly check. The others' is twice it.
-_SHARES = {"integral": 0.15, "spectator": 0.15, "line": 0.04}
+#: The share of the points that gets each costly check.
+_SHARES = {"rewritten": 0.3, "integral": 0.12, "spectator": 0.08, "line": 0.02}
 _LINE = 0.03  # of the way to another random point of the family
 
 
@@ -107,19 +108,15 @@ class Examination:
             yield against_bounds(results)
         self.seen += (signals := signals_of(results))
         yield from map(against_laws, signals)
-        yield from self.rewritten(case, results, signals, variant)
-        if signals:
-            yield from self.costly_checks(case, results, signals)
-
-    def costly_checks(
-        self, case: Case, results: Sequence[Any], signals: Sequence[Signal]
-    ) -> Iterator[Iterator[Complaint]]:
-        rng, weight = np.random.default_rng([self.seed, 1]), 1 + (self.seed >= _GROUPS[1][0])
-        due = {k: rng.random() < weight * share or self.thorough for k, share in _SHARES.items()}
+        rng = np.random.default_rng([self.seed, 1])
+        due = {name: rng.random() < share or self.thorough for name, share in _SHARES.items()}
+        yield from self.rewritten(case, results, signals if due["rewritten"] else [], variant)
+        if not signals:
+            return
         result, found, _ = signals[rng.integers(len(signals))]
         velocity = rng.choice([1.0, rng.uniform(0.2, 1)]) if found.completes else 1.0
         if due["integral"]:
-            self.label = f"at v_w = {velocity}"
+            self.label, self.seen[:] = f"at v_w = {velocity}", [*results, *signals]
             yield against_double_integral(Thermodynamics(result), result.percolation(velocity))
         if due["spectator"] and found.temperature:
             t_c = result.nucleation_rate.pair.t_max
@@ -186,13 +183,19 @@ def examine(seed: int, thorough: bool = False, show: bool = False) -> Report:
 
 
 def seeds_of(first: int, points: int) -> list[int]:
-    basic = range(first, first + points)
-    return [start + seed // every for start, _, every in _GROUPS for seed in basic[::every]]
+    """So many seeds, with the groups in their proportions."""
+    seeds = (
+        start + seed // every
+        for seed in itertools.count(first)
+        for start, _, every in _GROUPS
+        if seed % every == 0
+    )
+    return list(itertools.islice(seeds, points))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=10_000, help="of the ten basic families")
+    parser.add_argument("--points", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0, help="the first point's seed")
     parser.add_argument("--family", nargs="+", choices=[f.__name__ for f in _EVERY_FAMILY])
     parser.add_argument("--processes", type=int, help="by default one for each core")

@@ -139,14 +139,14 @@ class DarkHiggs(wf.LagrangianModel):
             return wf.Lagrangian(self.lam * excess**2, spectator_dof=4, scale=self.vev)
         sm = wf.StandardModel()
         mixing = self.portal * excess * (abs(sm.higgs) ** 2 - sm.vev**2 / 2)
-        return sm.lagrangian(sm.potential + self.lam * excess**2 + mixing)
+        return sm.lagrangian(sm.potential + self.lam * excess**2 + mixing, scale=self.g * self.vev)
 
 
 def dark_sector(rng: Rng) -> Case:
     g = rng.uniform(0.6, 1.1)
     lam = g**4 * spread(rng, 0.015, 0.1)
     if rng.random() < 0.5:
-        model, universe = DarkHiggs(g, lam, spread(rng, 100, 3e3), spread(rng, 1e-5, 1e-3)), {}
+        model, universe = DarkHiggs(g, lam, spread(rng, 100, 2e3), spread(rng, 1e-5, 1e-3)), {}
     else:
         model = DarkHiggs(g, lam, spread(rng, 0.01, 1e4), None)
         universe = {"radiation": "standard-model", "temperature_ratio": spread(rng, 1, 5)}

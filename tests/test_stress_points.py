@@ -31,9 +31,21 @@ SEEDS = {
     "a bubble of the next sheet is cheaper than one of the true phase": 1_000_586,
     "a Lagrangian agrees with its masses written by hand": 1_000_003,
 }
+#: These get every costly check too.
+THOROUGH = {
+    "the phase after a spectator's step was traced through that step": 59,
+    "a supercooled phase, beside a spectator and along a line": 2_000_012,
+    "a spectrum from numbers": 3_000_000,
+}
 
 
 @pytest.mark.parametrize("kind", SEEDS)
 def test_a_hard_point_is_right(kind):
     report = examine(SEEDS[kind])
+    assert report.verdict == "right", report.detail
+
+
+@pytest.mark.parametrize("kind", THOROUGH)
+def test_a_point_is_right_as_far_as_the_snr(kind):
+    report = examine(THOROUGH[kind], thorough=True)
     assert report.verdict == "right", report.detail

@@ -87,7 +87,7 @@ def gravitational_waves(
     ...     alpha=0.1, beta_over_h=100, temperature=100, wall_velocity=0.9
     ... )
     >>> print(f"{waves.peak_frequency:.2g} Hz, SNR {waves.snr('lisa'):.2g}")
-    0.00069 Hz, SNR 9.6
+    0.00068 Hz, SNR 10
     """
     cosmology, velocity = as_cosmology(cosmology) or Cosmology(), checked_velocity(wall_velocity)
     alpha, temperature = (

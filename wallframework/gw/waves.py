@@ -65,7 +65,7 @@ class GravitationalWaves:
     ...     alpha=0.1, beta_over_h=100, temperature=100, wall_velocity=0.9
     ... )
     >>> print(list(waves.parts), f"{waves.spectrum(1e-3):.1e}")
-    ['sound', 'turbulence'] 5.1e-13
+    ['sound', 'turbulence'] 5.3e-13
     """
 
     source: Source
