@@ -22,6 +22,7 @@ _NEAR, _FAR = 0.88, 0.6  # the least ratios of temperatures, where bubbles matte
 _MOST_BOUNCES = 400
 _TOLERANCE = 0.03  # on the interpolated ln Γ: twice the usual error of a coarse bounce
 _HALVINGS = 5
+_FORMING = 6.0  # in ln Γ below its value at T_p: most bubbles form within it
 
 
 class Node(NamedTuple):
@@ -129,9 +130,13 @@ class RateCurve:
         known = [node.quantum if is_quantum else node.thermal for node in self.nodes[::-1]]
         if self.refines or not any(known):
             return False
-        at = np.array(converged.temperature)
-        miss = _interpolated([*filter(None, known)], at, self.pair.t_max) - converged.value
-        if abs(miss) < self._allowed(converged):
+        # The slope sets R*, so its error counts over the range of T in which most bubbles form.
+        temperature = converged.temperature
+        span = _FORMING / max(abs(converged.slope), 100 / temperature)
+        at = temperature + 1e-3 * span * np.array([0.0, 1.0])
+        value, hotter = _interpolated([*filter(None, known)], at, self.pair.t_max)
+        miss = abs(value - converged.value) + abs(1e3 * (hotter - value) - span * converged.slope)
+        if miss < self._allowed(converged):
             return False
         self.refines = True
         self.nodes = [self._node(node.temperature, node) for node in self.nodes]
