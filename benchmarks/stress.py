@@ -143,7 +143,8 @@ class Examination:
     def along_a_line(self, position: float) -> list[Signal]:
         case = family_of(self.seed)(Nudged(self.seed, _LINE * position))
         results = self.run(case, Variant(f"at {position} along a line", case.model()))
-        return signals_of(results[:1])
+        self.seen += (signals := signals_of(results[:1]))
+        return signals
 
     def run(self, case: Case, variant: Variant, **options: Any) -> Sequence[Any]:
         self.label = variant.label

@@ -44,7 +44,7 @@ ADMISSIONS = {
         "outcomes-differ",
     },
     Fault.VALUE: {"noisy-input"},
-    Fault.PERCOLATION: {"noisy-input"},
+    Fault.PERCOLATION: {"noisy-input", "competing-bounces"},
     Fault.SPECTRUM: {"exceeds-energy"},
 }
 

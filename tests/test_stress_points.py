@@ -2,7 +2,7 @@
 
 import pytest
 
-from stress import examine
+from stress import Examination, examine
 
 SEEDS = {
     "a short-lived phase lies between the survey's rays": 4349,
@@ -33,7 +33,6 @@ SEEDS = {
 }
 #: These get every costly check too.
 THOROUGH = {
-    "the phase after a spectator's step was traced through that step": 59,
     "a supercooled phase, beside a spectator and along a line": 2_000_012,
     "a spectrum from numbers": 3_000_000,
 }
@@ -49,3 +48,14 @@ def test_a_hard_point_is_right(kind):
 def test_a_point_is_right_as_far_as_the_snr(kind):
     report = examine(THOROUGH[kind], thorough=True)
     assert report.verdict == "right", report.detail
+
+
+def test_a_phase_that_is_traced_through_a_spectators_step():
+    """Its one-loop V has kinks too, which spoil the coarse bounces."""
+    *checks, _along_a_line = Examination(59, thorough=True).checks()
+    assert not [complaint for check in checks for complaint in check]
+
+
+def test_two_solutions_of_the_bounce_equation_are_warned_of():
+    signal = Examination(59, thorough=False).along_a_line(0.9609375)[0]
+    assert signal.warns("competing-bounces")

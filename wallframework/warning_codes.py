@@ -112,6 +112,7 @@ class Code(enum.StrEnum):
     MISSING_RADIATION = "missing-radiation"
     CONSTANT_SOUND_SPEEDS = "constant-sound-speeds"
     NO_FLUID_PROFILE = "no-fluid-profile"
+    COMPETING_BOUNCES = "competing-bounces"
     # Gravitational waves
     COLLISIONS_UNKNOWN = "collisions-unknown"
     BELOW_ONE_MEV = "below-one-mev"

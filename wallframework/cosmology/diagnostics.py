@@ -8,7 +8,7 @@ from wallframework.cosmology.meeting import Meeting
 from wallframework.errors import NumericalError
 from wallframework.warning_codes import Code, CodedWarning
 
-_MATTERS = 0.1  # the change of R* by the heated shells that is worth a warning
+_MATTERS = 0.1  # the relative change of R* that is worth a warning
 
 
 def why_incomplete(epoch: Epoch, growth: Growth) -> str:
@@ -48,8 +48,28 @@ def shell_warnings(free: Growth, heated: Growth) -> list[CodedWarning]:
     return [Code.HEATED_SHELLS.warning(text)]
 
 
+def _competing_bounces(epoch: Epoch) -> list[CodedWarning]:
+    """The search for T_n and percolation both solve the bounce at T_n, from different guesses."""
+    found, rate = epoch.decay.step.nucleation, epoch.curve.rate
+    if not (found and found.beta_over_h and rate.finder._uses_built_in_action):
+        return []
+    again = next((n.thermal for n in epoch.curve.nodes if n.temperature == found.temperature), None)
+    if again is None:
+        return []
+    slope = again.temperature * again.slope
+    if math.isclose(slope, found.beta_over_h, rel_tol=_MATTERS, abs_tol=1.0):
+        return []
+    text = (
+        "At T_n the bounce equation has two solutions, with T d(S3/T)/dT = "
+        f"{found.beta_over_h:.4g} and {slope:.4g}, as it can where a one-loop V has a kink. "
+        "Percolation may not have followed the one of lower action, so R* is uncertain by about "
+        "their ratio."
+    )
+    return [Code.COMPETING_BOUNCES.warning(text)]
+
+
 def meeting_warnings(meeting: Meeting, growth: Growth) -> list[CodedWarning]:
-    notes, curve, t_p = [], meeting.epoch.curve, meeting.temperature
+    notes, curve, t_p = _competing_bounces(meeting.epoch), meeting.epoch.curve, meeting.temperature
     if not growth.shrinks_at(PERCOLATED):
         text = "At T_p the false phase's volume still grows: the expansion outruns the bubbles."
         notes.append(Code.FALSE_VOLUME_GROWS.warning(text))
