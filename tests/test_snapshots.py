@@ -124,8 +124,19 @@ def test_a_later_change_of_the_model_is_harmless_or_refused(make):
                 assert ask() == approx(answer, rel=1e-9), name
             except ModelError as error:
                 assert "has changed since" in str(error)
-                assert name != "instance"
+                assert name not in ("instance", "result.model")
                 assert name != "array" or make is not_copyable
+
+
+@pytest.mark.parametrize("make", [polynomial, not_copyable])
+def test_a_result_reports_the_parameters_of_its_run(make):
+    result = FAST.run(model := make(base_of({"global": 1.0})))
+    for changed in (model, result.model):
+        changed.of_instance = 2.0
+        changed.array.fill(2.0)
+    result.to_dict()["parameters"]["array"].clear()
+    parameters = result.to_dict()["parameters"]
+    assert (parameters["of_instance"], parameters["array"]) == (1.0, [1.0])
 
 
 def test_a_change_that_shows_off_the_line_between_the_phases_only():

@@ -33,6 +33,23 @@ def test_own_hydro_solver():
     result = wf.WallVelocityPipeline(hydro_solver=NoHeating()).run(QUARTIC, 104.5)
     wall = result.solutions[0]
     assert np.log(wall.t_plus / 104.5) == approx(0.5 * (wall.velocity - wall.v_plus), rel=1e-6)
+    assert 0 < result.to_dict()["kappa"] == result.kappa < 1
+
+
+def test_only_the_built_in_matching_must_conserve_energy():
+    class NoHeating(wf.SelfSimilarHydro):
+        def overheating(self, transition, velocity, v_plus, t_plus):
+            return np.log(t_plus / transition.nucleation_temperature) - 0.5 * (velocity - v_plus)
+
+    class Approximate(wf.ProfileMatcher):
+        def branches(self, transition, hydro):
+            return wf.ThreeBranchMatcher().branches(transition, NoHeating())
+
+    by_solver = wf.WallVelocityPipeline(hydro_solver=NoHeating()).run(QUARTIC, 104.5)
+    by_matcher = wf.WallVelocityPipeline(profile_matcher=Approximate()).run(QUARTIC, 104.5)
+    assert by_matcher.kappa == approx(by_solver.kappa)
+    with pytest.raises(wf.NumericalError, match="does not conserve energy"):
+        wf.SelfSimilarHydro().profile(by_solver._walls.transition, by_solver.wall_at())
 
 
 def test_own_profile_matcher():

@@ -106,7 +106,7 @@ def test_a_true_phase_that_is_no_fluid_at_t_n(g):
     false, true = result.false_phase.minima(at), result.true_phase.minima(at)
     trace = 4 * (false.value - true.value) + at * (false.entropy - true.entropy)
     assert result.alpha == approx(float((trace / (3 * at * false.entropy))[0]), rel=1e-8)
-    assert result.to_dict()["sound_speed_true"] is None
+    assert result.sound_speed_true is None
     assert result.nucleation_temperature == approx(central.nucleation_temperature, rel=0.1)
     assert result.outcome == "runaway"
     assert tuple(result.velocity_bounds()) == (1, 1, 1)

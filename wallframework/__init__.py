@@ -13,6 +13,7 @@ from wallframework.errors import (
 )
 from wallframework.evolution.bubble import Bubble
 from wallframework.evolution.fate import Fate
+from wallframework.evolution.snapshot import Snapshot
 from wallframework.gw.detectors import NoiseTable
 from wallframework.gw.parameters import gravitational_waves
 from wallframework.gw.sound_shell import SoundShell
@@ -80,7 +81,7 @@ from wallframework.uncertainty.scale import ScaleUncertainty
 from wallframework.version import __version__
 from wallframework.wall.branch import Branch, Obstacle
 from wallframework.wall.exact import ExactWall
-from wallframework.wall.friction import Friction
+from wallframework.wall.friction import Drag, Friction
 from wallframework.wall.matcher import ProfileMatcher, ThreeBranchMatcher
 from wallframework.wall.pressure_curve import Gap, PressureCurve
 from wallframework.wall.pseudopotential import (
@@ -111,6 +112,7 @@ __all__ = [
     "Detector",
     "DimensionalPrefactor",
     "DiracFermion",
+    "Drag",
     "EffectivePotential",
     "EquationOfState",
     "ExactWall",
@@ -172,6 +174,7 @@ __all__ = [
     "ScanExtra",
     "ScanResults",
     "SelfSimilarHydro",
+    "Snapshot",
     "Solution",
     "SoundShell",
     "Source",

@@ -1,11 +1,13 @@
 """The stages of a run in their order, from the phase diagram to the result."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from wallframework import history
+from wallframework._io.parameters import parameters_of
 from wallframework._io.plain import described
 from wallframework.errors import stage
 from wallframework.history import Step, outcome
@@ -18,7 +20,7 @@ from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.potential.minima import Minima
 from wallframework.potential.schemes import PotentialScheme, analyse_model
-from wallframework.potential.snapshot import Snapshot
+from wallframework.potential.snapshot import Snapshot, private_copy
 from wallframework.results.result import WallVelocityResult
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.thermo.noise import noise_warnings
@@ -57,7 +59,7 @@ class Chain:
     rerun: Callable[[ThermalModel], Sequence[WallVelocityResult]]
 
     def phase_diagram(self, model: ThermalModel) -> PhaseDiagram:
-        analysis = analyse_model(model, self.scheme, self.accuracy)
+        analysis = analyse_model(private_copy(model), self.scheme, self.accuracy)
         require_radiation(analysis.hottest, "high-temperature")
         return PhaseDiagram(analysis)
 
@@ -127,6 +129,7 @@ class Chain:
         strategies |= {"friction": self.solver.friction} if self.solver.friction else {}
         method = {**found.method, **{role: described(used) for role, used in strategies.items()}}
         t_n = transition.nucleation_temperature
+        true_sound_speed = transition.true.sound_speed(t_n)
         return self._assembled(
             attrs.evolve(found, method=method),
             outcome.with_bubbles(walls, self.solver.friction),
@@ -134,7 +137,7 @@ class Chain:
             alpha=transition.alpha,
             pseudotrace_alpha=transition.pseudotrace_alpha,
             sound_speed_false=transition.false.sound_speed(t_n),
-            sound_speed_true=transition.true.sound_speed(t_n),
+            sound_speed_true=None if math.isnan(true_sound_speed) else true_sound_speed,
             walls=walls,
         )
 
@@ -148,10 +151,15 @@ class Chain:
             snapshot = Snapshot.of(
                 diagram.potential, Minima.join(step.true.middle, step.false.middle)
             )
+        if isinstance(model := found.model, EquationOfState):
+            parameters = model.parameters
+        else:  # the user may change this copy, so it is not the one that the potential reads
+            parameters, model = parameters_of(model), private_copy(model)
         return WallVelocityResult(
             outcome=verdict.outcome,
             reason=verdict.reason,
-            model=found.model,
+            model=model,
+            parameters={name: private_copy(value) for name, value in parameters.items()},
             method={**found.method, **self.further_settings},
             critical_temperature=found.critical_temperature,
             beta_over_h=nucleation.beta_over_h if nucleation else None,

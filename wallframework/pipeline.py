@@ -218,7 +218,7 @@ class WallVelocityPipeline:
                     "An equation of state needs a nucleation_temperature, and takes no phases."
                 )
             return chain.result_of_fluids(model, t_n)
-        diagram = chain.phase_diagram(model := private_copy(model))
+        diagram = chain.phase_diagram(model)
         if phases is not None:
             step = history.chosen_step(diagram, chain.nucleation, phases, t_n)
             return chain.result_of_step(model, diagram, [step])
@@ -255,7 +255,7 @@ class WallVelocityPipeline:
             If a solver fails at any step.
         """
         chain = self._chain
-        diagram = chain.phase_diagram(model := private_copy(model))
+        diagram = chain.phase_diagram(model)
         steps = list(history.cool(diagram, chain.nucleation))
         ends = [i + 1 for i, step in enumerate(steps) if step.is_first_order] or [len(steps)]
         return tuple(chain.result_of_step(model, diagram, steps[:end], steps[end:]) for end in ends)

@@ -90,7 +90,9 @@ class FluidProfile:
 
 
 @stage("fluid profile")
-def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> FluidProfile:
+def build_profile(
+    transition: Transition, wall: MatchedWall, planar: bool, check_energy: bool
+) -> FluidProfile:
     t_n, accuracy = transition.nucleation_temperature, transition.accuracy
     inner, outer = _at_the_wall(wall)
     behind, ahead = (
@@ -119,7 +121,8 @@ def build_profile(transition: Transition, wall: MatchedWall, planar: bool) -> Fl
     bubble = wall.velocity**dimensions
     kinetic = float(volumes @ (enthalpy * np.sinh(eta) ** 2))
     thermal = float(volumes @ (enthalpy - transition.enthalpy - (pressure - transition.pressure)))
-    _require_conservation(transition, wall, kinetic, thermal, bubble)
+    if check_energy:
+        _require_conservation(transition, wall, kinetic, thermal, bubble)
     density = kinetic / bubble if kinetic else 0.0
     return FluidProfile(
         wall,

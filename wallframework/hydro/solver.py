@@ -123,7 +123,7 @@ class HydroSolver(Strategy):
         NoWallError
             If the flow leaves the range of temperatures in which a phase is a fluid.
         NumericalError
-            If the flow does not conserve energy.
+            If K exceeds 1, or if the built-in matching gives a flow that does not conserve energy.
         """
 
 
@@ -196,4 +196,13 @@ class SelfSimilarHydro(HydroSolver):
         return interior.with_gradient(transition, walls, fields, gradient_energy)
 
     def profile(self, transition: Transition, wall: MatchedWall) -> FluidProfile:
-        return build_profile(transition, wall, self.geometry == "planar")
+        # A plugin's matching may be approximate by design, and then need not conserve energy.
+        is_built_in = self._has_built_in_matching and transition._built_in_matcher
+        return build_profile(transition, wall, self.geometry == "planar", is_built_in)
+
+    @property
+    def _has_built_in_matching(self) -> bool:
+        return all(
+            getattr(getattr(self, name), "__func__", None) is getattr(SelfSimilarHydro, name)
+            for name in ("overheating", "sonic_speed")
+        )

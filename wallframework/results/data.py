@@ -35,6 +35,8 @@ class ResultData:
     warnings: tuple[CodedWarning, ...] = attrs.field(default=(), converter=as_warnings)
     history: tuple[Step, ...] = ()
     _walls: Walls | None = None
+    #: The model's, as they were in the run.
+    _parameters: Mapping[str, Any] = attrs.field(factory=dict)
 
     @property
     def solutions(self) -> tuple[Solution, ...]:

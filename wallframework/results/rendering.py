@@ -6,11 +6,9 @@ from typing import Any
 
 import attrs
 
-from wallframework._io.parameters import parameters_of
 from wallframework._io.plain import plain
 from wallframework._io.text import wrapped
 from wallframework.results.data import ResultData
-from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.version import __version__
 from wallframework.wall.stationary import Solution
 from wallframework.warning_codes import codes_of
@@ -58,7 +56,6 @@ def as_html(result: ResultData) -> str:
 
 
 def as_data(result: ResultData) -> dict[str, Any]:
-    model = result.model
     return plain(
         {
             "outcome": result.outcome,
@@ -70,9 +67,7 @@ def as_data(result: ResultData) -> dict[str, Any]:
             "warnings": result.warnings,
             "warning_codes": codes_of(result.warnings),
             "model": result.model_name,
-            "parameters": (
-                model.parameters if isinstance(model, EquationOfState) else parameters_of(model)
-            ),
+            "parameters": result._parameters,
             "method": result.method,
             "version": __version__,
         }

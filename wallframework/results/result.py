@@ -45,7 +45,7 @@ class WallVelocityResult(WallMethods):
     reason : str
         The same as a sentence.
     model : ThermalModel or EquationOfState
-        What was run. A `ThermalModel` is a copy, which changes to the original do not reach.
+        What was run. A `ThermalModel` is a copy, and changing it does not change the result.
     method : mapping
         The settings of the potential, and the strategies with their parameters.
     critical_temperature : float or None
@@ -56,12 +56,13 @@ class WallVelocityResult(WallMethods):
         The strength $\alpha = \Delta(e - 3p)/3\omega_+$ at T_n, with Δ false minus true.
     pseudotrace_alpha : float or None
         The strength $\Delta(e - p/c_{s-}^2)/3\omega_+$ at T_n, with the true phase's sound speed.
+        If that phase is no fluid at T_n, its sound speed is taken at the reheating temperature.
     beta_over_h : float or None
         $\beta/H = T\,d(S_3/T)/dT$ at T_n. None if T_n was given.
     sound_speed_false : float or None
         The equilibrium sound speed of the false phase at T_n.
     sound_speed_true : float or None
-        The same of the true phase.
+        The same of the true phase. None if that phase is no fluid at T_n.
     warnings : tuple of CodedWarning
         What limits the result. Each is a sentence with a stable ``code``.
     history : tuple of Step

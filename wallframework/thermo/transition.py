@@ -75,6 +75,8 @@ class Transition:
     _extension: Callable[[], FluidPair | None] | None = attrs.field(
         default=None, kw_only=True, repr=False
     )
+    #: False if a plugin's `ProfileMatcher` gives the walls.
+    _built_in_matcher: bool = attrs.field(default=True, kw_only=True, repr=False)
 
     @classmethod
     def of_fluids(

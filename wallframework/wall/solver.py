@@ -43,7 +43,7 @@ class WallSolver:
         """
         if transition.driving_pressure <= _ROUNDING * transition.enthalpy:
             return None
-        walls = self._across_sheets(transition, neighbours)
+        walls = self._across_sheets(self._marked(transition), map(self._marked, neighbours))
         if self.friction:
             walls = walls.with_friction(self.friction.acting_on)
             kept = walls.warnings if walls.nucleated else ()
@@ -54,6 +54,7 @@ class WallSolver:
 
     def fluid_at(self, transition: Transition, velocity: float) -> FluidProfile:
         """The fluid around a wall whose v_w is given, whether or not that wall is stationary."""
+        transition = self._marked(transition)
         branches = tuple(map(SampledBranch, self.matcher.branches(transition, self.hydro)))
         unsought = Balance((), False, ())
         walls = Walls(
@@ -69,6 +70,12 @@ class WallSolver:
         if one_field and not self.friction:
             return GradientFreePseudopotential()
         return IsentropicPseudopotential()
+
+    def _marked(self, transition: Transition) -> Transition:
+        """The transition, which tells the fluid's solver if a plugin matches its walls."""
+        if type(self.matcher) is ThreeBranchMatcher:
+            return transition
+        return attrs.evolve(transition, built_in_matcher=False)
 
     def _across_sheets(self, transition: Transition, neighbours: Iterable[Transition]) -> Walls:
         """The walls, with those that end in a neighbouring phase if T₋ passes a spinodal point."""
