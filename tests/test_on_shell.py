@@ -5,8 +5,12 @@ import pytest
 from pytest import approx
 from scipy.stats import ortho_group
 
-from support import FAST, same_transition, thermal_model, warns
+from support import FAST, lagrangian_model, same_transition, thermal_model, warns
 from wallframework import (
+    U1,
+    ComplexScalar,
+    FromVacuum,
+    Lagrangian,
     ModelError,
     Scalar,
     StandardModelSector,
@@ -129,3 +133,25 @@ def test_a_history_that_ends_elsewhere_is_mentioned():
 def test_a_physical_vacuum_that_is_none(vacuum, cause):
     with pytest.raises(ModelError, match=cause):
         FAST.run(two_doublets(physical_vacuum=vacuum))
+
+
+def beside_a_heavy_sector(vev):
+    def lagrangian():
+        a = ComplexScalar("A", {U1(1.0, "X"): 1}, background="a", vev=100.0)
+        b = ComplexScalar("B", {U1(0.5, "Y"): 1}, background="b", vev=vev)
+        light = FromVacuum("light") * abs(a) ** 2 + 0.03 * abs(a) ** 4
+        heavy = FromVacuum("heavy") * abs(b) ** 2 + 0.1 * abs(b) ** 4
+        return Lagrangian(light + heavy, spectator_dof=100, scale=100)
+
+    return lagrangian_model(lagrangian)
+
+
+def test_a_light_vev_is_kept_beside_a_far_heavier_one():
+    potential = effective_potential(beside_a_heavy_sector(1e6))
+    found = potential.derivatives(np.array([[100.0], [1e6]]), np.array([1e-3]))
+    assert abs(found.gradient[0, 0] / found.hessian[0, 0, 0]) < 1e-8 * 100
+
+
+def test_a_sector_below_the_rounding_error_is_mentioned_once():
+    codes = [warning.code for warning in FAST.run(beside_a_heavy_sector(1e8)).warnings]
+    assert codes.count("sector-unresolved") == 1

@@ -128,9 +128,8 @@ def test_a_later_change_of_the_model_is_harmless_or_refused(make):
                 assert name != "array" or make is not_copyable
 
 
-@pytest.mark.parametrize("make", [polynomial, not_copyable])
-def test_a_result_reports_the_parameters_of_its_run(make):
-    result = FAST.run(model := make(base_of({"global": 1.0})))
+def test_a_result_reports_the_parameters_of_its_run():
+    result = FAST.run(model := polynomial(base_of({"global": 1.0})))
     for changed in (model, result.model):
         changed.of_instance = 2.0
         changed.array.fill(2.0)

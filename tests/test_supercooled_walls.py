@@ -33,13 +33,23 @@ from wallframework import (
 HUBBLE = WallVelocityPipeline(nucleation_finder=FastFinder(HubbleCriterion()))
 
 
-def test_a_conformal_sector_runs_away_beside_the_standard_model():
+def beside_the_standard_model(g):
     def lagrangian():
-        sm, phi = StandardModel(), ComplexScalar("Phi", {U1(0.7, "X"): 1}, background="phi")
-        return sm.lagrangian(sm.potential + 0.7**4 / (16 * math.pi**2) * abs(phi) ** 4, scale=7000)
+        sm, phi = StandardModel(), ComplexScalar("Phi", {U1(g, "X"): 1}, background="phi")
+        return sm.lagrangian(sm.potential + g**4 / (16 * math.pi**2) * abs(phi) ** 4, scale=g * 1e4)
 
-    model = lagrangian_model(lagrangian, renormalisation="msbar", physical_vacuum=None)
-    result = HUBBLE.run_all(model)[-1]
+    return lagrangian_model(lagrangian, renormalisation="msbar", physical_vacuum=None)
+
+
+def test_an_action_that_still_falls_is_mentioned_in_any_decay_channel():
+    """The Higgs condenses in the true phase too, so the coldest channel is not the first."""
+    result = HUBBLE.run_all(beside_the_standard_model(0.6))[-1]
+    assert result.outcome == "no_nucleation"
+    assert warns(result, "action-still-falling")
+
+
+def test_a_conformal_sector_runs_away_beside_the_standard_model():
+    result = HUBBLE.run_all(beside_the_standard_model(0.7))[-1]
     alone = HUBBLE.run(load_model("conformal-u1", g=0.7, vev=1e4))
     assert result.outcome == alone.outcome == "runaway"
     assert warns(result, "weak-step-smoothed")

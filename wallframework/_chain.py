@@ -95,7 +95,8 @@ class Chain:
         rest = history.cool(diagram, self.nucleation.quick, after=step) if rest is None else rest
         later = notes.later_history_warnings(analysis, step, phase, rest)
         if step is None or step.kind != "nucleation":
-            stalling = self.nucleation.stalling_warnings(step.pair) if step and step.pair else []
+            channels = (step.pair, *step._later_channels) if step and step.pair else ()
+            stalling = [w for pair in channels for w in self.nucleation.stalling_warnings(pair)]
             verdict = outcome.without_bubbles(diagram, steps, phase)
             return self._assembled(found.warning(*stalling, *later), verdict)
         transition = Transition.of_phases(diagram, step.false, step.true, step.temperature)

@@ -102,7 +102,8 @@ class MetastableRange:
             return Step("nucleation", found.temperature, self.phase, pair.true, pair, found)
         if self.channels:
             first, coldest = self.channels[0], min(pair.t_min for pair in self.channels)
-            return Step("stalled", coldest, self.phase, first.true, first)
+            later = tuple(self.channels[1:])
+            return Step("stalled", coldest, self.phase, first.true, first, later_channels=later)
         return None
 
     def _require_departure(self, found: Nucleation) -> None:

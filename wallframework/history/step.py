@@ -46,6 +46,8 @@ class Step:
     true: Phase
     pair: PhasePair | None = attrs.field(default=None, repr=False)
     nucleation: Nucleation | None = attrs.field(default=None, repr=False)
+    #: For a stalled step, the decay channels that open below that of ``pair``.
+    _later_channels: tuple[PhasePair, ...] = attrs.field(default=(), kw_only=True, repr=False)
 
     @property
     def is_first_order(self) -> bool:

@@ -146,7 +146,9 @@ def _complete(vacua: Vacua | None) -> PotentialAnalysis:
     if not restored and len(axes) > 1:
         hot = potential.derivatives(potential.scales.centre[:, None], hottest.temperature)
         axes = eigensystem(hot.hessian[:-1, :-1])[1][..., 0]
-    warnings = [*potential.warnings, *vacua.warnings, *precision_warnings(potential, vacua)]
+    warnings = [*potential.warnings, *vacua.warnings]
+    if all(warning.code != Code.SECTOR_UNRESOLVED for warning in warnings):
+        warnings += precision_warnings(potential, vacua)
     if physical is None:
         named = named_minimum(potential, cold.temperature[:1])
         warnings += _check_named_vacuum(potential, named)

@@ -109,7 +109,8 @@ def solve_counterterms(
             break
     shifts = every.misses(couplings).reshape(size + 1, size)[1:].max(axis=0)
     warnings = _shifted_masses(theory, vacuum, shifts * unit**2, tolerance * unit**2)
-    couplings[np.abs(couplings) < 1e-6 * tolerance] = 0.0
+    is_rounding = np.abs(couplings) < 1e-6 * tolerance
+    couplings[is_rounding & ~_holding_a_vev(every, vacuum / unit, couplings)] = 0.0
     return _in_units(theory.form, unit).summed(couplings), warnings
 
 
@@ -138,6 +139,13 @@ def _solved(form: Form, required: Conditions, optional: Conditions | None = None
     first, *second = (Conditions(part.responses / sizes, part.wanted) for part in parts)
     choices = [Choice(slice(k, k + 1)) for k, d in enumerate(form.degrees.tolist()) if 0 < d <= 4]
     return solve(first, choices, _RESOLUTION, *second) / sizes
+
+
+def _holding_a_vev(every: Conditions, vacuum: Array, couplings: Array) -> Array:
+    """The terms that matter to the gradient along a field with a vev, however small that is."""
+    gradient = every.take(np.flatnonzero(np.abs(vacuum[:, 0]) > _FLAT))
+    forces, wanted = np.abs(gradient.responses * couplings), np.abs(gradient.wanted)[:, None]
+    return ((forces > _MET * wanted) & (wanted > 0)).any(axis=0)
 
 
 def _in_units(form: Form, unit: float) -> PolynomialTable:

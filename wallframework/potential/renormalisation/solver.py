@@ -63,6 +63,9 @@ def solve(
         free = np.linalg.svd(effects[:count])[2][rank:].T
         left = optional.wanted - effects[count:] @ solution
         solution += free @ np.linalg.lstsq(effects[count:] @ free, left, rcond=None)[0]
+    # Rounding spreads from the largest condition to all, and would swamp a far lighter sector's.
+    missed = required.wanted - effects[:count] @ solution
+    solution += np.linalg.lstsq(effects[:count], missed, 1e-2 * resolution)[0]
     return used @ solution
 
 
