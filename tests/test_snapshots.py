@@ -138,6 +138,14 @@ def test_a_result_reports_the_parameters_of_its_run():
     assert (parameters["of_instance"], parameters["array"]) == (1.0, [1.0])
 
 
+def test_a_rate_that_was_kept_refuses_a_changed_model():
+    result = FAST.run(black_box(base_of(shared := {"global": 1.0})))
+    rate, shared["global"] = result.nucleation_rate, 1.1
+    for method in (rate.action, rate.bounce, rate.log_rate):
+        with pytest.raises(ModelError, match="has changed since"):
+            method(result.nucleation_temperature)
+
+
 def test_a_change_that_shows_off_the_line_between_the_phases_only():
     class Model(PotentialModel):
         field_names, mass = ("x", "y"), 100.0

@@ -130,6 +130,13 @@ def test_a_rarefaction_goes_on_past_a_kink(g):
     assert profile.kinetic_energy_fraction == approx(1, abs=1e-3)
 
 
+@pytest.mark.parametrize("g", [0.56, 0.64])
+def test_a_kink_in_the_cold_core_does_not_change_the_shells_thickness(g):
+    central, result = (each.percolation().gravitational_waves() for each in at_half_the_scale(g))
+    assert result.source.thickness == approx(1 - 3**-0.5, rel=0.03)
+    assert result.snr("lisa") == approx(central.snr("lisa"), rel=0.05)
+
+
 def test_an_equation_of_state_that_is_no_fluid_at_t_n():
     given = EquationOfState.from_functions(lambda t: t**4 - 1e6, lambda t: 0.9 * t**4 - 2 * t**2)
     result = DEFAULT.run(given, 1.0)

@@ -25,6 +25,7 @@ def source_of(
     )
     true = shell.transition.true
     behind = min(after.temperature, shell.profile.wall.t_minus, true.high.temperature)
+    sound_speed = true.sound_speed(max(behind, true.low.temperature))
     source = Source(
         alpha=meeting.alpha,
         beta_over_h=beta_over_h,
@@ -33,7 +34,7 @@ def source_of(
         temperature=after.temperature * cosmology.unit,
         g_star=energy / (math.pi**2 / 30 * after.temperature**4),
         g_s=entropy / (2 * math.pi**2 / 45 * after.temperature**3),
-        sound_speed=true.sound_speed(max(behind, true.low.temperature)),
+        sound_speed=sound_speed,
         kinetic_fraction=(1 - in_walls)
         * shell.profile.kinetic_energy_fraction
         * before.energy
@@ -42,25 +43,24 @@ def source_of(
         * min(0.75 * meeting.alpha * before.enthalpy, before.energy)
         / energy,
         plasma_share=before.energy / energy,
-        thickness=_thickness(shell),
+        thickness=_thickness(shell, sound_speed),
         profile=shell.profile,
         bubble_fraction=AT_PERCOLATION,
     )
     return source, [*shell.warnings, *warnings]
 
 
-def _thickness(shell: Shell) -> float:
-    """A rarefaction ends at ξ = c_s of the bubble's core, here taken to be no colder than T_p.
+def _thickness(shell: Shell, sound_speed: float) -> float:
+    """A rarefaction ends at ξ = c_s of the bubble's core, or of the source if the core is cold.
 
-    A very strong detonation leaves a far colder core, which has none of the energy, and in which
-    the thermal potential is least reliable.
+    A very strong detonation leaves a core far colder than T_p, which has none of the energy. The
+    thermal potential is least reliable there, and next to a kink of V its c_s means nothing.
     """
     profile, transition = shell.profile, shell.transition
     if profile.wall.regime is Regime.DEFLAGRATION or profile.temperature[0] >= transition.reference:
         return thickness_of(profile)
-    core = max(profile.temperature[0], transition.true.low.temperature)
-    shift = transition.true.sound_speed(core) - transition.true.sound_speed(transition.reference)
-    return max(thickness_of(profile) + shift, thickness_of(profile) / 2)
+    front = float(profile.xi[profile.velocity > 0].max())
+    return max(front - sound_speed, thickness_of(profile) / 2)
 
 
 def _share_of_walls(

@@ -99,6 +99,8 @@ class NucleationRate:
         ------
         InputError
             If the true phase does not have the lower free energy at that temperature.
+        ModelError
+            If the model has changed since the run.
         """
         return self._at_each(self._action, temperature)
 
@@ -119,7 +121,10 @@ class NucleationRate:
         ------
         InputError
             If the true phase does not have the lower free energy at that temperature.
+        ModelError
+            If the model has changed since the run.
         """
+        self.pair.potential.require_unchanged()
         bounce = self.finder.bounce(self.pair, temperature := self._inside(temperature))
         size = len(self.pair.potential.model.field_names)
         if not (isinstance(bounce, Bounce) and len(bounce.fields) == size):
@@ -145,6 +150,8 @@ class NucleationRate:
         ------
         InputError
             If the true phase does not have the lower free energy at that temperature.
+        ModelError
+            If the model has changed since the run.
         """
         return self._at_each(self._log_rate, temperature)
 
@@ -239,6 +246,7 @@ class NucleationRate:
         return float(action)
 
     def _at_each(self, function: Callable[[float], float], temperature: Any) -> Any:
+        self.pair.potential.require_unchanged()
         given = np.asarray(temperature)
         values = [function(self._inside(t)) for t in given.ravel().tolist()]
         return np.reshape(values, given.shape) if given.ndim else values[0]

@@ -10,6 +10,7 @@ from wallframework.nucleation.finder import FastFinder, Nucleation, NucleationFi
 from wallframework.nucleation.prefactor import DecayChannel, Prefactor
 from wallframework.nucleation.rate import Exponent, NucleationRate
 from wallframework.phases.pair import PhasePair
+from wallframework.phases.trace import is_rippled
 from wallframework.thermo.transition import Transition
 from wallframework.thermo.universe import Cosmology
 from wallframework.warning_codes import Code, CodedWarning
@@ -66,8 +67,8 @@ class NucleationStage:
         if thermal.slope > 0:
             text = (
                 f"S3/T = {thermal.value:.4g} is still falling at T = {pair.t_min:.3g}, the lowest "
-                "temperature that was followed, so bubbles may nucleate below it. Set "
-                "temperature_range on the model to move that limit."
+                "temperature that was followed, so bubbles may nucleate below it. "
+                + _what_limits(pair)
             )
             notes.append(Code.ACTION_STILL_FALLING.warning(text))
         at = thermal.temperature
@@ -110,3 +111,13 @@ class NucleationStage:
             "the unit."
         )
         return [Code.CRITERION_SCALE.warning(text)]
+
+
+def _what_limits(pair: PhasePair) -> str:
+    phase = pair.false if pair.false.t_min == pair.t_min else pair.true
+    if is_rippled(pair.potential, phase.end(-1)):
+        return (
+            "There a scalar's negative m² nears −(2πT)², past which the one-loop potential does "
+            "not hold. If that scalar is a spectator of this transition, run the model without it."
+        )
+    return "Set temperature_range on the model to move that limit."
