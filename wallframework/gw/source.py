@@ -35,8 +35,10 @@ class Source:
         v_w.
     temperature : float
         T after reheating, in GeV.
-    g_star, g_s : float
-        The effective degrees of freedom of the energy and of the entropy at that T.
+    g_star : float
+        The effective degrees of freedom of the energy at that T.
+    g_s : float
+        Those of the entropy.
     sound_speed : float
         c_s behind the wall.
     kinetic_fraction : float

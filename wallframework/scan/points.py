@@ -117,7 +117,8 @@ class Points(abc.ABC):
 
     @property
     @abc.abstractmethod
-    def names(self) -> Sequence[str]: ...
+    def names(self) -> Sequence[str]:
+        """The names of the scanned parameters."""
 
     @abc.abstractmethod
     def __len__(self) -> int: ...
@@ -127,18 +128,47 @@ class Points(abc.ABC):
 
     @abc.abstractmethod
     def identity(self) -> Any:
-        """JSON data that changes whenever the points do."""
+        """Describe the points, so that a resumed scan can tell whether they are the same.
+
+        Returns
+        -------
+        object
+            JSON data that changes whenever the points do.
+        """
 
     def identity_beside(self, stored: Any) -> Any:
-        """The same, in the form that a file's identity has."""
+        """Describe the points in the form that a scan's file has.
+
+        Parameters
+        ----------
+        stored : object
+            The `identity` in the file, which an older version may have written.
+
+        Returns
+        -------
+        object
+            JSON data that equals ``stored`` if the points are the same.
+        """
         return self.identity()
 
     def examples(self) -> list[dict[str, Any]]:
-        """A few of the points, always the same."""
+        """Pick a few of the points, always the same.
+
+        Returns
+        -------
+        list of dict
+            At most three points.
+        """
         return list(itertools.islice(self, 3))
 
     def listed(self) -> Mapping[str, Any]:
-        """Each parameter's `Axis` or values."""
+        """Give the range of each parameter.
+
+        Returns
+        -------
+        mapping
+            Each parameter's `Axis` or values.
+        """
         return getattr(self, "axes", {})
 
 

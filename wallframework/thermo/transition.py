@@ -52,10 +52,6 @@ class Transition:
         would lose their differences beside the energy of a far heavier sector.
     accuracy : float, default 1.0
         The factor by which the solvers divide their tolerances.
-    supercooled : tuple of float, optional
-        p and s of the true phase at T_n, if it exists there and is no fluid.
-    extension : callable, optional
-        Makes the fluids for `through_weak_steps`.
 
     Examples
     --------
@@ -71,7 +67,9 @@ class Transition:
     vacuum_energy: float = 0.0
     zero: Any = 0.0
     accuracy: float = 1.0
+    #: p and s of the true phase at T_n, if it exists there and is no fluid.
     _supercooled: tuple[float, float] | None = attrs.field(default=None, kw_only=True, repr=False)
+    #: Makes the fluids for `through_weak_steps`.
     _extension: Callable[[], FluidPair | None] | None = attrs.field(
         default=None, kw_only=True, repr=False
     )

@@ -158,7 +158,18 @@ class ComplexScalar(RealScalar):
     parts = 2
 
     def real_generators(self, group: Group) -> Array:
-        """As `RealScalar.real_generators`, with $x$ and $y$ of each component in turn."""
+        """Make the generators on the real and imaginary part of each component in turn.
+
+        Parameters
+        ----------
+        group : U1 or SU
+            One of the groups under which it is charged.
+
+        Returns
+        -------
+        numpy.ndarray
+            Antisymmetric matrices, of shape (gauge bosons, real components, real components).
+        """
         own = self.generators(group)
         blocks = np.array([[-own.imag, -own.real], [own.real, -own.imag]])
         return blocks.transpose(2, 3, 0, 4, 1).reshape(len(own), 2 * own.shape[1], -1)
