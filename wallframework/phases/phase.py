@@ -19,7 +19,7 @@ _BEFORE_SPINODAL = 8  # nodes, over which the m² that vanishes there has fallen
 class Phase:
     r"""A phase: one local minimum φ(T) of the effective potential, followed in temperature.
 
-    $$\partial_i V = 0, \qquad \frac{d\phi_i}{dT} = -(V''^{-1})_{ij}\,\partial_j\partial_T V$$
+    $$\partial_i V = 0, \qquad \frac{d\phi_i}{dT} = -[(V'')^{-1}]_{ij}\,\partial_j\partial_T V$$
 
     A phase may be stable or metastable. It exists up to a spinodal point, where the Hessian $V''$
     gets a zero eigenvalue. It is known between `t_min` and `t_max`, and is never extrapolated.
