@@ -31,6 +31,7 @@ bench: $(VENV)/has-bench
 
 stress: $(VENV)/has-plot
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/stress.py --points $(POINTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/stress_boltzmann.py --points $$(( $(POINTS) * 3 / 100 ))
 
 sweep: $(VENV)/has-bench
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/sweep.py

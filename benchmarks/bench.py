@@ -5,6 +5,7 @@ import sys
 import against_peers
 import against_release
 import beyond_the_wall
+import boltzmann_costs
 import own_costs
 import scan_costs
 import second_solver
@@ -15,6 +16,7 @@ SECTIONS = {
     "release": against_release.main,
     "own": own_costs.main,
     "beyond": beyond_the_wall.main,
+    "boltzmann": boltzmann_costs.main,
     "scans": scan_costs.main,
     "runaways": second_solver.main,
 }

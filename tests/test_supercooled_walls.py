@@ -33,13 +33,23 @@ from wallframework import (
 HUBBLE = WallVelocityPipeline(nucleation_finder=FastFinder(HubbleCriterion()))
 
 
-def test_a_conformal_sector_runs_away_beside_the_standard_model():
+def beside_the_standard_model(g):
     def lagrangian():
-        sm, phi = StandardModel(), ComplexScalar("Phi", {U1(0.7, "X"): 1}, background="phi")
-        return sm.lagrangian(sm.potential + 0.7**4 / (16 * math.pi**2) * abs(phi) ** 4, scale=7000)
+        sm, phi = StandardModel(), ComplexScalar("Phi", {U1(g, "X"): 1}, background="phi")
+        return sm.lagrangian(sm.potential + g**4 / (16 * math.pi**2) * abs(phi) ** 4, scale=g * 1e4)
 
-    model = lagrangian_model(lagrangian, renormalisation="msbar", physical_vacuum=None)
-    result = HUBBLE.run_all(model)[-1]
+    return lagrangian_model(lagrangian, renormalisation="msbar", physical_vacuum=None)
+
+
+def test_an_action_that_still_falls_is_mentioned_in_any_decay_channel():
+    """The Higgs condenses in the true phase too, so the coldest channel is not the first."""
+    result = HUBBLE.run_all(beside_the_standard_model(0.6))[-1]
+    assert result.outcome == "no_nucleation"
+    assert warns(result, "action-still-falling")
+
+
+def test_a_conformal_sector_runs_away_beside_the_standard_model():
+    result = HUBBLE.run_all(beside_the_standard_model(0.7))[-1]
     alone = HUBBLE.run(load_model("conformal-u1", g=0.7, vev=1e4))
     assert result.outcome == alone.outcome == "runaway"
     assert warns(result, "weak-step-smoothed")
@@ -106,7 +116,7 @@ def test_a_true_phase_that_is_no_fluid_at_t_n(g):
     false, true = result.false_phase.minima(at), result.true_phase.minima(at)
     trace = 4 * (false.value - true.value) + at * (false.entropy - true.entropy)
     assert result.alpha == approx(float((trace / (3 * at * false.entropy))[0]), rel=1e-8)
-    assert result.to_dict()["sound_speed_true"] is None
+    assert result.sound_speed_true is None
     assert result.nucleation_temperature == approx(central.nucleation_temperature, rel=0.1)
     assert result.outcome == "runaway"
     assert tuple(result.velocity_bounds()) == (1, 1, 1)
@@ -118,6 +128,13 @@ def test_a_rarefaction_goes_on_past_a_kink(g):
     profile = at_half_the_scale(g)[1].fluid_profile(1.0)
     assert profile.xi[profile.velocity > 0].min() == approx(3**-0.5, rel=0.02)
     assert profile.kinetic_energy_fraction == approx(1, abs=1e-3)
+
+
+@pytest.mark.parametrize("g", [0.56, 0.64])
+def test_a_kink_in_the_cold_core_does_not_change_the_shells_thickness(g):
+    central, result = (each.percolation().gravitational_waves() for each in at_half_the_scale(g))
+    assert result.source.thickness == approx(1 - 3**-0.5, rel=0.03)
+    assert result.snr("lisa") == approx(central.snr("lisa"), rel=0.05)
 
 
 def test_an_equation_of_state_that_is_no_fluid_at_t_n():
