@@ -33,13 +33,15 @@ class Epoch:
         near = decay.step.temperature if decay.step.kind == "nucleation" else None
         return cls(decay, solver, RateCurve.starting(decay.rate, cosmology, near))
 
-    def walls_at(self, temperature: float) -> Walls:
+    def walls_at(self, temperature: float, slowest_only: bool = False) -> Walls:
         if temperature not in self._walls:
-            walls = self.solver.solve(*self.decay.transition_at(temperature))
+            walls = self.solver.solve(*self.decay.transition_at(temperature), slowest_only)
             if walls is None:
                 raise NumericalError(
                     "percolation", f"no pressure drives a wall at T = {temperature:.6g}."
                 )
+            if slowest_only:
+                return walls
             self._walls[temperature] = walls
         return self._walls[temperature]
 
@@ -74,7 +76,7 @@ class Epoch:
         return curve.extend()
 
     def _velocity(self, temperature: float) -> float:
-        walls = self.walls_at(temperature)
+        walls = self.walls_at(temperature, slowest_only=self.solver.friction is not None)
         return velocity_of(walls, walls.chosen)
 
     def _speeds(self) -> Callable[[Array], Array]:

@@ -36,16 +36,22 @@ class WallSolver:
     pseudopotential: Pseudopotential | None = None
     friction: Friction | None = None
 
-    def solve(self, transition: Transition, neighbours: Iterable[Transition] = ()) -> Walls | None:
+    def solve(
+        self,
+        transition: Transition,
+        neighbours: Iterable[Transition] = (),
+        slowest_only: bool = False,
+    ) -> Walls | None:
         """The walls with their warnings, or None if no pressure drives them.
 
         ``neighbours`` lead to the phases into which the true one jumps on heating or cooling.
+        With ``slowest_only``, a friction is not applied to walls faster than the first stable one.
         """
         if transition.driving_pressure <= _ROUNDING * transition.enthalpy:
             return None
         walls = self._across_sheets(self._marked(transition), map(self._marked, neighbours))
         if self.friction:
-            walls = walls.with_friction(self.friction.acting_on)
+            walls = walls.with_friction(self.friction.acting_on, slowest_only)
             kept = walls.warnings if walls.nucleated else ()
             return attrs.evolve(walls, warnings=(*kept, *friction_warnings(walls)))
         walls = walls if self.pseudopotential else _with_fallback(walls)

@@ -31,6 +31,7 @@ _BEYOND_REACH = 5.0  # times the pressure on a luminal wall, which no friction e
 _LEAST = 1e-9  # of that
 _STEP = 0.05  # the distance from which a solved wall is as good a start as a coarse solution
 _ANCHORS = 6  # walls of each regime that are solved for a curve
+_SPACED = 0.02  # the distance within which a solved wall serves as one of them
 _BALANCED = 0.1  # of the driving pressure, by which the forces on a wall may fail to cancel
 _DECOUPLED = 0.2  # of the enthalpy: a rest of the plasma that is a fluid of its own
 _WEAK_LINK, _TIGHT_LINK = 1e-2, 1e2  # times the slowest rate, and the fastest
@@ -85,13 +86,13 @@ class BoltzmannDrag(Drag):
                 gains[rows] = [self.at(walls[row]).gain for row in rows]
                 continue
             places = (1 - np.cos(np.linspace(0, np.pi, most))) / 2 * (len(own) - 1)
-            anchors = [self.at(own[round(place)]) for place in places]
+            anchors = [self.nearest(own[round(place)], _SPACED) for place in places]
             anchors += [solved for solved in self._solved.values() if solved.wall.regime is regime]
             known = {round(s.wall.velocity, 3): (s.wall.velocity, s.gain) for s in anchors}
             speeds, values = np.array(sorted(known.values())).T
             wanted = [walls[row].velocity for row in rows]
             gains[rows] = (
-                scipy.interpolate.Akima1DInterpolator(speeds, values)(
+                scipy.interpolate.PchipInterpolator(speeds, values)(
                     np.clip(wanted, *speeds[[0, -1]])
                 )
                 if len(speeds) > 2
@@ -131,10 +132,10 @@ class BoltzmannDrag(Drag):
             self._estimate(wall).anchor(wall, solved.gain)
         return self._solved[wall]
 
-    def nearest(self, wall: MatchedWall) -> Solved:
+    def nearest(self, wall: MatchedWall, within: float = NEAR) -> Solved:
         """The solution that stands for a root of the search."""
         near = min(self._solved, key=lambda other: distance(other, wall), default=wall)
-        return self.at(near if distance(near, wall) <= NEAR else wall)
+        return self.at(near if distance(near, wall) <= within else wall)
 
     def truncation(self, solved: Solved) -> float:
         """The largest relative change of σ in a smaller and in a larger basis."""
@@ -167,6 +168,11 @@ class BoltzmannDrag(Drag):
         work = equations.mesh.weights @ (solved.state.gradient**2).sum(axis=1)
         if not solved.gain > 0:
             return False
+        # At a sonic point the fluid can take a jump, whose entropy is no friction.
+        if solved.wall.regime is not Regime.DEFLAGRATION:
+            smooth = self._frozen(solved.wall, solved.profile, self._coarse).gain
+            if solved.gain > 2 * smooth:
+                return False
         by_entropy = pressure_with([solved.wall], np.array([solved.gain]))[0]
         by_force = solved.friction * work * equations.unit**4
         allowed = _BALANCED * (self.transition.driving_pressure + abs(by_entropy))
