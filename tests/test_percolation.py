@@ -223,7 +223,7 @@ class NegativeAction(OnlyFind):
 @pytest.mark.parametrize(
     ("strategies", "model", "stage"),
     [
-        ({"hydro_solver": TooFast()}, None, "gravitational waves"),
+        ({"hydro_solver": TooFast()}, None, "fluid profile"),
         ({}, Flat(1e-3), "gravitational waves"),
         ({}, Flat(-1e-20), "gravitational waves"),
         ({}, Flat(math.nan), "gravitational waves"),
@@ -235,6 +235,12 @@ def test_a_plugin_that_breaks_a_law_raises(strategies, model, stage):
     with pytest.raises(wf.NumericalError) as caught:
         attrs.evolve(FAST, **strategies).run(QUARTIC).percolation().gravitational_waves(model)
     assert caught.value.stage == stage
+
+
+def test_the_fluid_and_the_walls_cannot_have_more_energy_than_the_plasma():
+    source = FAST.run(QUARTIC).percolation().gravitational_waves().source
+    with pytest.raises(wf.NumericalError, match="takes part in the transition"):
+        attrs.evolve(source, kinetic_fraction=0.6, wall_fraction=0.6)
 
 
 @pytest.mark.parametrize(
