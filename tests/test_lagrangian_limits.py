@@ -86,7 +86,7 @@ def conformal(quartic):
 
 
 def test_a_vev_that_the_tree_potential_does_not_hold_is_refused():
-    with pytest.raises(ModelError, match=r"flat or falls along phi.*FromVacuum gives lam = 0\."):
+    with pytest.raises(ModelError, match=r"flat along phi.*FromVacuum gives lam = 0\."):
         effective_potential(conformal(FromVacuum("lam")))
 
 

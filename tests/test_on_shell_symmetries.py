@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import minimize
 from scipy.stats import ortho_group
 
-from support import lagrangian_model, thermal_model
+from support import lagrangian_model, needs_long_doubles, thermal_model
 from wallframework import (
     ComplexScalar,
     Fermion,
@@ -20,6 +20,7 @@ from wallframework import (
     TreeScalars,
     Vector,
     WeylFermion,
+    load_model,
 )
 
 V = 100.0
@@ -105,7 +106,8 @@ class RandomModel:
 
     @functools.cached_property
     def vacuum(self):
-        starts = V * np.random.default_rng(0).normal(size=(3, self.size))
+        half = V * np.random.default_rng(0).normal(size=(2, self.size))
+        starts = [*half, *-half]
         found = [minimize(lambda x: self.tree(x) / V**2, start, tol=1e-8) for start in starts]
         return min(found, key=lambda each: round(each.fun, 4)).x
 
@@ -239,3 +241,30 @@ def test_a_lagrangian_with_a_z3_cubic_term_gets_no_tadpole(background):
     model = lagrangian_model(lagrangian)
     found = parts(OneLoop().build(model).solved_counterterms, V * np.eye(len(model.field_names)))
     assert found[0] == approx(0, abs=1e-9 * np.abs(found).max())
+
+
+@pytest.mark.parametrize("mixing", [1e-8, 1e-7, 1e-6, 3e-6, 1e-5, 1e-4])
+def test_a_slight_mixing_changes_a_lagrangians_counterterms_slightly(mixing):
+    points = V * np.random.default_rng(0).normal(size=(2, 5))
+    models = (load_model("real-singlet", sin_theta=sine, b3=0.0) for sine in (mixing, 0.0))
+    found, expected = (OneLoop().build(model).solved_counterterms(points) for model in models)
+    assert found == approx(expected, abs=100 * mixing * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("ratio", [10, pytest.param(300, marks=needs_long_doubles)])
+def test_a_light_sector_keeps_its_counterterms_when_rotated_into_a_heavy_one(ratio):
+    basis, heavy = ortho_group.rvs(2, random_state=1), ratio * V
+
+    def tree(x):
+        h, s = (basis @ x) ** 2 - np.array([[V**2], [heavy**2]])
+        return 0.03 * h * h + 0.02 * s * s + 0.01 / ratio**2 * h * s
+
+    def species(x):
+        return [Vector(name, each * each / 2) for name, each in zip("AB", basis @ x, strict=True)]
+
+    settings = {"renormalisation": "on-shell", "renormalisation_scale": V / 2**0.5}
+    solved = OneLoop().build(thermal_model(tree, species, 2, **settings)).solved_counterterms
+    h = np.array([0.0, 50, 100, 150])
+    found = solved(basis.T @ np.array([h, heavy + 0 * h], np.longdouble))
+    textbook = 3 * (V**2 * h**2 / 2 - h**4 / 6) / (64 * np.pi**2)
+    assert np.diff(found).astype(float) == approx(np.diff(textbook), abs=1e-4 * textbook.max())

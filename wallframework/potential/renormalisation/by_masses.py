@@ -13,7 +13,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wallframework._numerics import Array
+from wallframework._numerics import TINY, Array
 from wallframework._numerics.polynomials import PolynomialTable
 from wallframework.errors import ModelError
 from wallframework.potential.effective import Derivatives, EffectivePotential
@@ -23,7 +23,8 @@ from wallframework.potential.renormalisation.solver import Choice, Conditions, s
 from wallframework.potential.renormalisation.tensors import Space, monomials
 
 _RESOLUTION = 3e-5  # in field scales: a weaker response may come from the error of the vacua
-_MET = 1e-5  # of the largest derivative of the loops
+_SCALE_STEP = 16.0  # field scales are rounded to μ times a power of this
+_MET = 1e-5  # of the length of the loops' derivatives
 _SPREADS = 2.0  # by how many times their measured error the conditions may be missed on top
 _ABSENT = 1e-9  # of the largest term: what rounding leaves of a term that is not needed
 _STRONGEST = 1.0  # a coupling past which a counterterm divides by a vev that is nearly zero
@@ -48,8 +49,9 @@ class _Problem(NamedTuple):
             terms = slice(count, count := count + len(space.basis))
             choices.append(Choice(terms, self.units[own, None] * scaled))
         basis, (responses, wanted) = np.hstack(bases), self.conditions
-        solution = basis @ solve(Conditions(responses @ basis, wanted), choices, _RESOLUTION)
-        if (self.conditions.misses(solution) > self.tolerances).any():
+        own_conditions = Conditions(responses @ basis, wanted)
+        solution = basis @ solve(own_conditions, choices, _RESOLUTION, tolerances=self.tolerances)
+        if np.linalg.norm(self.conditions.misses(solution) / self.tolerances) > 1:
             return None
         return self.units * solution * (np.abs(solution) > _ABSENT * np.abs(solution).max())
 
@@ -64,8 +66,11 @@ def on_shell(
     allowed = AllowedTerms.of(potential, middle, scales.axes)
     origin, frame = allowed.origin.point, scales.axes.T @ allowed.origin.projector
     loops = potential.coleman_weinberg(vacua, tree)
-    problem = _problem(loops, frame @ (vacua - origin), scales.axes, scales.field_scales[:, 0])
-    coefficients = _narrowest_solution(problem, allowed, scales.max_field_scale)
+    # The measured scales vary a little with the basis, which must not decide what is resolved.
+    steps = np.round(np.log(scales.field_scales[:, 0] / potential.mu) / math.log(_SCALE_STEP))
+    rounded = potential.mu * _SCALE_STEP**steps
+    problem = _problem(loops, frame @ (vacua - origin), scales.axes, rounded)
+    coefficients = _narrowest_solution(problem, allowed, rounded.max())
     if coefficients is None:
         raise ModelError(
             f"No quartic counterterm keeps all {vacua.shape[1]} degenerate tree-level vacua in "
@@ -109,7 +114,8 @@ def _problem(loops: Derivatives, vacua: Array, axes: Array, scales: Array) -> _P
     slack = np.append(np.ones(len(axes)), areas**2 / energies)
     # Equivalent vacua have equal masses, so their spread shows the error of the differences.
     errors = np.ptp(np.trace(hessian)) * np.append(scales**-2.0, second)
-    tolerances = _MET * np.abs(conditions.wanted).max() * slack + _SPREADS * errors
+    spreads = _SPREADS * math.sqrt(len(conditions.wanted))
+    tolerances = _MET * np.linalg.norm(conditions.wanted) * slack + spreads * errors + TINY
     return _Problem(conditions, units, tolerances.repeat(vacua.shape[1]))
 
 

@@ -32,6 +32,9 @@ _RESOLUTION = 1e-9  # of a term's responses
 _SHIFTED = 0.03  # of an m²: more than the gauge bosons' loops split a multiplet by
 _MET = 1e-7  # of the largest of the loops' terms
 _FLAT = 1e-12  # of the terms of a derivative: what rounding leaves of none
+#: Of the loops' terms. A model's own breaking of a symmetry may be too slight to be noticed, and
+#: the counterterms that it needs must not be forbidden for that.
+_SLIGHT = 1e-4
 _FORBIDDEN = 1e-6  # of a term: a part outside the allowed ones that is more than their error
 
 
@@ -96,7 +99,7 @@ def solve_counterterms(
     parts = _taylor_coefficients(theory, allowed.origin.point / unit)
     for number, narrow in enumerate(allowed.widening()):
         outside = _outside(narrow, parts)
-        if np.abs(couplings @ outside).max() <= tolerance:
+        if np.abs(couplings @ outside).max() <= _SLIGHT * np.abs(every.wanted).max():
             break
         if number == 0:  # the written order puts soft mass terms before hard quartics
             continue
@@ -137,7 +140,7 @@ def _solved(form: Form, required: Conditions, optional: Conditions | None = None
     sizes = np.sqrt(sum((part.responses**2).sum(axis=0) for part in parts)) + TINY
     first, *second = (Conditions(part.responses / sizes, part.wanted) for part in parts)
     choices = [Choice(slice(k, k + 1)) for k, d in enumerate(form.degrees.tolist()) if 0 < d <= 4]
-    return solve(first, choices, _RESOLUTION, *second) / sizes
+    return solve(first, choices, _RESOLUTION, second[0] if second else None) / sizes
 
 
 def _in_units(form: Form, unit: float) -> PolynomialTable:
@@ -224,10 +227,11 @@ def _require_confined(theory: Theory, vacuum: Array) -> None:
     is_loose = masses <= _FLAT * np.einsum("ia,ij,ja->a", np.abs(modes), sizes, np.abs(modes))
     loose = modes[:, is_loose] @ modes[:, is_loose].T @ vacuum[theory.backgrounds, 0]
     if np.linalg.norm(loose) > _ROUNDED * np.linalg.norm(vacuum):
+        _require_minimum(theory, vacuum)
         solved = "".join(f" FromVacuum gives {n} = {v:.6g}." for n, v in theory.solved.items())
         raise ModelError(
             f"The vacuum, {_describe(theory, vacuum[theory.backgrounds])}, is no minimum of the "
-            "tree potential, which is flat or falls along "
+            "tree potential, which is flat along "
             f"{theory.field_names[np.abs(loose).argmax()]}. So nothing holds that field at its "
             f"vev.{solved} If the loops are to break the symmetry, give the quartic coupling as a "
             'number and no vev, with renormalisation = "msbar".'

@@ -47,18 +47,25 @@ def solve(
     choices: Sequence[Choice],
     resolution: float,
     optional: Conditions | None = None,
+    tolerances: Array | None = None,
 ) -> Array:
     """The coefficients that meet the required conditions, and then the optional ones, at best.
 
     Each choice is used only for what the choices before it cannot do. The terms should have
-    responses of order one, and a response below ``resolution`` counts as none.
+    responses of order one, and a response below ``resolution`` counts as none. Required conditions
+    that disagree through their errors are missed in proportion to their ``tolerances``.
     """
     responses, count = required.responses, len(required.wanted)
     if optional is not None:
         responses = np.vstack([responses, optional.responses])
     used = _useful_combinations(responses, choices, resolution)
     effects = responses @ used
-    solution, _, rank, _ = np.linalg.lstsq(effects[:count], required.wanted, 1e-2 * resolution)
+    weights = np.ones(count) if tolerances is None else tolerances.min() / tolerances
+    solution, _, rank, _ = np.linalg.lstsq(
+        weights[:, None] * effects[:count],
+        weights * required.wanted,
+        rcond=1e-2 * resolution * weights.min(),
+    )
     if optional is not None and rank < len(solution):
         free = np.linalg.svd(effects[:count])[2][rank:].T
         left = optional.wanted - effects[count:] @ solution
