@@ -67,11 +67,17 @@ class Epoch:
         curve = self.curve
         if curve.extend():
             return True
-        if not curve.still_rises or (colder := self.decay.supercooled()) is None:
-            return False
-        self.decay = colder
-        curve.follow(colder.rate)
-        return curve.extend()
+        for _ in range(3):  # across the ripples and to a lower floor, in either order
+            colder = self.decay.across_ripples()
+            if colder is None and curve.still_rises:
+                colder = self.decay.supercooled()
+            if colder is None:
+                break
+            self.decay = colder
+            curve.follow(colder.rate)
+            if curve.extend():
+                return True
+        return False
 
     def _velocity(self, temperature: float) -> float:
         walls = self.walls_at(temperature)

@@ -10,7 +10,7 @@ import numpy as np
 
 from wallframework._numerics import Array
 from wallframework._numerics.tolerances import TOLERANCES
-from wallframework.errors import NoWallError
+from wallframework.errors import NoWallError, NumericalError
 from wallframework.history.step import Step
 from wallframework.history.surroundings import neighbouring_transitions
 from wallframework.nucleation.rate import NucleationRate
@@ -18,11 +18,12 @@ from wallframework.nucleation.stage import NucleationStage
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.pair import PhasePair, favoured_ranges
 from wallframework.phases.phase import Phase
-from wallframework.phases.sheets import nodes_between, split_between
-from wallframework.potential.minima import Minima
+from wallframework.phases.sheets import is_slight, nodes_between, split_between
+from wallframework.potential.minima import Minima, descend
 from wallframework.thermo.transition import Transition
 
 _MOST_STEPS = 20
+_PAST_RIPPLE = (0.98, 0.95, 0.9, 0.8)  # of the T at which a phase was given up
 
 
 @attrs.frozen(eq=False)
@@ -33,7 +34,9 @@ class Track:
     borders: tuple[float, ...] = ()
 
     def at(self, temperature: float) -> Phase:
-        return self.phases[sum(temperature < border for border in self.borders)]
+        phase = self.phases[sum(temperature < border for border in self.borders)]
+        is_in_a_gap = not phase.exists_at(temperature) and self.joined.exists_at(temperature)
+        return self.joined if is_in_a_gap else phase
 
     def holds(self, diagram: PhaseDiagram, phase: Phase) -> bool:
         return any(diagram.belongs_to(own, phase.middle)[0] for own in self.phases)
@@ -70,6 +73,8 @@ class Decay:
     steps: Sequence[Step]
     nucleation: NucleationStage
     floor: float
+    #: Whether the true phase is followed across the ripples of a cold one-loop V, which is costly.
+    crosses_ripples: bool = False
 
     @classmethod
     def of(
@@ -85,6 +90,19 @@ class Decay:
         """The same down to the lowest temperature that is ever followed, if that is colder."""
         lowest = self.diagram.analysis.supercooled
         return attrs.evolve(self, floor=lowest) if lowest < 0.9 * self.floor else None
+
+    @property
+    def loses_true_phase(self) -> bool:
+        """Whether the true phase was followed less far down than the false one."""
+        false, true = (track.phases[-1] for track in self.tracks)
+        is_limit = true.t_min == self.rate.pair.t_min and not true.ends_below
+        return is_limit and true.t_min > max(false.t_min, self.floor)
+
+    def across_ripples(self) -> "Decay | None":
+        """The same with the true phase followed on, if it was given up before the false one."""
+        if self.crosses_ripples or not self.loses_true_phase:
+            return None
+        return attrs.evolve(self, crosses_ripples=True)
 
     @functools.cached_property
     def rate(self) -> NucleationRate:
@@ -124,7 +142,7 @@ class Decay:
                 true = true.hotter(phase, hottest.t_max)
             elif _stops(false, pair) and (phase := self._next(false.phases[-1], -1, true, False)):
                 false = false.colder(phase)
-            elif _stops(true, pair) and (phase := self._next(true.phases[-1], -1, false, True)):
+            elif _stops(true, pair) and (phase := self._colder_true(true.phases[-1], false)):
                 true = true.colder(phase)
             else:
                 break
@@ -133,7 +151,33 @@ class Decay:
     def _followed(self, phase: Phase) -> Phase:
         if phase.ends_below or phase.t_min <= self.floor:
             return phase
-        return self.diagram.phase_through(phase.middle, self.floor)
+        # Traced from another point, a rippled phase may be given up sooner.
+        return min(self.diagram.phase_through(phase.middle, self.floor), phase, key=_coldest)
+
+    def _colder_true(self, phase: Phase, false: Track) -> Phase | None:
+        return self._next(phase, -1, false, True) or self._past_ripple(phase, false)
+
+    def _past_ripple(self, phase: Phase, false: Track) -> Phase | None:
+        """The next sheet of a phase that was given up where Re J_B oscillates at negative m².
+
+        The fields shift only slightly there, so the bubbles hold the same phase as before.
+        """
+        lowest = max(self.floor, false.phases[-1].t_min)
+        if not self.crosses_ripples or phase.ends_below or phase.t_min <= lowest:
+            return None
+        potential, end = phase.potential, phase.end(-1)
+        for ratio in _PAST_RIPPLE:
+            colder = np.maximum(ratio * end.temperature, lowest)
+            landing, arrived = descend(potential, end.fields, colder, 0.01)
+            if not (arrived[0] and is_slight(potential, end.fields[:, 0], landing.fields[:, 0])):
+                return None
+            try:
+                following = self.diagram.phase_through(landing, self.floor)
+            except NumericalError:  # percolation raises if it needs the phase below this T
+                return None
+            if following.t_min < phase.t_min:
+                return following
+        return None
 
     def _ranges(self, false: Track, true: Track) -> list[PhasePair]:
         return favoured_ranges(false.joined, true.joined, self.diagram.analysis.vacuum_energy)
@@ -180,6 +224,10 @@ class Decay:
         start = equivalent.interpolate(end.temperature)
         joins = phase.potential.scales.separation(start, end.fields, end.temperature)[0] < 2
         return equivalent if joins and equivalent.t_min < parent.t_min else phase
+
+
+def _coldest(phase: Phase) -> float:
+    return phase.t_min
 
 
 def _is_smooth(step: Step) -> bool:

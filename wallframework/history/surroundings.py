@@ -1,11 +1,14 @@
 """What lies around a step, beyond the range in which its two phases were followed."""
 
+import itertools
 from collections.abc import Iterator
 
 from wallframework.history.step import Step
 from wallframework.phases.diagram import PhaseDiagram
 from wallframework.phases.pair import PhasePair, favoured_ranges
 from wallframework.thermo.transition import COLDEST_FLUID, Transition
+
+_MOST_SHEETS = 20
 
 
 def neighbouring_transitions(diagram: PhaseDiagram, step: Step) -> Iterator[Transition]:
@@ -34,10 +37,23 @@ def critical_temperature(diagram: PhaseDiagram, step: Step, transition: Transiti
     if critical := known or transition.critical_temperature():
         return critical
     if transition.driving_pressure > 0:  # the true phase may go on as another sheet
-        found = (other.critical_temperature() for other in neighbouring_transitions(diagram, step))
-    else:
-        found = (pair.critical_temperature for pair in whole_ranges(diagram, step))
-    return next(filter(None, found), None)
+        near = (other.critical_temperature() for other in neighbouring_transitions(diagram, step))
+        far = (pair.critical_temperature for pair in _hotter_ranges(diagram, step))
+        return next(filter(None, itertools.chain(near, far)), None)
+    return next(filter(None, (p.critical_temperature for p in whole_ranges(diagram, step))), None)
+
+
+def _hotter_ranges(diagram: PhaseDiagram, step: Step) -> Iterator[PhasePair]:
+    """Where each phase that the true one turns into on heating has the lower free energy."""
+    phase, floor = step.true, COLDEST_FLUID * step.temperature
+    for _ in range(_MOST_SHEETS):
+        if not phase.ends_above or phase.t_max >= step.false.t_max:
+            return
+        following = diagram.successor(phase, +1, floor)[0]
+        if following.t_max <= phase.t_max or diagram.belongs_to(step.false, following.middle)[0]:
+            return
+        phase = following
+        yield from favoured_ranges(step.false, phase, diagram.analysis.vacuum_energy)
 
 
 def whole_ranges(diagram: PhaseDiagram, step: Step) -> list[PhasePair]:
