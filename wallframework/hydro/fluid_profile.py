@@ -84,8 +84,8 @@ class FluidProfile:
                 "fluid profile",
                 f"the kinetic energy fraction at v_w = {self.wall.velocity:.6g} is K = "
                 f"{self.kinetic_energy_fraction:.6g}, but energy conservation needs 0 ≤ K ≤ 1. "
-                "Check the HydroSolver if it is your own, and that an equation of state has p = 0 "
-                "in the true vacuum.",
+                "An equation of state must have p = 0 in the true vacuum. If it does, the fluid "
+                "profile was not integrated accurately enough.",
             )
 
 
@@ -124,6 +124,10 @@ def build_profile(
     if check_energy:
         _require_conservation(transition, wall, kinetic, thermal, bubble)
     density = kinetic / bubble if kinetic else 0.0
+    if transition.alpha > 1 and rapidity(wall.velocity) > _LUMINAL:
+        # 1 − v_w has few digits left, and so has the volume of the thin shell that holds nearly
+        # all the energy. That error cancels against the same one in the profile's total energy.
+        density /= 1 + (kinetic + thermal) / (bubble * transition.energy_density)
     return FluidProfile(
         wall,
         np.maximum.accumulate(xi),
