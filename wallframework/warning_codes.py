@@ -68,6 +68,7 @@ class Code(enum.StrEnum):
     HIGH_TEMPERATURE_EXPANSION = "high-temperature-expansion"
     HEAVY_DAISY = "heavy-daisy"
     NON_PERTURBATIVE = "non-perturbative"
+    QCD_CONDENSATE = "qcd-condensate"
     # The cooling history
     SPURIOUS_JUMP = "spurious-jump"
     JUMP_WITHIN_NOISE = "jump-within-noise"
@@ -119,6 +120,8 @@ class Code(enum.StrEnum):
     COMPETING_BOUNCES = "competing-bounces"
     # Gravitational waves
     COLLISIONS_UNKNOWN = "collisions-unknown"
+    WALL_ENERGY_NEGLECTED = "wall-energy-neglected"
+    TREATED_AS_RUNAWAY = "treated-as-runaway"
     BELOW_ONE_MEV = "below-one-mev"
     OUTSIDE_FIT_RANGE = "outside-fit-range"
     EXCEEDS_ENERGY = "exceeds-energy"

@@ -6,6 +6,7 @@ from wallframework.cosmology.epoch import Epoch
 from wallframework.cosmology.growth import PERCOLATED, Growth
 from wallframework.cosmology.meeting import Meeting
 from wallframework.errors import NumericalError
+from wallframework.history.validity import qcd_warnings
 from wallframework.warning_codes import Code, CodedWarning
 
 _MATTERS = 0.1  # the relative change of R* that is worth a warning
@@ -26,11 +27,18 @@ def why_incomplete(epoch: Epoch, growth: Growth) -> str:
             f"one of the two phases reaches its spinodal point at T = {pair.t_min:.6g}, when the "
             f"bubbles fill {share:.2%} of space. The fields then roll, which is not computed.",
         )
+    if curve.still_rises and epoch.decay.loses_true_phase:
+        raise NumericalError(
+            "percolation",
+            f"the true phase cannot be followed below T = {pair.t_min:.6g}, where S3/T is still "
+            f"falling and the bubbles fill {share:.3g} of space. So it is not known whether the "
+            "transition completes. Is V smooth there, and the minimum inside the model's domain?",
+        )
     filled = f"down to T = {growth.temperature[-1]:.3g} the bubbles fill {share:.3g} of space"
     if curve.still_rises:
         return (
-            f"The transition has not completed: {filled}. S3/T is still falling there, at the "
-            "lowest temperature that was followed."
+            f"The transition is not complete at the lowest temperature that was followed: "
+            f"{filled}. S3/T is still falling there."
         )
     return f"The transition never completes: {filled}, those of quantum tunnelling included."
 
@@ -70,6 +78,7 @@ def _competing_bounces(epoch: Epoch) -> list[CodedWarning]:
 
 def meeting_warnings(meeting: Meeting, growth: Growth) -> list[CodedWarning]:
     notes, curve, t_p = _competing_bounces(meeting.epoch), meeting.epoch.curve, meeting.temperature
+    notes += qcd_warnings(curve.pair.false, curve.pair.true, t_p, "T_p")
     if not growth.shrinks_at(PERCOLATED):
         text = "At T_p the false phase's volume still grows: the expansion outruns the bubbles."
         notes.append(Code.FALSE_VOLUME_GROWS.warning(text))

@@ -211,13 +211,12 @@ def percolate(epoch: Epoch, velocity: float | None, heated_shell: bool) -> Perco
     reason = "The transition completes."
     if not completes:
         why = (
-            "But the false phase's volume never shrinks."
+            "The expansion outruns them, so the false phase's volume never shrinks."
             if completion
             else why_incomplete(epoch, growth)
         )
-        warnings.append(
-            Code.INCOMPLETE_TRANSITION.warning(reason := f"The bubbles percolate. {why}")
-        )
+        reason = f"The bubbles percolate, but the false phase survives. {why}"
+        warnings.append(Code.INCOMPLETE_TRANSITION.warning(reason))
     _require_order(meeting, completion)
     t_p, bubbles = meeting.temperature, growth.reaching(PERCOLATED, growth.bubbles)
     assert bubbles is not None

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from wallframework.history.step import Step
-from wallframework.model.species import Scalar, Species, Vector
+from wallframework.model.particles import particle_of
+from wallframework.model.species import TOP, Scalar, Species, Vector
 from wallframework.phases.phase import Phase
 from wallframework.thermo.transition import Transition
 from wallframework.warning_codes import Code, CodedWarning
@@ -15,6 +16,7 @@ _DECOUPLED = 10.0  # m/T, past which a species should be absent from the plasma
 _IMAGINARY = 0.01  # of the latent heat
 _END_POINT = 0.0983  # the x at which the lattice's line of first-order transitions ends
 _DIFFERENT = 0.01
+_QCD = 0.15 / 173  # T of the QCD transition over the top quark's mass, so that no unit enters
 
 
 def _masses(false: Phase, true: Phase, temperature: float) -> list[tuple[str, Species, float]]:
@@ -128,10 +130,29 @@ def expansion_parameter(step: Step) -> float:
     return (math.sqrt(2) / (8 * math.pi * ginzburg)) ** (2 / 3)
 
 
+def qcd_warnings(false: Phase, true: Phase, temperature: float, name: str) -> list[CodedWarning]:
+    """Whether the quarks are still massless below the temperature at which they condense."""
+    if not false.potential.capabilities.thermal_masses:
+        return []
+    top = {"false": 0.0, "true": 0.0}
+    for phase, species, mass_squared in _masses(false, true, temperature):
+        if particle_of(species) == TOP:
+            top[phase] = max(top[phase], math.sqrt(abs(mass_squared)))
+    if max(temperature, top["false"]) >= _QCD * top["true"]:
+        return []
+    text = (
+        f"At {name} = {temperature:.3g}, which is below about 150 MeV, the electroweak symmetry is "
+        "still unbroken. The QCD condensate would break it first, and can trigger the transition "
+        "(arXiv:1704.04955). That is not included, so the supercooling may be overestimated."
+    )
+    return [Code.QCD_CONDENSATE.warning(text)]
+
+
 def validity_warnings(step: Step, transition: Transition) -> list[CodedWarning]:
     return [
         *perturbativity_warnings(step),
         *negative_mass_warnings(step, transition),
         *expansion_warnings(step.false, step.true, step.temperature),
         *daisy_warnings(step, transition),
+        *qcd_warnings(step.false, step.true, step.temperature, "T_n"),
     ]
