@@ -10,14 +10,22 @@ import scipy
 
 from wallframework.cosmology.epoch import Epoch
 from wallframework.cosmology.reheating import Plasma, reheated
-from wallframework.errors import ModelError, NoWallError
+from wallframework.errors import InputError, ModelError, NoWallError
 from wallframework.hydro.fluid_profile import FluidProfile
+from wallframework.hydro.matched_wall import MatchedWall, Regime
 from wallframework.nucleation.rate import Exponent
 from wallframework.thermo.equation_of_state import EquationOfState
 from wallframework.thermo.fluid import PowerLawFluid
 from wallframework.thermo.transition import Transition, strength
+from wallframework.transport.eigenstates import Eigenstates
+from wallframework.transport.relaxation import estimate_for
+from wallframework.transport.runaway import RunawayLimit, runaway_limit
+from wallframework.wall.attainability import ULTRARELATIVISTIC
 from wallframework.wall.walls import Walls, velocity_of
 from wallframework.warning_codes import Code, CodedWarning
+
+_UNRESOLVED = 1e-10  # the 1 − v_w below which the matching gives every hybrid the same velocity
+_FREE_PATH = 100.0  # the order of magnitude of a weakly coupled particle's mean free path, times T
 
 
 class Shell(NamedTuple):
@@ -76,7 +84,33 @@ class Meeting:
 
     @property
     def runs_away(self) -> bool:
-        return self.given is None and not (self.walls and self.walls.chosen.settled)
+        return self.given is None and self.stationary is None
+
+    @functools.cached_property
+    def stationary(self) -> MatchedWall | None:
+        """The solver's stationary wall, unless only a heated shell that cannot form holds it."""
+        wall = self.walls.chosen.settled if self.walls else None
+        if wall is None or not self._has_too_thin_a_shell(wall):
+            return wall
+        return wall if self.runaway_limit and self.runaway_limit.stopped else None
+
+    @functools.cached_property
+    def runaway_limit(self) -> RunawayLimit | None:
+        """None if the particles' masses are not known."""
+        try:
+            species = estimate_for(self.epoch.solver.friction).species
+            return runaway_limit(Eigenstates.of(self.transition, species))
+        except (InputError, ModelError):
+            return None
+
+    def _has_too_thin_a_shell(self, wall: MatchedWall) -> bool:
+        """The shock is slower than light, so it leads by under (1 − v_w) R, with R ≈ 3/β."""
+        if wall.regime is not Regime.HYBRID or wall.velocity <= ULTRARELATIVISTIC:
+            return False
+        t_p, cosmology = self.temperature, self.epoch.curve.cosmology
+        hubble = math.exp(cosmology._log_hubble_rate(t_p, self.plasmas[0].energy))
+        radius = 3 / (hubble * max(t_p * self.exponent.slope, 3.0))
+        return 1 - wall.velocity < max(_UNRESOLVED, _FREE_PATH / (t_p * radius))
 
     @functools.cached_property
     def transition(self) -> Transition:
@@ -91,9 +125,7 @@ class Meeting:
         try:
             if (walls := self.walls) is None:
                 return Shell(solver.fluid_at(self.transition, self.velocity), self.transition)
-            walls, wall = (
-                (walls, walls.chosen.settled) if walls.chosen.settled else walls.at_velocity(1.0)
-            )
+            walls, wall = (walls, self.stationary) if self.stationary else walls.at_velocity(1.0)
             return Shell(solver.hydro.profile(walls.transition, wall), walls.transition)
         except (NoWallError, ModelError) as error:
             if (template := self._with_constant_sound_speeds()) is None:
@@ -120,7 +152,11 @@ class Meeting:
             true = self.reheating[0]
         if not (_is_fluid(false) and _is_fluid(true)):
             return None
-        fluids = EquationOfState(_continued(false), _continued(true))
+        behind = _continued(true)
+        if self.alpha > 1 and behind.vacuum_energy < 0:
+            # The bubble's cold core would have a negative energy, and the flow more than there is.
+            behind = attrs.evolve(behind, power=true.enthalpy / true.pressure, vacuum_energy=0.0)
+        fluids = EquationOfState(_continued(false), behind)
         return Transition.of_fluids(fluids, self.temperature, self.epoch.curve.accuracy)
 
 

@@ -4,13 +4,11 @@ import math
 
 from wallframework.cosmology.growth import AT_PERCOLATION
 from wallframework.cosmology.meeting import Meeting, Shell
-from wallframework.errors import InputError, ModelError
 from wallframework.gw.source import Source, thickness_of
 from wallframework.hydro.matched_wall import Regime
-from wallframework.transport.eigenstates import Eigenstates
-from wallframework.transport.relaxation import estimate_for
-from wallframework.transport.runaway import runaway_limit
 from wallframework.warning_codes import Code, CodedWarning
+
+_SIZEABLE = 0.1  # of the released energy
 
 
 def source_of(
@@ -23,6 +21,7 @@ def source_of(
     in_walls, warnings = (
         _share_of_walls(meeting, separation, energy) if meeting.runs_away else (0.0, [])
     )
+    warnings += _runaway_warnings(meeting, separation, energy)
     true = shell.transition.true
     behind = min(after.temperature, shell.profile.wall.t_minus, true.high.temperature)
     sound_speed = true.sound_speed(max(behind, true.low.temperature))
@@ -63,15 +62,31 @@ def _thickness(shell: Shell, sound_speed: float) -> float:
     return max(front - sound_speed, thickness_of(profile) / 2)
 
 
+def _runaway_warnings(meeting: Meeting, separation: float, energy: float) -> list[CodedWarning]:
+    """Where the spectrum's wall runs away and the solver's does not, or the other way round."""
+    if meeting.runs_away and meeting.walls and meeting.walls.chosen.settled:
+        text = (
+            "At T_p the stationary wall is so fast that its heated shell is thinner than a mean "
+            "free path, or than can be resolved, and no leading-order friction is known to stop "
+            "it. So the spectrum is that of a wall which runs away."
+        )
+        return [Code.TREATED_AS_RUNAWAY.warning(text)]
+    if meeting.given != 1 or (share := _share_of_walls(meeting, separation, energy)[0]) < _SIZEABLE:
+        return []
+    text = (
+        "With a given velocity, all the released energy goes into the fluid. But a wall that runs "
+        f"away would keep {share:.0%} of it until it collides, which changes the spectrum. Leave "
+        "velocity out to include that."
+    )
+    return [Code.WALL_ENERGY_NEGLECTED.warning(text)]
+
+
 def _share_of_walls(
     meeting: Meeting, separation: float, energy: float
 ) -> tuple[float, list[CodedWarning]]:
     """κ_coll = (1 − P_LO/ΔV₀) min(1, γ_eq/γ*), with γ* = 2R*/3R₀ that of a free wall."""
     epoch = meeting.epoch
-    try:
-        species = estimate_for(epoch.solver.friction).species
-        limit = runaway_limit(Eigenstates.of(meeting.transition, species))
-    except (InputError, ModelError):
+    if (limit := meeting.runaway_limit) is None:
         text = (
             "The wall runs away, but the energy that it carries is unknown without the masses of "
             "the particles in the plasma. Bubble collisions are left out of the spectrum."

@@ -16,12 +16,20 @@ from wallframework.warning_codes import Code, CodedWarning
 
 #: The border in v_w/c_s: a constant, and the slopes in ln(thinness) and in ln(Δp/ω).
 BORDER = (0.6836, 0.1174, 0.0049)
+ULTRARELATIVISTIC = 0.995  # the v_w at which γ = 10
 _THICK = 7.0  # the thinness where there is no potential: 95 % of the fitted walls are thinner
 
 
 def attainability_warnings(walls: Walls) -> list[CodedWarning]:
     if (wall := walls.exact.settled or walls.chosen.settled) is None:
         return []
+    if wall.velocity > ULTRARELATIVISTIC:
+        text = (
+            "This stationary wall is ultrarelativistic, so the plasma is unlikely to stay in local "
+            "equilibrium across it, and it may run away. runaway_limit() tells whether the "
+            "leading-order friction stops it."
+        )
+        return [Code.MAY_RUN_AWAY.warning(text)]
     mach, terms = features(walls.transition, wall.velocity)
     if mach < min(sum(map(operator.mul, BORDER, terms)), 1.0):
         return []
