@@ -1,5 +1,6 @@
 """Telling a user's code from that of Python, of installed libraries and of wallframework."""
 
+import functools
 import os
 import sys
 import sysconfig
@@ -10,6 +11,7 @@ from types import ModuleType
 _NOT_OWN = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
 
 
+@functools.cache
 def is_own_file(file: str | None) -> bool:
     if not file or file in ("built-in", "frozen") or file.startswith("<"):
         return False

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from wallframework._numerics import Array, length
+from wallframework._numerics import EPSILON, Array, length
 from wallframework.errors import NumericalError
 from wallframework.hydro.interior import Interior
 from wallframework.hydro.matched_wall import MatchedWall, Regime, rapidity
@@ -51,7 +51,8 @@ def middles(values: Array) -> Array:
 
 def relative_speed(wall: MatchedWall, enthalpy: Array) -> Array:
     """γv/γ₊v₊ where the enthalpy is this, from ω sinh 2y = constant. It is finite at rest."""
-    y, ratio = rapidity(wall.v_plus), wall.enthalpy_plus / enthalpy
+    # In a cold plasma, rounding can leave no enthalpy inside the wall.
+    y, ratio = rapidity(wall.v_plus), 1 / np.maximum(enthalpy / wall.enthalpy_plus, EPSILON)
     return ratio * np.cosh(y) / np.cosh(np.arcsinh(np.sinh(2 * y) * ratio) / 2)
 
 

@@ -58,8 +58,10 @@ class RunawayLimit:
 
     def __str__(self) -> str:
         if self.stopped:
-            ratio = self.vacuum_pressure / self.leading_order
-            return f"The leading-order friction stops the wall: the vacuum gives {ratio:.3g} of it."
+            return (
+                f"The leading-order friction stops the wall: its pressure, {self.leading_order:.3g}"
+                f", exceeds the vacuum's driving pressure, {self.vacuum_pressure:.3g}."
+            )
         start = "The leading-order friction does not stop the wall"
         if not self.per_gamma:
             return f"{start}, and no vector's radiation is known to: γ grows until it collides."
