@@ -103,7 +103,7 @@ def by_galerkin(solved):
 
 def with_more_angles(drag, solved):
     resolution = Resolution(Size(24, drag.resolution.size.radial), drag.resolution.spacing)
-    return drag.variant(resolution=resolution, solved_by_others=[solved]).at(solved.wall)
+    return drag.variant(resolution=resolution).at(solved.wall)
 
 
 def fixed_wall(speed):

@@ -17,7 +17,7 @@ def wall_warnings(drag: Drag, solved: Solved, velocity: float) -> list[CodedWarn
         text = (
             f"The wall at {where} is only approximate: its field profile did not converge, as "
             "happens where the flow reaches a sonic point. Its friction is that of a fixed "
-            "profile, and may be off by a quarter or more."
+            "profile, and may be off by half."
         )
         notes.append(Code.BORROWED_PROFILE.warning(text))
     if (departure := solved.departure.max(axis=1)).max() > _LINEAR:

@@ -55,7 +55,7 @@ class Resolution(NamedTuple):
 
     @property
     def finer(self) -> "Resolution":
-        return Resolution(Size(self.size.angular + 4, self.size.radial + 1), 0.85 * self.spacing)
+        return Resolution(Size(self.size.angular + 4, self.size.radial + 3), self.spacing)
 
 
 COARSE = Resolution(Size(6, 3), 0.6)

@@ -18,7 +18,7 @@ from wallframework.transport.boltzmann.drag import COARSE, BoltzmannDrag, Resolu
 from wallframework.transport.boltzmann.plasma import MOST_SPECIES, Plasma
 from wallframework.transport.boltzmann.schemes import DEFAULT, SCHEMES
 from wallframework.transport.collisions.particles import Particle
-from wallframework.wall.friction import Friction
+from wallframework.wall.friction import Drag, Friction
 
 _FEW = 3  # species, for which a larger basis costs little
 _RARE = 2e-3  # a rate over T, at which a particle crosses a usual wall without a collision
@@ -105,7 +105,7 @@ class BoltzmannFriction(Friction):
     ) -> Array:
         return self.acting_on(transition, hydro).entropy_gain(walls)
 
-    def acting_on(self, transition: Transition, hydro: HydroSolver) -> BoltzmannDrag:
+    def acting_on(self, transition: Transition, hydro: HydroSolver) -> Drag:
         plasma, scheme = self._plasma(transition), SCHEMES[self.scheme]
         particles = plasma.chosen(self.out_of_equilibrium, scheme)
         if len(particles) > MOST_SPECIES:

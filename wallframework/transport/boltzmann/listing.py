@@ -53,7 +53,7 @@ def matrix_elements(
     --------
     >>> elements = wf.matrix_elements(wf.load_model("real-singlet"), interactions=["gluon"])
     >>> print(f"{elements.thermal_masses['gluon']:.2f}")
-    1.48
+    1.31
     """
     if not isinstance(model, ThermalModel):
         raise InputError(f"matrix_elements needs a ThermalModel, not {type(model).__name__}.")

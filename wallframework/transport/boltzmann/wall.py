@@ -97,7 +97,7 @@ class BoltzmannWall:
     @functools.cached_property
     @stage("friction")
     def truncation_error(self) -> float:
-        """The numerical error of v_w, from a smaller and a larger basis and mesh."""
+        """The numerical error of v_w, from a smaller basis on a coarser mesh and a larger basis."""
         if not self._has_inside:
             return 0.0
         wall, drag = self._solved.wall, self._drag
