@@ -23,7 +23,7 @@ from stress_lagrangians import RandomLagrangian
 VERDICTS = ("right", "flagged", "refused", "silently wrong")
 MOST_REFUSED = 0.03
 #: Warnings that admit that the velocity is not to be trusted.
-_ADMISSIONS = {"borrowed-profile", "nonlinear-departure"}
+_ADMISSIONS = {"borrowed-profile", "nonlinear-departure", "fast-wall-uncertain"}
 _DRAWS = 30  # for a model that has a wall at all
 _LTE = wf.WallVelocityPipeline(nucleation_finder="fast")
 

@@ -202,3 +202,37 @@ def test_a_shipped_models_lagrangian_has_the_models_own_masses(name):
 def test_bad_input_names_its_cause(model, friction, cause):
     with pytest.raises(wf.InputError, match=cause):
         run(wf.load_model(model), friction)
+
+
+def with_elements(name="Q", amplitude=lambda s, t, u: (s * s + u * u) / (t - 0.5) ** 2, **options):
+    def species(fields):
+        return [
+            wf.Fermion("Q", 0.25 * fields[0] ** 2, 12),
+            wf.Fermion("T", 0.1 * fields[0] ** 2, 4),
+        ]
+
+    processes = [wf.Process((own, "g"), (own, "g"), amplitude) for own in (name, "T")]
+    model = type("Listed", (type(wf.load_model("quartic")),), {"species": lambda _, f: species(f)})
+    friction = wf.BoltzmannFriction(matrix_elements=wf.MatrixElements(processes, **options))
+    return run(model(), friction)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cause"),
+    [
+        ({"name": "q"}, "no process of Q"),
+        ({"thermal_masses": {"q": 0.1}}, "thermal_masses"),
+        ({"amplitude": lambda s, t, u: s * t / (t - 0.5) ** 2}, "negative"),
+        ({"amplitude": lambda s, t, u: s * s / (t + 1.4) ** 2}, "pole"),
+        ({"amplitude": lambda s, t, u: s * s / t**2}, "diverges"),
+    ],
+)
+def test_mistakes_in_ones_own_matrix_elements_are_refused(mistake, cause):
+    with pytest.raises(wf.InputError, match=cause):
+        with_elements(**mistake)
+
+
+def test_a_runaway_is_not_given_with_confidence():
+    result = run(wf.load_model("z2-singlet-high-t"), wf.BoltzmannFriction(["top"]), 80.0)
+    assert result.outcome == "runaway" and warns(result, "fast-wall-uncertain")
+    assert not warns(benchmark(), "fast-wall-uncertain")

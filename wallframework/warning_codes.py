@@ -103,6 +103,7 @@ class Code(enum.StrEnum):
     UNSOLVED_PROFILE = "unsolved-profile"
     GUESSED_RELAXATION_TIMES = "guessed-relaxation-times"
     NONLINEAR_DEPARTURE = "nonlinear-departure"
+    FAST_WALL_UNCERTAIN = "fast-wall-uncertain"
     OUTSIDE_BOUNDS = "outside-bounds"
     DECOUPLED_SECTOR = "decoupled-sector"
     NO_FRICTION = "no-friction"

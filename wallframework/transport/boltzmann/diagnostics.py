@@ -9,6 +9,11 @@ from wallframework.wall.friction import Drag
 from wallframework.warning_codes import Code, CodedWarning
 
 _LINEAR = 0.5  # the largest χ = δf/f(1 ± f) at which the collisions are nearly linear in it
+FAST_WALLS = Code.FAST_WALL_UNCERTAIN.warning(
+    "The Boltzmann friction on a detonation may be far too small, so its velocity or its runaway "
+    "is uncertain. The basis misses particles that a fast wall throws forward, and the bosons' "
+    'thermal masses matter greatly. Compare with friction="ballistic" and runaway_limit().'
+)
 
 
 def wall_warnings(drag: Drag, solved: Solved, velocity: float) -> list[CodedWarning]:

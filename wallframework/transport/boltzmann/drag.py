@@ -13,7 +13,7 @@ import scipy
 from wallframework._numerics import Array
 from wallframework.errors import NumericalError
 from wallframework.hydro.matched_wall import MatchedWall, Regime
-from wallframework.transport.boltzmann.diagnostics import sector_warnings, wall_warnings
+from wallframework.transport.boltzmann.diagnostics import FAST_WALLS, sector_warnings, wall_warnings
 from wallframework.transport.boltzmann.estimate import NEAR, Estimate, distance, is_fast
 from wallframework.transport.boltzmann.plasma import Plasma
 from wallframework.transport.boltzmann.relaxation_rates import Rates
@@ -156,10 +156,11 @@ class BoltzmannDrag(Drag):
             return [Code.NO_FRICTION.warning(text)]
         closed = self._rates(self.resolution).closed_sectors if self._rest_is_a_fluid else []
         notes = sector_warnings([self.particles[i].name for sector in closed for i in sector])
-        # Only the slowest wall gives v_w.
-        slowest = solutions[0] if solutions else None
-        if slowest and self._feels(slowest) and slowest.velocity < LUMINAL:
-            notes += wall_warnings(self, self.nearest(slowest), slowest.velocity)
+        for wall in solutions:
+            if self._feels(wall) and wall.velocity < LUMINAL:
+                notes += wall_warnings(self, self.nearest(wall), wall.velocity)
+        if not solutions or any(map(is_fast, solutions)):
+            notes.append(FAST_WALLS)
         return notes
 
     def _is_sound(self, solved: Solved) -> bool:

@@ -15,9 +15,9 @@ from wallframework.model.lagrangian.assembly import assemble
 from wallframework.model.lagrangian.lagrangian import Lagrangian
 from wallframework.model.lagrangian.theory import Theory
 from wallframework.model.matrix_elements import MatrixElements
-from wallframework.model.species import Fermion, Scalar, Vector
 from wallframework.potential.effective import EffectivePotential
 from wallframework.transport.boltzmann.kinetics import Kinetics
+from wallframework.transport.boltzmann.own_elements import listed_particles, names_in
 from wallframework.transport.boltzmann.relaxation_rates import Rates
 from wallframework.transport.boltzmann.schemes import Scheme
 from wallframework.transport.collisions.amplitudes import Propagators, derive
@@ -40,6 +40,8 @@ class Plasma:
     particles: Sequence[Particle]
     #: From a scheme, and the names that a process must involve, to the matrix elements.
     elements: Callable[[Scheme, Collection[str] | None], MatrixElements]
+    #: The species that a user's matrix elements leave out.
+    without_processes: Collection[str] = ()
     _known: dict[Any, Any] = attrs.field(factory=dict, init=False)
 
     @classmethod
@@ -59,9 +61,9 @@ class Plasma:
                     "interactions= chooses among the couplings of a Lagrangian. With matrix "
                     "elements of your own, leave the processes out instead."
                 )
-            return cls(
-                temperature, false, true, _listed(potential, source, true), lambda *_: source
-            )
+            listed = listed_particles(potential, source, true)
+            silent = {particle.name for particle in listed} - names_in(source)
+            return cls(temperature, false, true, listed, lambda *_: source, silent)
         couplings = Couplings.of(source, interactions)
         particles = particles_of(couplings, false, true)
         elements = functools.partial(_derived, couplings, particles, false, temperature)
@@ -82,7 +84,14 @@ class Plasma:
         if names is None:
             shares = self.estimated_shares(scheme)
             ranked = sorted(self.particles, key=lambda p: -shares[p.name])[:MOST_SPECIES]
-            return [particle for particle in ranked if shares[particle.name] >= _MATTERS]
+            ranked = [particle for particle in ranked if shares[particle.name] >= _MATTERS]
+            if missing := [p.name for p in ranked if p.name in self.without_processes]:
+                raise InputError(
+                    f"The matrix elements have no process of {', '.join(missing)}, whose mass "
+                    "changes enough to slow the wall. Check the names, or choose the species with "
+                    "out_of_equilibrium=."
+                )
+            return ranked
         found: dict[str, Particle] = {}
         for name in names:
             matches = [p for p in self.particles if p.name == name]
@@ -192,29 +201,3 @@ def _derived(
 def _positive_part(matrix: Array) -> Array:
     values, basis = eigenstates(matrix)
     return (basis * np.maximum(values, 0.0)) @ basis.T
-
-
-def _listed(potential: EffectivePotential, elements: MatrixElements, true: Array) -> list[Particle]:
-    """The model's own species that the matrix elements name. Those of a matrix share its trace."""
-    named = {name for process in elements.processes for name in process.legs}
-    found = []
-    for index, (species, rows) in enumerate(potential.masses_squared(true)):
-        if species.name not in named:
-            continue
-        spin = next(kind for kind in (Fermion, Vector, Scalar) if isinstance(species, kind))
-        screening = np.asarray(0.0 if species.debye is None else species.debye, dtype=float)
-        debye = float(np.mean(np.diag(screening) if screening.ndim == 2 else screening))
-        thermal = elements.thermal_masses.get(species.name, debye / 2 if spin is Vector else debye)
-        mass = functools.partial(_mean_mass, potential, index)
-        found.append(Particle(species.name, spin, species.dof * len(rows), thermal, mass))
-    if not found:
-        listed = ", ".join(species.name for species, _ in potential.masses_squared(true)) or "none"
-        raise InputError(
-            f"The matrix elements name none of the species of {type(potential.model).__name__}, "
-            f"which are: {listed}. A PotentialModel lists them in a method species()."
-        )
-    return found
-
-
-def _mean_mass(potential: EffectivePotential, index: int, fields: Array) -> Array:
-    return potential.masses_squared(fields)[index][1].mean(axis=0)
