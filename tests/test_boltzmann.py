@@ -233,6 +233,6 @@ def test_mistakes_in_ones_own_matrix_elements_are_refused(mistake, cause):
 
 
 def test_a_runaway_is_not_given_with_confidence():
-    result = run(wf.load_model("z2-singlet-high-t"), wf.BoltzmannFriction(["top"]), 80.0)
+    result = run(wf.load_model("conformal-u1", g=0.7))
     assert result.outcome == "runaway" and warns(result, "fast-wall-uncertain")
     assert not warns(benchmark(), "fast-wall-uncertain")

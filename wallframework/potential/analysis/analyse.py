@@ -183,7 +183,8 @@ def _check_named_vacuum(
     try:
         stationary_point(potential.derivation.theory, named)
     except ModelError:
-        if potential.known_vacua is None or potential.known_vacua.seeds is not None:
+        is_radiative = potential.known_vacua is not None and potential.known_vacua.seeds is None
+        if not is_radiative or potential.derivation.theory.solved:  # FromVacuum promised that vev
             raise
         text = (
             f"The vevs that the model gives, {potential.describe(named[:, 0])}, are no minimum of "

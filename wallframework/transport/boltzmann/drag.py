@@ -43,19 +43,16 @@ class Resolution(NamedTuple):
 
     @classmethod
     def at(cls, accuracy: float, is_ballistic: bool) -> "Resolution":
-        """The truncation error falls about as the cube of the basis's two sizes.
-
-        With hardly any collisions δf has sharp edges in the angle, and needs more multipoles.
-        """
+        """With hardly any collisions δf has sharp edges in the angle, and needs more multipoles."""
         factor = min(accuracy ** (1 / 3), 2.0)
         return cls(
-            Size(round((12 if is_ballistic else 8) * factor), round(4 * factor)),
+            Size(round((16 if is_ballistic else 8) * factor), round(4 * factor)),
             0.45 / math.sqrt(factor),
         )
 
     @property
     def finer(self) -> "Resolution":
-        return Resolution(Size(self.size.angular + 4, self.size.radial + 3), self.spacing)
+        return Resolution(Size(3 * self.size.angular // 2, self.size.radial + 3), self.spacing)
 
 
 COARSE = Resolution(Size(6, 3), 0.6)
@@ -138,10 +135,11 @@ class BoltzmannDrag(Drag):
         return self.at(near if distance(near, wall) <= within else wall)
 
     def truncation(self, solved: Solved) -> float:
-        """The largest relative change of σ in a smaller and in a larger basis."""
+        """The relative error of σ, from a smaller and a larger basis."""
         solvers = self._fine, self._coarse, self._solver(self.resolution.finer)
-        own, *others = (solver.frozen(solved.wall, solved.profile).gain for solver in solvers)
-        return max(abs(other / own - 1) for other in others)
+        own, smaller, larger = (s.frozen(solved.wall, solved.profile).gain for s in solvers)
+        # The error falls as a power of the size, and the larger basis keeps about half of it.
+        return max(abs(smaller / own - 1), 2 * abs(larger / own - 1))
 
     def excess(self, wall: MatchedWall) -> float:
         """Roughly, the σ that would hold this wall steady, over the σ that it has."""

@@ -1,6 +1,5 @@
 """The friction that the Boltzmann equation gives."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -120,7 +119,8 @@ class BoltzmannFriction(Friction):
 
     def _is_ballistic(self, plasma: Plasma, particles: Sequence[Particle]) -> bool:
         rates = plasma.rates(tuple(particles), SCHEMES[self.scheme], COARSE.size)
-        return not _RARE < self.collision_factor * rates.slowest < math.inf
+        all_scatter = rates.members.any(axis=0).all()
+        return not (all_scatter and self.collision_factor * rates.slowest > _RARE)
 
     def _plasma(self, transition: Transition) -> Plasma:
         if not transition.has_potential:
