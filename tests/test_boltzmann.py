@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 import wallframework as wf
+from stress_boltzmann import Singlet
 from support import FAST, YUKAWA, lagrangian_model, quiet_scan, warns
 from wallframework.cli import main
 from wallframework.plots import plot_departure
@@ -233,6 +234,6 @@ def test_mistakes_in_ones_own_matrix_elements_are_refused(mistake, cause):
 
 
 def test_a_runaway_is_not_given_with_confidence():
-    result = run(wf.load_model("conformal-u1", g=0.7))
+    result = run(Singlet(120.0, 1.05, 1.0), wf.BoltzmannFriction(["top"]))
     assert result.outcome == "runaway" and warns(result, "fast-wall-uncertain")
     assert not warns(benchmark(), "fast-wall-uncertain")

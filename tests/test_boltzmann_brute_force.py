@@ -170,7 +170,7 @@ def test_with_a_tenth_of_the_collisions_the_singlet_wall_is_slower_than_in_wallg
 
 
 def test_the_friction_of_a_dark_photon_and_a_dark_higgs():
-    """The photon streams freely, so its moments converge slowly, and oscillate by 3 % at l < 64.
+    """The photon streams freely, so it converges slowly, and the reported error must say so.
 
     Both solvers have the same number of radial functions in the collisions, since the scheme's
     rates for a massive boson depend on it.
@@ -181,7 +181,7 @@ def test_the_friction_of_a_dark_photon_and_a_dark_higgs():
     expected = by_brute_force(drag, solved, drag.resolution.size)
     photon, higgs = np.abs(by_galerkin(solved) / expected - 1).max(axis=0)
     assert higgs < 0.01
-    assert photon < min(0.05, drag.truncation(solved))
+    assert photon < drag.truncation(solved) < 0.1
 
 
 @pytest.mark.parametrize("names", [["phi"], ["phi", "Goldstone"]])

@@ -121,7 +121,8 @@ def later_history_warnings(
 
 def _may_be_followed(analysis: PotentialAnalysis, step: Step) -> bool:
     """Whether another first-order step could come later. Following the history would tell."""
-    if _jump(step) < _WEAK_JUMP or not _cools_into(analysis, step.true, analysis.vacua.at(0)):
+    may_hide_a_sector = len(analysis.vacua.fields) > 1 and _jump(step) < _WEAK_JUMP
+    if may_hide_a_sector or not _cools_into(analysis, step.true, analysis.vacua.at(0)):
         return True
     # A phase that cools into the vacuum may still give way to another for a while. A user who
     # gives T_n has chosen the step, and does not pay for that search.

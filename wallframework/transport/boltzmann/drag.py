@@ -43,12 +43,10 @@ class Resolution(NamedTuple):
 
     @classmethod
     def at(cls, accuracy: float, is_ballistic: bool) -> "Resolution":
-        """With hardly any collisions δf has sharp edges in the angle, and needs more multipoles."""
+        """With hardly any collisions δf has sharp edges, and needs a larger basis."""
         factor = min(accuracy ** (1 / 3), 2.0)
-        return cls(
-            Size(round((16 if is_ballistic else 8) * factor), round(4 * factor)),
-            0.45 / math.sqrt(factor),
-        )
+        angular, radial = (16, 4) if is_ballistic else (8, 4)
+        return cls(Size(round(angular * factor), round(radial * factor)), 0.45 / math.sqrt(factor))
 
     @property
     def finer(self) -> "Resolution":
