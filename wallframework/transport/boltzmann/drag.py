@@ -205,16 +205,14 @@ class BoltzmannDrag(Drag):
 
     def _luminal_gain(self, wall: MatchedWall) -> float:
         """σ from the pressure Σ N Δm² T²/24 of light particles, counted in both directions."""
+        hottest = max(wall.t_plus, wall.t_minus)
+        return self._luminal_pressure * hottest**2 * self.plasma.temperature**2 / wall.enthalpy_plus
+
+    @functools.cached_property
+    def _luminal_pressure(self) -> float:
+        """Σ N Δm²/(24 T²), which is the same for every wall."""
         changes = np.ptp(self._masses(self.plasma.line), axis=1)
-        pressure = (
-            sum(p.dof * change for p, change in zip(self.particles, changes, strict=True)) / 24
-        )
-        return (
-            float(pressure)
-            * max(wall.t_plus, wall.t_minus) ** 2
-            * self.plasma.temperature**2
-            / wall.enthalpy_plus
-        )
+        return float(sum(p.dof * own for p, own in zip(self.particles, changes, strict=True)) / 24)
 
     def _masses(self, fields: Array) -> Array:
         return np.array([self.plasma.energies(p, fields, self.scheme) for p in self.particles])
@@ -236,11 +234,7 @@ class BoltzmannDrag(Drag):
         # In the coarse basis the first, long steps cost little.
         if (rough := self._coarse.solve(wall, near.profile if near else self.guess(wall))) is None:
             return None
-        return (
-            rough
-            if self.resolution == COARSE
-            else self._fine.solve(wall, rough.profile, rough.friction)
-        )
+        return self._fine.solve(wall, rough.profile, rough.friction)
 
     def _frozen(self, wall: MatchedWall, profile: Profile | None, solver: Solver) -> Solved:
         if profile is None and is_fast(wall) not in self._guesses:
