@@ -227,9 +227,10 @@ def boltzmann_wall(walls: Walls | None) -> BoltzmannWall | None:
 
 def profile_of(drag: BoltzmannDrag, wall: MatchedWall) -> ExactWall:
     if not (solved := drag.at(wall)).has_own_profile:
-        raise NoWallError(
-            f"There is no smooth wall near v_w = {wall.velocity:.6g}: its profile does not "
-            "converge, as happens where the flow reaches a sonic point."
+        raise NumericalError(
+            "exact wall",
+            f"the profile near v_w = {wall.velocity:.6g} does not converge, as happens where the "
+            "flow reaches a sonic point.",
         )
     mesh, unit, state = solved.equations.mesh, solved.equations.unit, solved.state
     (nodes, fields), (_, slopes), (_, fluid) = map(
